@@ -1,0 +1,112 @@
+"""Whole public calls, interval included, beside the fastest peers, on two threads.
+
+Each contestant is warmed up, then all take turns, and each one's best time counts. Memory is the
+growth of a fresh process's peak resident size, with the data already in it. Exits with 1 if a row
+misses its target or the memory limit.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+import warnings
+
+os.environ["NUMBA_NUM_THREADS"] = "2"
+
+from speed_rows import ROWS
+
+import restrap as rs
+
+MEGABYTE = 2**20
+SECONDS_A_ROW = 6
+
+
+def timed(call):
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
+def race(row):
+    """Best seconds by contestant. Slow peers run once; they and all others warm up on a slice."""
+    data = row.data()
+    contestants = {"restrap": row.ours, "default": row.default, **row.peers}
+    contestants = {name: call for name, call in contestants.items() if call}
+    for call in contestants.values():
+        call(row.warm_up_data(), row.resamples)
+    times = {name: [] for name in contestants}
+    for turn in range(200):
+        for name, call in contestants.items():
+            spent = sum(times[name])
+            if spent < SECONDS_A_ROW / len(contestants) or (turn < 5 and spent < SECONDS_A_ROW):
+                times[name].append(timed(lambda call=call: call(data, row.resamples)))
+    return {name: min(seconds) for name, seconds in times.items()}
+
+
+def peak_resident_bytes():
+    """Linux's own high-water mark: getrusage would inherit the parent's."""
+    with open("/proc/self/status") as status:
+        return next(1024 * int(line.split()[1]) for line in status if line.startswith("VmHWM"))
+
+
+def report_memory(row):
+    data = row.data()
+    before = peak_resident_bytes()
+    row.ours(data, row.resamples)
+    if row.default:
+        row.default(data, row.resamples)
+    print(peak_resident_bytes() - before, 3 * data.nbytes + 64 * MEGABYTE + 8 * row.resamples)
+
+
+def memory(index):
+    if sys.platform != "linux":
+        return "not measured", True
+    command = [sys.executable, __file__, "--memory-of", str(index)]
+    used, limit = map(int, subprocess.check_output(command).split())
+    return f"{used / MEGABYTE:.0f} of {limit / MEGABYTE:.0f} MB", used <= limit
+
+
+def milliseconds(seconds):
+    return f"{seconds * 1e3:,.{2 if seconds < 0.01 else 1 if seconds < 0.1 else 0}f} ms"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("match", nargs="?", default="", help="only rows whose name has this")
+    parser.add_argument("--memory-of", type=int, help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    warnings.simplefilter("ignore")
+    if options.memory_of is not None:
+        return report_memory(ROWS[options.memory_of])
+
+    print(f"Instruction set: {rs.instruction_set()}\n")
+    print("| Row | restrap | Fastest peer | Ratio | Target | SciPy | Default | Peak memory |")
+    print("|---|---|---|---|---|---|---|---|")
+    missed = []
+    for index, row in enumerate(ROWS):
+        if options.match not in row.name:
+            continue
+        times = race(row)
+        ours, default = times.pop("restrap"), times.pop("default", None)
+        peer = min(times, key=times.get)
+        used, fits = memory(index)
+        cells = [
+            row.name,
+            milliseconds(ours),
+            f"{peer}, {milliseconds(times[peer])}",
+            f"{times[peer] / ours:,.1f}x",
+            f"{row.target:g}x",
+            f"{times['SciPy'] / ours:,.0f}x" if "SciPy" in times else "",
+            milliseconds(default) if default else "",
+            used,
+        ]
+        print("|", " | ".join(cells), "|", flush=True)
+        if times[peer] / ours < row.target or not fits:
+            missed.append(row.name)
+    if missed:
+        sys.exit("\nMissed: " + "; ".join(missed))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,110 @@
+"""The jobs that speed.py times. Each contestant is a function of (data, resamples)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+import restrap as rs
+
+
+@dataclass
+class Row:
+    name: str
+    shape: tuple[int, ...]
+    target: float  # the fastest peer's time over ours must reach this
+    ours: Callable
+    peers: dict[str, Callable]
+    default: Callable | None = None  # our call with the default interval
+    resamples: int = 9999
+
+    def data(self):
+        return np.random.default_rng(0).lognormal(size=self.shape)
+
+    def warm_up_data(self):
+        return self.data()[:100].copy()
+
+
+def ours(statistic, method, **options):
+    def call(data, resamples):
+        result = rs.bootstrap(data, statistic, n_resamples=resamples, rng=1, workers=2, **options)
+        return result.interval(method)
+
+    return call
+
+
+def foostrap(statistic):
+    def call(data, resamples):
+        from foostrap import foostrap
+
+        return foostrap(data, statistic=statistic, boot_samples=resamples, random_state=1).ci
+
+    return call
+
+
+def scipy(statistic):
+    def call(data, resamples):
+        from scipy import stats
+
+        columns = (data,) if data.ndim == 1 else tuple(data.T)
+        batch = max(1, 10**6 // len(data))  # its quickest, and its jackknife then fits in memory
+        return stats.bootstrap(
+            columns, statistic, paired=data.ndim > 1, n_resamples=resamples, batch=batch, rng=1
+        ).confidence_interval
+
+    return call
+
+
+def bootstrapx(statistic, jobs):
+    def call(data, resamples):
+        from bootstrapx import bootstrap
+
+        return bootstrap(data, statistic, n_resamples=resamples, random_state=1, n_jobs=jobs)
+
+    return call
+
+
+def python_mean(x):
+    return x.mean()
+
+
+def pearson(x, y, axis):
+    x, y = x - x.mean(axis, keepdims=True), y - y.mean(axis, keepdims=True)
+    return (x * y).sum(axis) / np.sqrt((x * x).sum(axis) * (y * y).sum(axis))
+
+
+def bca_row(name, shape, target, statistic, peers, resamples=9999):
+    bca, default = ours(statistic, "bca"), ours(statistic, "auto")
+    return Row(name, shape, target, bca, peers, default, resamples)
+
+
+MEAN, MEDIAN = {"foostrap": foostrap("mean")}, {"foostrap": foostrap("quantile")}
+
+# SciPy's BCa is quadratic in n, so it sits out the rows with a million values.
+ROWS = [
+    bca_row("mean, BCa, n = 100", (100,), 3, "mean", {**MEAN, "SciPy": scipy(np.mean)}),
+    bca_row("mean, BCa, n = 10^4", (10**4,), 10, "mean", {**MEAN, "SciPy": scipy(np.mean)}),
+    bca_row("mean, BCa, n = 10^6, B = 2,000", (10**6,), 20, "mean", MEAN, 2000),
+    bca_row(
+        "correlation, BCa, n = 10^4",
+        (10**4, 2),
+        6,
+        "corr",
+        {"foostrap": foostrap("pearson"), "SciPy": scipy(pearson)},
+    ),
+    bca_row(
+        "median, BCa, n = 10^4", (10**4,), 300, "median", {**MEDIAN, "SciPy": scipy(np.median)}
+    ),
+    bca_row("median, BCa, n = 10^6, B = 2,000", (10**6,), 700, "median", MEDIAN, 2000),
+    bca_row(
+        "Python callable (a mean), BCa, n = 10^4",
+        (10**4,),
+        2.5,
+        python_mean,
+        {
+            "bootstrapx-lib": bootstrapx(python_mean, 1),
+            "bootstrapx-lib (2 jobs)": bootstrapx(python_mean, 2),
+            "SciPy": scipy(python_mean),
+        },
+    ),
+]

@@ -1,0 +1,71 @@
+"""`rs.bootstrap`."""
+
+from typing import Any
+
+from .._base.arguments import check_choice, check_count
+from .._base.seeds import Rng, resolve_seed, root_key
+from .._engine.job import Job
+from ..stats._lookup import StatisticLike, as_statistic
+from .request import SchemeLike, read_problem, read_schemes, read_workers
+from .result import Result
+from .run import Run
+
+
+def bootstrap(
+    data: Any,
+    statistic: StatisticLike,
+    *,
+    scheme: SchemeLike = None,
+    paired: bool | None = None,
+    n_resamples: int = 9999,
+    rng: Rng = None,
+    workers: int | None = None,
+    std_error: StatisticLike | None = None,
+    nan_policy: str = "raise",
+    on_failure: str = "warn",
+) -> Result:
+    """Resample the data, and see how much a statistic varies.
+
+    Parameters
+    ----------
+    data
+        An array-like whose rows are observations, or a tuple of them. It is copied as float64.
+    statistic
+        A name such as "mean", an object from `rs.stats`, or a function `f(*samples)` that returns
+        a number or an array.
+    scheme
+        How to redraw; `IID()` by default. A tuple gives each independent sample its own.
+    paired
+        Whether the arrays of a tuple share rows. Built-in statistics know; a function of equally
+        long arrays must be told.
+    n_resamples
+        How many resamples to draw.
+    rng
+        A seed, or anything else that `numpy.random.default_rng` takes.
+    workers
+        Threads. By default all usable CPUs, or one for a small job or a Python function.
+    std_error
+        A function like `statistic` that returns its standard error, for studentizing.
+    nan_policy
+        "raise", or "omit" to leave out whole rows that have a missing value.
+    on_failure
+        For resamples on which the statistic is undefined or raises: "warn" drops and counts them,
+        and refuses an interval if they are over a fifth; "raise" stops at the first.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> result = rs.bootstrap([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487], "mean", rng=1)
+    >>> low, high = result.interval()
+    >>> low < result.estimate < high
+    True
+    """
+    count = check_count(n_resamples, "n_resamples", least=2)
+    strict = check_choice(on_failure, "on_failure", ("warn", "raise")) == "raise"
+    threads = read_workers(workers)
+    errors = None if std_error is None else as_statistic(std_error, "std_error")
+    samples, chosen = read_problem(data, statistic, paired, nan_policy)
+    schemes = read_schemes(scheme, len(samples))
+    seed = resolve_seed(rng)
+    job = Job(samples, chosen, schemes, root_key(seed), errors, threads, strict)
+    return Result(Run.start(job, seed, count))

@@ -1,0 +1,48 @@
+"""Plain words for the cases where the bootstrap has nothing useful to say."""
+
+from collections.abc import Sequence
+
+from .._base.sample import Sample
+from .._base.statistic import Traits
+from .._base.types import Floats
+
+
+def at_an_extreme(
+    traits: Traits, samples: Sequence[Sample], estimate: Floats, replicates: Floats
+) -> str | None:
+    if traits.kind == "extreme" or (
+        traits.kind == "unknown" and _acts_like_an_extreme(samples, estimate, replicates)
+    ):
+        return (
+            "The ordinary bootstrap fails for a minimum or maximum: no resample can pass the "
+            "estimate, and most repeat it. Use scheme=rs.Subsample(rate='estimate')."
+        )
+    return None
+
+
+def _acts_like_an_extreme(samples: Sequence[Sample], estimate: Floats, replicates: Floats) -> bool:
+    """Whether a component is an end of the data, and no replicate goes past it."""
+    ranges = [(low, high) for sample in samples for low, high in sample.ranges if low < high]
+    lows, highs = {low for low, _ in ranges}, {high for _, high in ranges}
+    return any(
+        (value in lows and column.min() == value < column.max())
+        or (value in highs and column.max() == value > column.min())
+        for value, column in zip(estimate.tolist(), replicates.T, strict=True)
+    )
+
+
+def degenerate(samples: Sequence[Sample]) -> str:
+    """Why every replicate is the same."""
+    constants = {low for sample in samples for low, high in sample.ranges if low == high}
+    if not constants:
+        return (
+            "The bootstrap is degenerate on these data: every replicate equals the estimate, so "
+            "the interval has no width. That does not make the estimate certain."
+        )
+    message = "The data are degenerate: with all values equal, the interval has no width."
+    if constants <= {0.0, 1.0}:
+        message += (
+            " For a success rate use a binomial interval, such as "
+            "scipy.stats.binomtest(k, n).proportion_ci()."
+        )
+    return message

@@ -1,0 +1,66 @@
+"""One component of a run, as the interval formulas see it."""
+
+from functools import cached_property
+
+from .._intervals import METHODS
+from .._intervals.distribution import Distribution
+from .._intervals.evidence import Curve, Limit, Studentizing, Undefined
+from .._intervals.scales import Scale
+from . import cautions
+from .run import Run
+
+_INNER_FOR_ERRORS = 100
+
+
+class Component:
+    """Implements `Evidence`."""
+
+    def __init__(self, run: Run, index: int, inner: int | None) -> None:
+        self.run, self.index, self.inner = run, index, inner
+        self.traits, self.design = run.traits, run.design
+        self.estimate = float(run.estimate[index])
+        self.tolerance = float(run.tolerance[index])
+        self.standard_error = float(run.standard_error[index])
+        self.sizes = tuple(sample.n for sample in run.samples)
+        self.errors_at_hand = run.draws.errors is not None
+
+    @cached_property
+    def replicates(self) -> Distribution:
+        values, centre = self.run.values[:, self.index], self.run.centre[self.index]
+        if self.design.rescale != 1 or centre != self.estimate:
+            values = self.estimate + self.design.rescale * (values - centre)
+        return Distribution(values)
+
+    def acceleration(self) -> float:
+        return float(self.run.acceleration[self.index])
+
+    def studentizing(self) -> Studentizing:
+        run, j = self.run, self.index
+        if run.has_errors:
+            draws = run.with_errors
+        else:
+            draws = run.with_nested_errors(self.inner or _INNER_FOR_ERRORS)
+        assert draws.errors is not None
+        return Studentizing(
+            draws.values[:, j], draws.errors[:, j], float(run.centre[j]), float(run.own_error[j]), None
+        )
+
+    def curve(self, method: str, scale: Scale) -> tuple[Curve, list[str], list[str]]:
+        """The method's curve or its fallback's; why it fell back; and why not to trust it."""
+        if self.replicates.shares(self.estimate, self.tolerance) == (0, 0):
+            name = "percentile" if method == "auto" else method
+            point = Curve(name, lambda level: Limit(self.estimate, 0.0))
+            return point, [], [cautions.degenerate(self.run.samples)]
+        fallbacks = []
+        while True:
+            try:
+                return METHODS[method](self, scale), fallbacks, []
+            except Undefined as why:
+                valid = self.design.methods or METHODS
+                instead = why.instead if why.instead in valid else "basic"
+                if instead == method:  # only a scale can undo the basic interval
+                    raise ValueError(f"the basic interval is undefined: {why}") from None
+                fallbacks.append(
+                    f"The {method} interval is undefined: {why}. Using {instead} instead."
+                )
+                method = instead

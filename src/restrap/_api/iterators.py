@@ -1,0 +1,64 @@
+"""Resamples and their indices, for a loop of one's own."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._base.arguments import check_count
+from .._base.inputs import holds_arrays, read_samples
+from .._base.sample import Sample
+from .._base.seeds import Rng, resolve_seed, root_key
+from .._base.types import Arrays, Floats, Ints
+from .._engine.job import bind_samplers
+from .request import SchemeLike, read_schemes
+
+T = TypeVar("T")
+_BATCH_NUMBERS = 2**14
+
+
+def resamples(
+    data: Any,
+    scheme: SchemeLike = None,
+    *,
+    paired: bool | None = None,
+    n_resamples: int = 9999,
+    rng: Rng = None,
+    nan_policy: str = "raise",
+) -> Iterator[Floats | Arrays]:
+    """The resamples that `rs.bootstrap` gives a function with the same seed, one at a time.
+
+    Each is a new float64 array, or a tuple of them if `data` is a tuple. The arguments are those
+    of `rs.bootstrap`.
+    """
+    count = check_count(n_resamples, "n_resamples")
+    samples = read_samples(data, paired, nan_policy)
+    schemes = read_schemes(scheme, len(samples))
+    samplers = bind_samplers(samples, schemes, root_key(resolve_seed(rng)))
+    as_tuple = holds_arrays(data)
+
+    def batch(start: int, stop: int) -> Iterator[Floats | Arrays]:
+        arrays = [array for sampler in samplers for array in sampler.resamples(start, stop)]
+        return zip(*arrays, strict=True) if as_tuple else iter(arrays[0])
+
+    return _in_batches(batch, count, sum(each.size * each.sample.width for each in samplers))
+
+
+def indices(
+    n: int, scheme: SchemeLike = None, *, n_resamples: int = 9999, rng: Rng = None
+) -> Iterator[Ints]:
+    """The rows behind `rs.resamples` of n rows with the same seed, one int64 array at a time.
+
+    Use them to resample what is not an array of numbers.
+    """
+    rows, count = check_count(n, "n"), check_count(n_resamples, "n_resamples")
+    placeholder = Sample((np.empty((rows, 0)),))
+    (sampler,) = bind_samplers([placeholder], read_schemes(scheme, 1), root_key(resolve_seed(rng)))
+    return _in_batches(lambda *span: iter(sampler.indices(*span)), count, sampler.size)
+
+
+def _in_batches(batch: Callable[[int, int], Iterator[T]], count: int, numbers: int) -> Iterator[T]:
+    step = max(1, _BATCH_NUMBERS // numbers)
+    batches = (batch(start, min(start + step, count)) for start in range(0, count, step))
+    return itertools.chain.from_iterable(batches)

@@ -1,0 +1,1 @@
+"""Checked input, and the contracts through which schemes and statistics meet."""

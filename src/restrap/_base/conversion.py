@@ -1,0 +1,109 @@
+"""Anything array-like to a float64 array of our own, with NaN for missing values."""
+
+import decimal
+import numbers
+from collections.abc import Iterable, Iterator, Mapping, Set
+from typing import Any
+
+import numpy as np
+
+from .types import Floats
+
+_REFUSED_KINDS = {
+    "c": "complex numbers; pass their real and imaginary parts as two columns",
+    "M": "dates; convert them to numbers, such as days since a start",
+    "m": "durations; divide them by a unit, such as np.timedelta64(1, 's')",
+    "V": "records; pass the fields as a tuple of arrays, with paired=True",
+}
+
+
+def to_floats(source: Any, name: str) -> Floats:
+    if isinstance(source, str | bytes):
+        raise TypeError(f"{name} is text ({source!r:.40}); pass an array of numbers")
+    if isinstance(source, Mapping | Set):
+        raise TypeError(
+            f"{name} is a {type(source).__name__}, which has no rows; pass an array or a list, "
+            "or a tuple of arrays for several columns or samples"
+        )
+    if isinstance(source, np.ma.MaskedArray):
+        mask = np.ma.getmaskarray(source)
+        values = to_floats(source.filled(0), name)
+        values[mask] = np.nan
+        return values
+    array = _to_array(source, name)
+    if array.ndim == 0:
+        raise TypeError(
+            f"{name} must be an array whose rows are observations; got {source!r:.60}"
+        )
+    if array.dtype.kind in _REFUSED_KINDS:
+        raise TypeError(f"{name} holds {_REFUSED_KINDS[array.dtype.kind]}")
+    if array.dtype.kind in "biuf":
+        with np.errstate(over="ignore"):  # too large a value becomes infinite, and is refused
+            return np.array(array, dtype=np.float64, order="C")
+    # NumPy turns [1, "a"] into two strings, so look at the original for the culprit.
+    items = np.asarray(source, dtype=object) if isinstance(source, list | tuple) else array
+    return _from_objects(items, name)
+
+
+def column_names(source: Any) -> tuple[str, ...] | None:
+    """A data frame's or table's column names, or a series' name."""
+    names = getattr(source, "column_names", None)
+    if isinstance(source, np.ndarray | list):
+        return None
+    if not isinstance(names, list):
+        names = getattr(source, "columns", None) if hasattr(type(source), "columns") else None
+    if names is not None:
+        return tuple(str(name) for name in names)
+    name = getattr(source, "name", None)
+    return (name,) if isinstance(name, str) and name else None
+
+
+def describe_position(index: Iterable[Any]) -> str:
+    row, *rest = (int(i) for i in index)
+    if not rest:
+        return f"row {row}"
+    return f"row {row}, column {rest[0] if len(rest) == 1 else tuple(rest)}"
+
+
+def _to_array(source: Any, name: str) -> np.ndarray[Any, Any]:
+    if isinstance(source, Iterator) or type(source) is type({}.values()):
+        source = list(source)
+    try:
+        return np.asarray(source)
+    except ValueError as error:
+        shapes = [np.shape(np.asarray(row, dtype=object)) for row in source]
+        odd = next((i for i, shape in enumerate(shapes) if shape != shapes[0]), 0)
+        raise ValueError(
+            f"{name} is ragged: row 0 has shape {shapes[0]} but row {odd} has {shapes[odd]}. "
+            "Rows must be equally long; for several samples, pass a tuple, not a list"
+        ) from error
+
+
+def _from_objects(items: np.ndarray[Any, Any], name: str) -> Floats:
+    values = np.empty(items.size)
+    for flat, item in enumerate(items.flat):
+        if isinstance(item, numbers.Real | decimal.Decimal | np.bool_) and not isinstance(
+            item, np.timedelta64
+        ):
+            try:
+                values[flat] = float(item)
+            except OverflowError:
+                values[flat] = np.inf
+        elif item is None or item is np.ma.masked or type(item).__name__ == "NAType":
+            values[flat] = np.nan
+        else:
+            where = describe_position(np.unravel_index(flat, items.shape))
+            raise TypeError(f"{name} holds {_describe_item(item, where)}")
+    return values.reshape(items.shape)
+
+
+def _describe_item(item: object, where: str) -> str:
+    if isinstance(item, str | bytes):
+        return f"text ({str(item)!r:.40} at {where}); convert it to numbers, or leave it out"
+    if isinstance(item, Iterable):
+        return f"a sequence at {where}, so it is ragged; rows must be equally long"
+    kind = type(item).__name__
+    for word, code in (("complex", "c"), ("delta", "m"), ("date", "M"), ("timestamp", "M")):
+        if word in kind.lower():
+            return f"(at {where}) {_REFUSED_KINDS[code]}"
+    return f"a {kind} at {where}, which is not a number"

@@ -1,0 +1,124 @@
+"""Features: products of standardised columns, whose means are all that a moment statistic needs."""
+
+import copy
+import itertools
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TypeAlias
+
+import numpy as np
+
+from .._core import sums
+from .types import Floats, Ints
+
+Monomial: TypeAlias = tuple[int, ...]  # the columns multiplied, in order: (0, 0, 1) is x x y
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Means of features in a batch of resamples, indexed by (feature, resample, group)."""
+
+    means: Floats
+    size: float | Floats  # rows in each resample; an array has shape (resamples, 1)
+    covariance: Floats | None = None  # of the means, by (feature, feature, resample, group)
+
+
+@dataclass(frozen=True)
+class Program:
+    """How the kernels build features: the columns first, then a product for each `factors` row."""
+
+    count: int
+    factors: Ints
+    wanted: Ints  # where the wanted monomials stand among the features
+    pairs: Ints | None  # where the product of each two of them stands
+
+    def moments(self, feature_sums: Floats, size: float | Floats) -> Moments:
+        """From the sums of all features, over rows that are independent."""
+        averages = feature_sums / size
+        means = averages[self.wanted]
+        if self.pairs is None:
+            return Moments(means, size)
+        return Moments(means, size, (averages[self.pairs] - means * means[:, None]) / size)
+
+
+@lru_cache(maxsize=64)
+def compile_program(width: int, monomials: tuple[Monomial, ...], with_pairs: bool) -> Program:
+    places: dict[Monomial, int] = {(column,): column for column in range(width)}
+    factors: list[tuple[int, int]] = []
+
+    def place(monomial: Monomial) -> int:
+        if monomial not in places:
+            half = len(monomial) // 2
+            factors.append((place(monomial[:half]), place(monomial[half:])))
+            places[monomial] = len(places)
+        return places[monomial]
+
+    wanted = np.array([place(monomial) for monomial in monomials], np.int64)
+    pairs = None
+    if with_pairs:
+        products = [place(tuple(sorted(a + b))) for a, b in itertools.product(monomials, repeat=2)]
+        pairs = np.array(products, np.int64).reshape(len(monomials), -1)
+    return Program(len(places), np.array(factors, np.int64).reshape(-1, 2), wanted, pairs)
+
+
+class Features:
+    """The same monomials of each group of columns, which are indexed by (group, column, row).
+
+    A column enters as `column * scale - shift`, which lies in [-1, 1]. The scale is a power of
+    two, so it is exact and no power overflows. The centre is a middling value of the data: unlike
+    the mean, it keeps whole numbers whole, and an outlier cannot drag it away from the rest.
+    """
+
+    def __init__(self, columns: Floats, monomials: tuple[Monomial, ...], keep_zero: bool) -> None:
+        """With `keep_zero`, only columns far from zero are centred, so sums of zeros stay 0."""
+        self.columns = columns
+        self.monomials = monomials
+        self.groups, self.width, self.n = columns.shape
+        lows, highs = columns.min(axis=2), columns.max(axis=2)
+        probe = np.sort(columns[:, :, :: self.n // 64 + 1])
+        centres = probe[:, :, probe.shape[2] // 2]
+        half_low, half_high = lows / 2, highs / 2
+        if keep_zero:
+            centres = centres * ((half_high <= lows) | (half_low >= highs))
+        half_reach = np.maximum(half_high - centres / 2, centres / 2 - half_low)
+        self.scales = np.ldexp(0.5, -np.maximum(np.frexp(half_reach)[1], -1000))
+        self.shifts = centres * self.scales
+        self.centres: Floats = centres
+
+    def beside(self, other: "Features") -> "Features":
+        """Each group's features here followed by its features in `other`, on the same rows."""
+        joined = copy.copy(self)
+        for name in ("columns", "centres", "scales", "shifts"):
+            setattr(joined, name, np.concatenate([getattr(self, name), getattr(other, name)], 1))
+        moved = (tuple(self.width + j for j in monomial) for monomial in other.monomials)
+        joined.monomials, joined.width = (*self.monomials, *moved), self.width + other.width
+        return joined
+
+    def program(self, with_pairs: bool = False) -> Program:
+        return compile_program(self.width, self.monomials, with_pairs)
+
+    def moments(
+        self, columns: Floats | None = None, weights: Floats | None = None, spread: bool = False
+    ) -> Moments:
+        """Of the data, of the data under each row of `weights`, or of a batch of other `columns`.
+
+        `spread` asks for the covariance too.
+        """
+        program = self.program(spread)
+        if columns is None:
+            columns = self.columns[np.newaxis]
+        totals = np.zeros((program.count, len(columns if weights is None else weights), self.groups))
+        sums.feature_sums(columns, weights, self.scales, self.shifts, program.factors, totals)
+        size = columns.shape[3] if weights is None else weights.sum(axis=1, keepdims=True)
+        return program.moments(totals, size)
+
+    def of_rows(self, rows: slice = slice(None)) -> Floats:
+        """The monomials themselves, by (feature, row, group)."""
+        standard = self.columns[:, :, rows].transpose(1, 2, 0) * self.scales.T[:, np.newaxis]
+        standard -= self.shifts.T[:, np.newaxis]
+        values = np.empty((len(self.monomials), *standard.shape[1:]))
+        for value, (first, *others) in zip(values, self.monomials, strict=True):
+            value[...] = standard[first]
+            for column in others:
+                value *= standard[column]
+        return values

@@ -1,0 +1,114 @@
+"""The user's `data` to checked samples."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .arguments import check_choice, check_flag
+from .conversion import column_names, describe_position, to_floats
+from .sample import Sample
+from .types import Floats
+
+Pairing = Callable[[Sequence[Floats]], bool]
+
+
+@dataclass(frozen=True)
+class _Part:
+    label: str  # as the user would write it: data, data[1]
+    values: Floats
+    names: tuple[str, ...] | None
+
+
+def ask_if_ambiguous(arrays: Sequence[Floats]) -> bool:
+    """The pairing of a statistic that we know nothing about."""
+    if len({len(array) for array in arrays}) > 1:
+        return False
+    raise ValueError(
+        f"the {len(arrays)} arrays are equally long, so they may or may not share rows. Pass "
+        "paired=True to resample their rows together, or paired=False for independent samples"
+    )
+
+
+def read_samples(
+    data: Any, paired: bool | None, nan_policy: str, pairing: Pairing = ask_if_ambiguous
+) -> tuple[Sample, ...]:
+    """One sample, or several independent ones. `pairing` decides where `paired` is None."""
+    omit = check_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
+    if paired is not None:
+        paired = check_flag(paired, "paired")
+    if holds_arrays(data):
+        parts = [_read_part(item, f"data[{i}]") for i, item in enumerate(data)]
+    else:
+        parts = [_read_part(data, "data")]
+    if len(parts) == 1 or (pairing([part.values for part in parts]) if paired is None else paired):
+        return (_join(parts, omit),)
+    return tuple(_join([part], omit) for part in parts)
+
+
+def holds_arrays(data: Any) -> bool:
+    return isinstance(data, tuple) and any(
+        hasattr(item, "__iter__") and not isinstance(item, str) and getattr(item, "ndim", 1)
+        for item in data
+    )
+
+
+def _read_part(source: Any, label: str) -> _Part:
+    if holds_arrays(source):  # a tuple in the tuple: the columns of one sample
+        parts = [_read_part(item, f"{label}[{i}]") for i, item in enumerate(source)]
+        _check_lengths(parts)
+        return _Part(label, np.column_stack([part.values for part in parts]), None)
+    values = to_floats(source, label)
+    if values.size == 0:
+        raise ValueError(f"{label} is empty (shape {values.shape}); it needs at least 2 rows")
+    return _Part(label, values, column_names(source))
+
+
+def _check_lengths(parts: Sequence[_Part]) -> None:
+    if len({len(part.values) for part in parts}) > 1:
+        lengths = ", ".join(f"{part.label} has {len(part.values)}" for part in parts)
+        raise ValueError(
+            f"paired arrays must have the same length, but in rows {lengths}. "
+            "If they are independent samples, pass paired=False"
+        )
+
+
+def _join(parts: Sequence[_Part], omit: bool) -> Sample:
+    _check_lengths(parts)
+    arrays = [part.values for part in parts]
+    kept = None
+    for part in parts:
+        if not np.isfinite(part.values).all():
+            _refuse_unusable(part, omit)
+            complete = ~np.isnan(part.values).reshape(len(part.values), -1).any(axis=1)
+            kept = complete if kept is None else kept & complete
+    if kept is not None:
+        arrays = [array[kept] for array in arrays]
+    if len(arrays[0]) < 2:
+        left = "" if kept is None else " once those with missing values are omitted"
+        rows = "only one row" if len(arrays[0]) else "no rows"
+        raise ValueError(
+            f"{parts[0].label} has {rows}{left} (shape {arrays[0].shape}). Rows are "
+            "observations, and resampling needs at least 2"
+        )
+    for array in arrays:
+        array.flags.writeable = False
+    return Sample(tuple(arrays), tuple(part.names for part in parts), kept)
+
+
+def _refuse_unusable(part: _Part, omit: bool) -> None:
+    infinite = np.isinf(part.values)
+    bad = infinite if infinite.any() or omit else np.isnan(part.values)
+    if not bad.any():
+        return
+    first = np.unravel_index(bad.argmax(), bad.shape)
+    where = f"at {describe_position(first)}"
+    if bad.sum() > 1:
+        where += f", and {bad.sum() - 1} more"
+    if bad is infinite and infinite.any():
+        raise ValueError(f"{part.label} has an infinite value {where}; remove or replace it")
+    raise ValueError(
+        f"{part.label} has a missing value (NaN) {where}; "
+        "pass nan_policy='omit' to leave such rows out"
+    )

@@ -1,0 +1,53 @@
+"""Checked data."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .types import Arrays, Bools, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Arrays that share their rows: our own finite, C-ordered float64 copies.
+
+    A tuple of samples is independent samples.
+    """
+
+    arrays: Arrays
+    names: tuple[tuple[str, ...] | None, ...] = ()  # each array's column names, where it has any
+    kept: Bools | None = None  # which of the caller's rows remain, if some were omitted
+
+    @property
+    def n(self) -> int:
+        return len(self.arrays[0])
+
+    @property
+    def width(self) -> int:
+        return sum(math.prod(array.shape[1:]) for array in self.arrays)
+
+    @property
+    def columns(self) -> list[Floats]:
+        """Views of every column of every array."""
+        return [column for array in self.arrays for column in array.reshape(self.n, -1).T]
+
+    @cached_property
+    def ranges(self) -> list[tuple[float, float]]:
+        """Each column's least and greatest value."""
+        return [(float(column.min()), float(column.max())) for column in self.columns]
+
+    def only(self, position: int) -> "Sample":
+        """One of the arrays as a sample by itself."""
+        part = slice(position, position + 1)
+        return Sample(self.arrays[part], self.names[part], self.kept)
+
+    def as_batch(self) -> Arrays:
+        """A copy shaped like a batch of one resample, which its user may overwrite."""
+        return tuple(array[np.newaxis].copy() for array in self.arrays)
+
+
+def is_binary(values: Floats) -> bool:
+    """Whether every value is 0 or 1. The head goes first, since it nearly always settles it."""
+    return all(bool(((part == 0) | (part == 1)).all()) for part in (values[:8], values))

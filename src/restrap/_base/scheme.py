@@ -1,0 +1,111 @@
+"""What a scheme must provide. A scheme says how to redraw, and knows no statistic."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from .._core import sums
+from .features import Features, Moments
+from .sample import Sample
+from .types import Arrays, Floats, Ints, Key
+
+T = TypeVar("T")
+U = TypeVar("U")
+BATCH_NUMBERS = 2**19  # 4 MB: how much one batch may hold
+
+
+@dataclass(frozen=True)
+class Source(Generic[T]):
+    """Makes something of each replicate in a range, whatever the range and thread."""
+
+    draw: Callable[[int, int], T]
+    cost: float  # rough nanoseconds a replicate, to size chunks and decide on threads
+    footprint: int  # numbers held for each replicate of a batch
+    step: int = 1  # batches are cheapest in multiples of this
+
+    @staticmethod
+    def combine(
+        sources: "Sequence[Source[T] | None]", join: Callable[[list[T]], U]
+    ) -> "Source[U] | None":
+        """`join` of what the sources make for the same replicates, unless one is missing."""
+        found = [source for source in sources if source is not None]
+        if len(found) < len(sources):
+            return None
+        return Source(
+            lambda start, stop: join([source.draw(start, stop) for source in found]),
+            sum(source.cost for source in found),
+            sum(source.footprint for source in found),
+            max(source.step for source in found),
+        )
+
+
+@dataclass(frozen=True)
+class Design:
+    """What may be inferred from a scheme's replicates."""
+
+    # A replicate's deviation times this stands for the estimate's.
+    rescale: float = 1.0
+    # The interval methods that are valid, if not all are.
+    methods: tuple[str, ...] | None = None
+    # Whether this is the ordinary bootstrap, which fails at extremes and on dependent rows.
+    ordinary: bool = False
+
+
+class Scheme(ABC):
+    """A way to redraw data."""
+
+    @abstractmethod
+    def _bind(self, sample: Sample, key: Key) -> "Sampler": ...
+
+
+class Sampler:
+    """A scheme at work on one sample. Replicate b depends on the key and b alone.
+
+    A scheme that picks rows needs only `indices`. One that makes new values sets `picks_rows` to
+    False and gives `resamples`. The rest are faster ways to the same distribution.
+    """
+
+    picks_rows = True
+    design = Design()
+
+    def __init__(self, scheme: Scheme, sample: Sample, key: Key, size: int | None = None) -> None:
+        self.scheme = scheme  # with whatever was left to the data filled in
+        self.sample = sample
+        self.key = key
+        self.size = sample.n if size is None else size
+
+    def indices(self, start: int, stop: int) -> Ints:
+        """The rows drawn, by (replicate, position)."""
+        raise ValueError(
+            f"{type(self.scheme).__name__} does not pick rows, so it has no indices; "
+            "use rs.resamples"
+        )
+
+    def resamples(self, start: int, stop: int) -> Arrays:
+        """Fresh arrays like the sample's, with a leading axis for the replicate."""
+        indices = self.indices(start, stop)
+        return tuple(array.take(indices, axis=0) for array in self.sample.arrays)
+
+    def counts(self, start: int, stop: int) -> Floats:
+        """How often each row is drawn, by (replicate, row)."""
+        return count_indices(self.indices(start, stop), self.sample.n)
+
+    def moments(self, features: Features, spread: bool) -> Source[Moments] | None:
+        """A fast way to the features' means, and with `spread` their covariance, if there is one."""
+        return None
+
+    def sorted_indices(self, ranks: Ints) -> Source[Ints] | None:
+        """A fast way to where each resample's order statistics stand in the sorted sample.
+
+        Indexed by (rank, replicate).
+        """
+        return None
+
+
+def count_indices(indices: Ints, n: int) -> Floats:
+    counts = np.zeros((len(indices), n))
+    sums.count_indices(np.ascontiguousarray(indices), counts)
+    return counts

@@ -1,0 +1,105 @@
+"""What a statistic must provide. A statistic says what to compute, and knows no scheme."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from .inputs import ask_if_ambiguous
+from .sample import Sample
+from .scheme import Sampler, Source
+from .types import Arrays, Floats
+
+Kind = Literal["smooth", "rank", "quantile", "extreme", "unknown"]
+_BLOCK_NUMBERS = 2**15
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What intervals and reports need to know about a statistic on its data."""
+
+    label: str
+    kind: Kind = "unknown"
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+    scale: str | None = None  # on which its variance depends less on its value
+    names: tuple[str, ...] | None = None  # of its components
+    grows_with_n: bool = False  # like a sum, so that samples of other sizes do not compare
+
+
+@dataclass(frozen=True)
+class Draws:
+    """The statistic on a batch, by (resample, component). A failure is not finite."""
+
+    values: Floats
+    errors: Floats | None = None  # each resample's own standard error
+    exception: Exception | None = None  # the first that the user's code raised
+
+
+class Statistic(ABC):
+    """Something to compute from data."""
+
+    @abstractmethod
+    def _bind(self, samples: Sequence[Sample]) -> "Estimator":
+        """Checks that the data suit this statistic."""
+
+    def _pairs(self, arrays: Sequence[Floats]) -> bool:
+        """Whether the arrays share rows, when the user has not said."""
+        return ask_if_ambiguous(arrays)
+
+
+class Estimator(ABC):
+    """A statistic at work on its data. Its output is flattened to k components.
+
+    Only `evaluate` is required. The rest are faster ways to the same numbers.
+    """
+
+    samples: Sequence[Sample]
+    traits: Traits
+    shape: tuple[int, ...]  # of the output, as the user sees it
+    undefined_when = "it is NaN or infinite"
+    compiled = True  # whether it releases the GIL for most of its work
+    takes_counts = False  # whether it has `at_counts`
+    has_errors = False  # whether it can fill `Draws.errors`
+    cheap_errors = False  # whether they are worth making before anyone asks
+    cost = 5.0  # rough nanoseconds for each value it is given
+
+    @abstractmethod
+    def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
+        """On a batch of resamples of each sample, which it may overwrite."""
+
+    @cached_property
+    def estimate(self) -> Floats:
+        draws = self.evaluate([sample.as_batch() for sample in self.samples])
+        if draws.exception:
+            raise draws.exception
+        value: Floats = draws.values[0]
+        return value
+
+    def standard_error(self, samplers: Sequence[Sampler]) -> Floats:
+        """The estimate's own, in the same way as `Draws.errors`. Only with `has_errors`."""
+        raise NotImplementedError
+
+    def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
+        """On the data weighted by each sample's counts, by (resample, row)."""
+        raise NotImplementedError
+
+    def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Source[Draws] | None:
+        """Replicates through something cheaper than counts, if the samplers offer it."""
+        return None
+
+    def leave_one_out(self, which: int, rows: slice) -> Floats | None:
+        """How the estimate changes without each of these rows of a sample, by a closed form."""
+        return None
+
+    def leave_one_out_tally(self, which: int) -> tuple[Floats, Floats] | None:
+        """Those changes and how many rows give each, if there are only a few."""
+        return None
+
+    def row_blocks(self, which: int) -> Iterator[slice]:
+        """A sample's rows in slices small enough for the cache."""
+        sample = self.samples[which]
+        step = max(256, _BLOCK_NUMBERS // sample.width)
+        for start in range(0, sample.n, step):
+            yield slice(start, min(start + step, sample.n))

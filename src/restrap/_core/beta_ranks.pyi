@@ -1,0 +1,3 @@
+from ._types import Ints, Key
+
+def fill_ranks(key: Key, start: int, n: int, draws: int, ranks: Ints, out: Ints) -> None: ...

@@ -1,0 +1,38 @@
+"""Order statistics of an i.i.d. resample, without drawing the resample."""
+
+from libc.math cimport NAN
+from libc.stdint cimport int64_t
+from libc.stdlib cimport free, malloc
+
+from .pcg cimport as_key, rs_key, rs_pcg, rs_stream
+from .variates cimport gamma
+
+
+def fill_ranks(
+    tuple key, int64_t start, int64_t n, int64_t draws, const int64_t[::1] ranks,
+    int64_t[:, ::1] out,
+):
+    """Column b becomes `np.sort(Generator.integers(n, size=draws))[ranks]`, for rising ranks.
+
+    Sorted uniforms are the partial sums of draws + 1 exponentials over their total, and the
+    sum between two wanted ranks is one gamma variate. So each is Beta, and jointly right.
+    """
+    cdef rs_key family = as_key(key)
+    cdef rs_pcg rng
+    cdef Py_ssize_t b, j, count = ranks.shape[0]
+    cdef int64_t previous
+    cdef double total, spare
+    cdef double *partial = <double *>malloc(count * sizeof(double))
+    if partial == NULL:
+        raise MemoryError
+    with nogil:
+        for b in range(out.shape[1]):
+            rng = rs_stream(family, start + b)
+            total, spare, previous = 0, NAN, -1
+            for j in range(count):
+                total += gamma(&rng, <double>(ranks[j] - previous), &spare)
+                partial[j], previous = total, ranks[j]
+            total += gamma(&rng, <double>(draws - previous), &spare)
+            for j in range(count):
+                out[j, b] = min(<int64_t>(n * (partial[j] / total)), n - 1)
+        free(partial)

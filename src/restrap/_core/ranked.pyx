@@ -1,0 +1,206 @@
+"""Statistics of ranks, each one pass over a resample's counts on data sorted once.
+
+Throughout, `ordered` is a column sorted, `order` its `argsort`, and row b of `counts` says how
+often resample b holds each row of the unsorted data.
+"""
+
+from libc.math cimport INFINITY, NAN, floor, sqrt
+from libc.stdint cimport int64_t
+from libc.stdlib cimport calloc, free, malloc
+
+
+cdef inline double total_of(const double *counts, Py_ssize_t n) noexcept nogil:
+    """Four running sums, so that the adds overlap."""
+    cdef double a = 0, b = 0, c = 0, d = 0
+    cdef Py_ssize_t i
+    for i in range(n // 4):
+        a += counts[4 * i]
+        b += counts[4 * i + 1]
+        c += counts[4 * i + 2]
+        d += counts[4 * i + 3]
+    for i in range(n - n % 4, n):
+        a += counts[i]
+    return (a + b) + (c + d)
+
+
+cdef inline Py_ssize_t advance(
+    const double *counts, const int64_t *order, Py_ssize_t n, Py_ssize_t i, double *passed,
+    double rank,
+) noexcept nogil:
+    """From position i, through which `passed` draws lie, to the position that holds `rank`."""
+    cdef double through = passed[0]
+    while (through <= rank or i < 0) and i < n - 1:
+        i += 1
+        through += counts[order[i]]
+    passed[0] = through
+    return i
+
+
+def quantiles(
+    const double[::1] ordered, const int64_t[::1] order, const double[:, ::1] counts,
+    const double[::1] levels, double[:, ::1] out,
+):
+    """Column b of `out` becomes `np.quantile(resample, levels)`, for rising levels."""
+    cdef Py_ssize_t b, j, i, n = order.shape[0]
+    cdef double total, passed, further, position, rank, upper
+    with nogil:
+        for b in range(counts.shape[0]):
+            total, i, passed = total_of(&counts[b, 0], n), -1, 0
+            for j in range(levels.shape[0]):
+                position = (total - 1) * levels[j]
+                rank = floor(position)
+                i = advance(&counts[b, 0], &order[0], n, i, &passed, rank)
+                out[j, b] = ordered[i] if total > 0 else NAN
+                if position > rank:
+                    further = passed
+                    upper = ordered[advance(&counts[b, 0], &order[0], n, i, &further, rank + 1)]
+                    out[j, b] += (upper - ordered[i]) * (position - rank)
+
+
+def trimmed_means(
+    const double[::1] ordered, const int64_t[::1] order, const double[:, ::1] counts,
+    double proportion, double[::1] out,
+):
+    """`scipy.stats.trim_mean(resample, proportion)`."""
+    cdef Py_ssize_t b, i, n = order.shape[0]
+    cdef double centre = ordered[n // 2], total, cut, end, passed, weight, kept
+    with nogil:
+        for b in range(counts.shape[0]):
+            total = total_of(&counts[b, 0], n)
+            cut = floor(proportion * total)
+            end, passed = total - cut, 0
+            i = advance(&counts[b, 0], &order[0], n, -1, &passed, cut)
+            kept = (min(passed, end) - cut) * (ordered[i] - centre)
+            while passed < end and i < n - 1:
+                i += 1
+                weight = counts[b, order[i]]
+                kept += min(weight, end - passed) * (ordered[i] - centre)
+                passed += weight
+            out[b] = centre + kept / (end - cut)
+
+
+cdef double median_deviation(
+    const double *ordered, const int64_t *order, const double *counts, Py_ssize_t n
+) noexcept nogil:
+    cdef double total = total_of(counts, n), passed = 0
+    cdef double lower = floor((total - 1) / 2), upper = floor(total / 2)
+    cdef Py_ssize_t left = advance(counts, order, n, -1, &passed, lower)
+    cdef Py_ssize_t right = advance(counts, order, n, left, &passed, upper)
+    cdef double median = 0.5 * ordered[left] + 0.5 * ordered[right]
+    cdef double below, above, deviation = 0, first = 0
+    cdef bint go_left
+    # Walk outward from the median, nearest first. No drawn row lies between left and right.
+    right, passed = max(right, left + 1), 0
+    while passed <= upper and (left >= 0 or right < n):
+        below = median - ordered[left] if left >= 0 else INFINITY
+        above = ordered[right] - median if right < n else INFINITY
+        go_left = left >= 0 and below <= above
+        deviation = min(below, above)
+        if passed <= lower:
+            first = deviation
+        passed += counts[order[left if go_left else right]]
+        left -= go_left
+        right += 1 - go_left
+    return 0.5 * first + 0.5 * deviation
+
+
+def median_deviations(
+    const double[::1] ordered, const int64_t[::1] order, const double[:, ::1] counts,
+    double[::1] out,
+):
+    """`scipy.stats.median_abs_deviation(resample)`."""
+    cdef Py_ssize_t b
+    with nogil:
+        for b in range(counts.shape[0]):
+            out[b] = median_deviation(&ordered[0], &order[0], &counts[b, 0], order.shape[0])
+
+
+cdef double centred_ranks(
+    const int64_t *level, const double *counts, Py_ssize_t n, double *ranks, Py_ssize_t levels
+) noexcept nogil:
+    """Each level's midrank minus the mean rank. Returns the resample's sum of their squares."""
+    cdef Py_ssize_t i
+    cdef double count, squares = 0, passed = -0.5 * total_of(counts, n)
+    for i in range(levels):
+        ranks[i] = 0
+    for i in range(n):
+        ranks[level[i]] += counts[i]
+    for i in range(levels):
+        count = ranks[i]
+        ranks[i] = passed + 0.5 * count
+        squares += count * ranks[i] * ranks[i]
+        passed += count
+    return squares
+
+
+def rank_correlations(
+    const int64_t[::1] x_level, const int64_t[::1] y_level, const double[:, ::1] counts,
+    double[::1] out,
+):
+    """`scipy.stats.spearmanr` of the resample. A level is a dense rank, from 0."""
+    cdef Py_ssize_t b, i, n = x_level.shape[0]
+    cdef double products, squares
+    cdef double *x = <double *>malloc(2 * n * sizeof(double))
+    if x == NULL:
+        raise MemoryError
+    cdef double *y = x + n
+    with nogil:
+        for b in range(counts.shape[0]):
+            squares = centred_ranks(&x_level[0], &counts[b, 0], n, x, n)
+            squares *= centred_ranks(&y_level[0], &counts[b, 0], n, y, n)
+            products = 0
+            for i in range(n):
+                products += counts[b, i] * x[x_level[i]] * y[y_level[i]]
+            out[b] = max(-1., min(1., products / sqrt(squares))) if squares > 0 else NAN
+        free(x)
+
+
+def areas_under_curve(
+    const int64_t[::1] level, const double[::1] positive, const double[:, ::1] counts,
+    double[::1] out,
+):
+    """P(a positive's score > a negative's) + P(a tie) / 2, from the rank sum of the positives."""
+    cdef Py_ssize_t b, i, n = level.shape[0]
+    cdef double weight, positives, rank_sum, pairs
+    cdef double *ranks = <double *>malloc(n * sizeof(double))
+    if ranks == NULL:
+        raise MemoryError
+    with nogil:
+        for b in range(counts.shape[0]):
+            centred_ranks(&level[0], &counts[b, 0], n, ranks, n)
+            positives = rank_sum = 0
+            for i in range(n):
+                weight = counts[b, i] * positive[i]
+                positives += weight
+                rank_sum += weight * ranks[level[i]]
+            pairs = positives * (total_of(&counts[b, 0], n) - positives)
+            out[b] = 0.5 + rank_sum / pairs if pairs > 0 else NAN
+        free(ranks)
+
+
+cdef inline int64_t count_below(const int64_t *tree, int64_t level) noexcept nogil:
+    cdef int64_t count = 0
+    while level > 0:
+        count += tree[level]
+        level &= level - 1
+    return count
+
+
+def signs_of_earlier(const int64_t[::1] x_level, const int64_t[::1] y_level, double[::1] out):
+    """out[k] = sum of sign(y[k] - y[i]) over rows with x[i] < x[k]. Equal x must be adjacent,
+    and the rows in order of x. A Fenwick tree over y makes it O(n log n)."""
+    cdef Py_ssize_t k, n = x_level.shape[0], entered = 0
+    cdef int64_t node
+    cdef int64_t *tree = <int64_t *>calloc(n + 1, sizeof(int64_t))
+    if tree == NULL:
+        raise MemoryError
+    with nogil:
+        for k in range(n):
+            while x_level[entered] != x_level[k]:
+                node = y_level[entered] + 1
+                while node <= n:
+                    tree[node] += 1
+                    node += node & -node
+                entered += 1
+            out[k] = count_below(tree, y_level[k]) - (entered - count_below(tree, y_level[k] + 1))
+        free(tree)

@@ -1,0 +1,51 @@
+from libc.stdint cimport int8_t, int64_t, uint8_t, uint64_t
+
+from .isa cimport RS_MAX_LANES, RS_THRESHOLDS, rs_lanes, rs_loops
+from .pcg cimport rs_bounded, rs_key, rs_pcg
+
+
+cdef enum:
+    SEGMENT = 16384  # rows whose counts are held at a time
+    LARGEST_COUNT = 24  # a Poisson(1) count passes this with probability under 1e-24
+    MOST_PATCHES = 1024
+
+
+# How to draw Poisson counts for a segment; see segments.pyx.
+cdef struct PoissonLaw:
+    double rate
+    int8_t thresholds[RS_THRESHOLDS]
+    double patch_value_cdf[LARGEST_COUNT]
+    uint8_t patch_value[256]  # by a random byte, or UNDECIDED
+    double patch_number_cdf[MOST_PATCHES]
+    int fewest_patches
+
+
+# Multinomial counts over n rows for a group of replicates, one segment after another.
+cdef struct Segments:
+    const rs_loops *loops
+    int64_t n, length  # rows in all and in a full segment
+    PoissonLaw law
+    rs_bounded patch_bounds
+    int active  # lanes that hold a wanted replicate
+    rs_pcg streams[RS_MAX_LANES]
+    rs_lanes generators
+    int64_t draws_left[RS_MAX_LANES]
+    uint64_t *counts
+    void *allocation
+
+
+cdef int open_segments(Segments *segments, int64_t n, double draws_per_row) noexcept nogil
+cdef void close_segments(Segments *segments) noexcept nogil
+cdef void begin_replicates(
+    Segments *segments, rs_key key, int64_t first, int64_t wanted, int64_t draws
+) noexcept nogil
+cdef int64_t draw_segment(Segments *segments, int64_t start) noexcept nogil
+
+
+cdef inline uint8_t *count_of(uint8_t *lane, Py_ssize_t lanes, int64_t row) noexcept nogil:
+    return lane + (row & ~7) * lanes + (row & 7)
+
+
+cdef inline void *aligned(void *allocation) noexcept nogil:
+    """The first cache line of an allocation that has 64 bytes to spare."""
+    return <void *>((<size_t>allocation + 63) & ~<size_t>63)

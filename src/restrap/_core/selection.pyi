@@ -1,0 +1,3 @@
+from ._types import Floats, Ints
+
+def partition(rows: Floats, ranks: Ints, passes: int = ...) -> int: ...

@@ -1,0 +1,3 @@
+from ._types import Ints, Key
+
+def fill_binomial(key: Key, trials: int, p: float, out: Ints) -> None: ...

@@ -1,0 +1,134 @@
+/* The loops of vector.h, written once. Each instruction set's file defines RS_TARGET, WIDTH,
+ * the types `bits`, `reals` and `packed` and the operations on them, and then includes this. */
+
+/* Four vectors at a time hide the latency of the generator's multiply and of each sum's add. */
+enum { VECTORS = 4, LANES = VECTORS * WIDTH };
+
+/* PCG RXS-M-XS 64 */
+RS_TARGET RS_INLINE bits next_word(bits *state, bits increment) {
+    bits old = *state;
+    bits word = bits_xor(shift_each(old, bits_add(shift_right(old, 59), bits_of(5))), old);
+    *state = bits_add(times(old, 6364136223846793005ULL), increment);
+    word = times(word, 12605985483714917081ULL);
+    return bits_xor(shift_right(word, 43), word);
+}
+
+RS_TARGET static void random_words(rs_lanes *rng, uint64_t *out, ptrdiff_t words) {
+    for (int r = 0; r < LANES; r += WIDTH) {
+        bits state = bits_load(rng->state + r), increment = bits_load(rng->increment + r);
+        for (ptrdiff_t w = 0; w < words; w++)
+            bits_store(out + w * LANES + r, next_word(&state, increment));
+        bits_store(rng->state + r, state);
+    }
+}
+
+RS_TARGET static void random_counts(rs_lanes *rng, const int8_t *thresholds, uint64_t *counts,
+                                    ptrdiff_t words, int64_t *totals) {
+    bits state[VECTORS], total[VECTORS], limits[RS_THRESHOLDS];
+    for (int k = 0; k < RS_THRESHOLDS; k++)
+        limits[k] = bits_of((uint8_t)thresholds[k] * 0x0101010101010101ULL);
+    for (int v = 0; v < VECTORS; v++) {
+        state[v] = bits_load(rng->state + v * WIDTH);
+        total[v] = bits_of(0);
+    }
+    for (ptrdiff_t w = 0; w < words; w++) {
+        RS_UNROLL
+        for (int v = 0; v < VECTORS; v++) {
+            bits word = next_word(&state[v], bits_load(rng->increment + v * WIDTH));
+            bits count = bits_of(0);
+            RS_UNROLL
+            for (int k = 0; k < RS_THRESHOLDS; k++) count = count_greater(count, word, limits[k]);
+            bits_store(counts + w * LANES + v * WIDTH, count);
+            total[v] = bits_add(total[v], sum_bytes(count));
+        }
+    }
+    for (int v = 0; v < VECTORS; v++) {
+        bits_store(rng->state + v * WIDTH, state[v]);
+        bits_store((uint64_t *)totals + v * WIDTH, total[v]);
+    }
+}
+
+/* Rounds to 48 significant bits. A count is under 32 (but for a chance of 1e-36), so count times
+ * feature is then exact, and a fused multiply-add gives the same bits as a multiply and an add. */
+RS_TARGET RS_INLINE reals shortened(reals a) {
+    return as_reals(bits_and(bits_add(as_bits(a), bits_of(16)), bits_of(~(uint64_t)31)));
+}
+
+RS_TARGET static void build_tile(const rs_products *products, const double *columns,
+                                 ptrdiff_t stride, const double *scales, const double *shifts,
+                                 ptrdiff_t rows, double *tile) {
+    const ptrdiff_t padded = (rows + 7) / 8 * 8;
+    for (ptrdiff_t j = 0; j < products->width; j++) {
+        const double *column = columns + j * stride;
+        const reals scale = reals_of(scales[j]), shift = reals_of(-shifts[j]);
+        double *feature = tile + j * RS_TILE;
+        if (rows < padded) { /* whole vectors would read past the column's end */
+            for (ptrdiff_t i = 0; i < padded; i++) feature[i] = i < rows ? column[i] : 0;
+            column = feature;
+        }
+        for (ptrdiff_t i = 0; i < padded; i += WIDTH) {
+            reals value = reals_add(reals_multiply(reals_load(column + i), scale), shift);
+            reals_store(feature + i, shortened(reals_multiply(value, reals_of(1 / RS_TINY))));
+        }
+        for (ptrdiff_t i = rows; i < padded; i++) feature[i] = 0;
+    }
+    for (ptrdiff_t j = products->width; j < products->count; j++) {
+        const int64_t *factors = products->factors + 2 * (j - products->width);
+        const double *left = tile + factors[0] * RS_TILE, *right = tile + factors[1] * RS_TILE;
+        double *feature = tile + j * RS_TILE;
+        for (ptrdiff_t i = 0; i < padded; i += WIDTH) {
+            reals value = reals_multiply(reals_load(left + i), reals_of(RS_TINY));
+            reals_store(feature + i, shortened(reals_multiply(value, reals_load(right + i))));
+        }
+    }
+}
+
+typedef enum { UNPACK, UNPACK_AND_KEEP, REUSE } weight_source;
+
+/* One or two features: eight sums fill the registers. The last two arguments are constants. */
+RS_TARGET RS_INLINE void add_features(const uint64_t *counts, ptrdiff_t words, const double *tile,
+                                      double *sums, double *kept, const int features,
+                                      const weight_source source) {
+    reals sum[2][VECTORS];
+    for (int j = 0; j < features; j++)
+        for (int v = 0; v < VECTORS; v++) sum[j][v] = reals_of(0);
+    for (ptrdiff_t w = 0; w < words; w++, counts += LANES) {
+        packed weights[VECTORS];
+        RS_UNROLL
+        for (int v = 0; v < VECTORS; v++) weights[v] = pack_weights(counts + v * WIDTH);
+        RS_UNROLL
+        for (int byte = 0; byte < 8; byte++, tile++, kept += LANES) {
+            const reals feature[2] = {reals_of(tile[0]), reals_of(tile[(features - 1) * RS_TILE])};
+            RS_UNROLL
+            for (int v = 0; v < VECTORS; v++) {
+                reals weight = source == REUSE ? reals_load(kept + v * WIDTH)
+                                               : unpack_weight(weights[v], byte);
+                if (source == UNPACK_AND_KEEP) reals_store(kept + v * WIDTH, weight);
+                RS_UNROLL
+                for (int j = 0; j < features; j++)
+                    sum[j][v] = add_product(sum[j][v], weight, feature[j]);
+            }
+        }
+    }
+    for (int j = 0; j < features; j++)
+        for (int v = 0; v < VECTORS; v++) {
+            double *total = sums + j * LANES + v * WIDTH;
+            reals_store(total, reals_add(reals_load(total), sum[j][v]));
+        }
+}
+
+RS_TARGET static void add_weighted(const uint64_t *counts, ptrdiff_t words, const double *tile,
+                                   ptrdiff_t features, double *sums, double *scratch) {
+    if (features == 1) {
+        add_features(counts, words, tile, sums, scratch, 1, UNPACK);
+    } else if (features == 2) {
+        add_features(counts, words, tile, sums, scratch, 2, UNPACK);
+    } else {
+        ptrdiff_t j = 2;
+        add_features(counts, words, tile, sums, scratch, 2, UNPACK_AND_KEEP);
+        for (; j + 2 <= features; j += 2)
+            add_features(counts, words, tile + j * RS_TILE, sums + j * LANES, scratch, 2, REUSE);
+        if (j < features)
+            add_features(counts, words, tile + j * RS_TILE, sums + j * LANES, scratch, 1, REUSE);
+    }
+}

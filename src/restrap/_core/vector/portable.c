@@ -1,0 +1,56 @@
+/* Plain C: a vector of one lane. */
+#include <string.h>
+
+#include "vector.h"
+
+#define RS_TARGET
+enum { WIDTH = 1 };
+typedef uint64_t bits;
+typedef double reals;
+typedef const uint8_t *packed;
+
+RS_INLINE bits bits_of(uint64_t value) { return value; }
+RS_INLINE bits bits_load(const uint64_t *from) { return *from; }
+RS_INLINE void bits_store(uint64_t *to, bits a) { *to = a; }
+RS_INLINE bits bits_add(bits a, bits b) { return a + b; }
+RS_INLINE bits bits_and(bits a, bits b) { return a & b; }
+RS_INLINE bits bits_xor(bits a, bits b) { return a ^ b; }
+RS_INLINE bits shift_right(bits a, int by) { return a >> by; }
+RS_INLINE bits shift_each(bits a, bits by) { return a >> by; }
+RS_INLINE bits times(bits a, uint64_t factor) { return a * factor; }
+
+/* Adds one to each byte of `count` where a > limit, as signed bytes. */
+RS_INLINE bits count_greater(bits count, bits a, bits limit) {
+    const bits signs = 0x8080808080808080ULL;
+    bits low_bits_greater = ~((limit | signs) - (a & ~signs));
+    bits greater = (~a & limit) | (~(a ^ limit) & low_bits_greater);
+    return count + ((greater & signs) >> 7);
+}
+
+/* The bytes are at most RS_THRESHOLDS, so their sum fits in the top one. */
+RS_INLINE bits sum_bytes(bits a) { return a * 0x0101010101010101ULL >> 56; }
+
+RS_INLINE reals reals_of(double value) { return value; }
+RS_INLINE reals reals_load(const double *from) { return *from; }
+RS_INLINE void reals_store(double *to, reals a) { *to = a; }
+RS_INLINE reals reals_add(reals a, reals b) { return a + b; }
+RS_INLINE reals reals_multiply(reals a, reals b) { return a * b; }
+RS_INLINE reals add_product(reals sum, reals a, reals b) { return sum + a * b; }
+RS_INLINE bits as_bits(reals a) {
+    bits same;
+    memcpy(&same, &a, sizeof same);
+    return same;
+}
+RS_INLINE reals as_reals(bits a) {
+    reals same;
+    memcpy(&same, &a, sizeof same);
+    return same;
+}
+
+RS_INLINE packed pack_weights(const uint64_t *counts) { return (packed)counts; }
+RS_INLINE reals unpack_weight(packed weights, int byte) { return weights[byte] * RS_TINY; }
+
+#include "loops.h"
+
+const rs_loops rs_portable_loops = {"portable",    LANES,      random_words,
+                                    random_counts, build_tile, add_weighted};

@@ -1,0 +1,78 @@
+/* The vector inner loops of the counts route.
+ *
+ * Each lane of a vector is one replicate, with its own generator and its own sums. No value
+ * ever crosses lanes, so a replicate has the same bits at every vector width.
+ *
+ * Counts are bytes, packed eight rows to a word: row i of lane r is byte i % 8 of
+ * counts[i / 8 * lanes + r].
+ */
+#ifndef RESTRAP_VECTOR_H
+#define RESTRAP_VECTOR_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    RS_MAX_LANES = 32,
+    RS_THRESHOLDS = 4,
+    RS_TILE = 128 /* rows summed at a time; part of the order of summation */
+};
+
+/* A count c under 32 times RS_TINY is a normal double with one nonzero byte, so a single shuffle
+ * turns a count into a weight. Tiles hold features, at most 1 in size, divided by RS_TINY. */
+#define RS_TINY 0x1p-1022
+/* That byte minus c, for c = 1 to 8 and 9 to 16; it stays at 0x40 up to 31. */
+#define RS_WEIGHT_GAPS_LOW 0x3835322f2c251e0fLL
+#define RS_WEIGHT_GAPS_HIGH 0x403f3e3d3c3b3a39LL
+
+/* A PCG RXS-M-XS 64 generator for each lane. */
+typedef struct {
+    uint64_t state[RS_MAX_LANES], increment[RS_MAX_LANES];
+} rs_lanes;
+
+/* Features of `width` standardised columns: first the columns, then products of earlier features. */
+typedef struct {
+    ptrdiff_t width, count;
+    const int64_t *factors; /* feature width + j is factors[2 j] times factors[2 j + 1] */
+} rs_products;
+
+typedef struct {
+    const char *name;
+    int lanes;
+    /* out[w * lanes + r] = word w of lane r */
+    void (*random_words)(rs_lanes *rng, uint64_t *out, ptrdiff_t words);
+    /* Each count is the number of thresholds below a random signed byte; totals[r] is their sum. */
+    void (*random_counts)(rs_lanes *rng, const int8_t *thresholds, uint64_t *counts,
+                          ptrdiff_t words, int64_t *totals);
+    /* tile[j * RS_TILE + i] = feature j of row i over RS_TINY, and 0 from `rows` to the end of its word */
+    void (*build_tile)(const rs_products *products, const double *columns, ptrdiff_t stride,
+                       const double *scales, const double *shifts, ptrdiff_t rows, double *tile);
+    /* sums[j * lanes + r] += sum over i of count(i, r) * feature j of row i;
+     * `scratch` holds RS_TILE * lanes numbers */
+    void (*add_weighted)(const uint64_t *counts, ptrdiff_t words, const double *tile,
+                         ptrdiff_t features, double *sums, double *scratch);
+} rs_loops;
+
+/* Versions that this CPU and operating system can run, slowest first; NULL past the last. */
+const rs_loops *rs_supported_loops(int index);
+
+#if defined(__x86_64__) || defined(_M_X64)
+#define RS_HAS_AVX2 1
+#if !defined(_MSC_VER)
+#define RS_HAS_AVX512 1
+#endif
+#endif
+
+extern const rs_loops rs_portable_loops, rs_avx2_loops, rs_avx512_loops;
+
+#if defined(__GNUC__) || defined(__clang__)
+#define RS_ENABLE(features) __attribute__((target(features)))
+#define RS_INLINE static inline __attribute__((always_inline))
+#define RS_UNROLL _Pragma("GCC unroll 8")
+#else
+#define RS_ENABLE(features)
+#define RS_INLINE static __forceinline
+#define RS_UNROLL
+#endif
+
+#endif

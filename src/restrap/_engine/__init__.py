@@ -1,0 +1,1 @@
+"""Joins schemes to statistics: picks the route, and spreads replicates over threads."""

@@ -1,0 +1,40 @@
+"""A statistic together with the user's formula for its standard error."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._base.scheme import Sampler
+from .._base.statistic import Draws, Estimator
+from .._base.types import Arrays, Floats
+
+
+class WithGivenErrors(Estimator):
+    has_errors = True
+    cheap_errors = True  # not cheap, but asked for
+
+    def __init__(self, statistic: Estimator, std_error: Estimator) -> None:
+        self.statistic, self.std_error = statistic, std_error
+        self.samples, self.shape, self.traits = statistic.samples, statistic.shape, statistic.traits
+        self.estimate = statistic.estimate
+        self.compiled = statistic.compiled and std_error.compiled
+        if std_error.estimate.size != self.estimate.size:
+            raise ValueError(
+                f"std_error must give one standard error for each component: shape {self.shape}, "
+                f"not {std_error.shape}"
+            )
+        if not (np.isfinite(std_error.estimate) & (std_error.estimate >= 0)).all():
+            raise ValueError(
+                f"std_error must give finite numbers that are not negative; on the data it gave "
+                f"{std_error.estimate.squeeze()}"
+            )
+
+    def standard_error(self, samplers: Sequence[Sampler]) -> Floats:
+        return self.std_error.estimate
+
+    def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
+        copies = [tuple(batch.copy() for batch in arrays) for arrays in resamples]
+        own, spread = self.statistic.evaluate(resamples), self.std_error.evaluate(copies)
+        usable = np.isfinite(spread.values) & (spread.values >= 0)
+        values = np.where(usable, own.values, np.nan)
+        return Draws(values, spread.values, own.exception or spread.exception)

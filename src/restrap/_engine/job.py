@@ -1,0 +1,137 @@
+"""Data, statistic, scheme and seed, bound together."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._base.sample import Sample
+from .._base.scheme import Design, Sampler, Scheme, Source
+from .._base.seeds import child_key
+from .._base.statistic import Draws, Estimator, Statistic
+from .._base.types import Floats, Key
+from .given_errors import WithGivenErrors
+from .routes import choose_route
+from .threads import run_chunks, usable_cpus
+
+MOST_NUMBERS = 2**28  # 2 GB of replicates
+
+
+def bind_samplers(samples: Sequence[Sample], schemes: Sequence[Scheme], key: Key) -> list[Sampler]:
+    return [
+        scheme._bind(sample, child_key(key, position))
+        for position, (sample, scheme) in enumerate(zip(samples, schemes, strict=True))
+    ]
+
+
+def checked_estimate(estimator: Estimator) -> Floats:
+    estimate = estimator.estimate
+    if not np.isfinite(estimate).all():
+        where = "" if estimate.size == 1 else f" (component {np.isfinite(estimate).argmin()})"
+        raise ValueError(
+            f"{estimator.traits.label} is undefined on the data itself{where}: "
+            f"{estimator.undefined_when}"
+        )
+    return estimate
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    samples: Sequence[Sample]
+    statistic: Statistic
+    schemes: Sequence[Scheme]
+    key: Key
+    std_error: Statistic | None = None
+    workers: int | None = None
+    raise_on_failure: bool = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What is bound holds closures, and is cheap to make again."""
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @cached_property
+    def estimator(self) -> Estimator:
+        """The statistic on the data, with no regard to `std_error`."""
+        return self.statistic._bind(self.samples)
+
+    @cached_property
+    def studentizer(self) -> Estimator:
+        """The statistic with the best standard errors that we have for it."""
+        if self.std_error is None:
+            return self.estimator
+        return WithGivenErrors(self.estimator, self.std_error._bind(self.samples))
+
+    @cached_property
+    def samplers(self) -> list[Sampler]:
+        return bind_samplers(self.samples, self.schemes, self.key)
+
+    @cached_property
+    def design(self) -> Design:
+        first, *others = (sampler.design for sampler in self.samplers)
+        for other in others:
+            if not np.isclose(other.rescale, first.rescale, rtol=0.02):
+                raise ValueError(
+                    "the samples are resampled at different shares of their sizes, so no one "
+                    "factor rescales the result; pass a tuple of schemes with sizes in proportion"
+                )
+            valid = first.methods or other.methods
+            if valid and other.methods:
+                valid = tuple(name for name in valid if name in other.methods)
+            first = replace(first, methods=valid, ordinary=first.ordinary and other.ordinary)
+        if first.rescale != 1 and self.estimator.traits.grows_with_n:
+            raise ValueError(
+                "a sum over fewer or more rows than the sample has does not estimate the same "
+                "thing; use 'mean' and multiply by the number of rows"
+            )
+        return first
+
+    @property
+    def threads(self) -> int:
+        return self.workers or (usable_cpus() if self.studentizer.compiled else 1)
+
+    def replicate(self, start: int, stop: int, errors: bool) -> Draws:
+        return self.collect(choose_route(self.studentizer, self.samplers, errors), start, stop)
+
+    def collect(self, source: Source[Draws], start: int, stop: int) -> Draws:
+        """A source's draws over a range. Failed ones stay in place, and are not finite."""
+        shape = (stop - start, self.estimator.estimate.size)
+        if shape[0] * shape[1] > MOST_NUMBERS:
+            raise ValueError(
+                f"{shape[0]:,} resamples of {shape[1]:,} component(s) would pass the limit of "
+                f"{MOST_NUMBERS:,} numbers (2 GB); lower n_resamples"
+            )
+        values = np.empty(shape)
+        errors: list[Floats] = []  # made when the first chunk turns out to have them
+        exceptions: dict[int, Exception] = {}
+        lock = threading.Lock()
+
+        def keep(first: int, end: int, draws: Draws) -> None:
+            if self.raise_on_failure:
+                self._refuse_failures(draws, first)
+            values[first - start : end - start] = draws.values
+            if draws.exception is not None:
+                exceptions[first] = draws.exception.with_traceback(None)
+            if draws.errors is not None:
+                with lock:
+                    if not errors:
+                        errors.append(np.empty(shape))
+                errors[0][first - start : end - start] = draws.errors
+
+        run_chunks(source, start, stop, self.threads, keep)
+        first_exception = exceptions[min(exceptions)] if exceptions else None
+        return Draws(values, errors[0] if errors else None, first_exception)
+
+    def _refuse_failures(self, draws: Draws, first: int) -> None:
+        advice = "Pass on_failure='warn' to drop and count such resamples."
+        if draws.exception is not None:
+            draws.exception.add_note(f"The statistic raised this on a resample. {advice}")
+            raise draws.exception
+        finite = np.isfinite(draws.values).all(axis=1)
+        if not finite.all():
+            raise ValueError(
+                f"{self.estimator.traits.label} is undefined on resample "
+                f"{first + finite.argmin()}: {self.estimator.undefined_when}. {advice}"
+            )

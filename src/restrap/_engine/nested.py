@@ -1,0 +1,64 @@
+"""Resampling each resample again."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._base.sample import Sample
+from .._base.scheme import BATCH_NUMBERS, Source
+from .._base.seeds import Purpose, child_key
+from .._base.statistic import Draws
+from .._base.types import Floats, Key
+from .job import Job, bind_samplers
+from .routes import choose_route, gather_route
+
+# From inner replicates, by (outer resample, inner resample, component), to one number for each
+# outer resample and component. Failed inner replicates are NaN.
+Summary = Callable[[Floats], Floats]
+_GATHER_BELOW = 2**14  # numbers in all of a resample's inner resamples
+
+
+def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
+    """`count` gathered replicates, with the summary of each one's inner replicates as `errors`."""
+    estimator, root = job.estimator, child_key(job.key, Purpose.NESTED)
+    components = estimator.estimate.size
+
+    def draw(start: int, stop: int) -> Draws:
+        batches = [sampler.resamples(start, stop) for sampler in job.samplers]
+        outer = estimator.evaluate([tuple(a.copy() for a in arrays) for arrays in batches])
+        replicates = np.full((stop - start, inner, components), np.nan)
+        for b in np.flatnonzero(np.isfinite(outer.values).all(axis=1)).tolist():
+            samples = [Sample(tuple(array[b] for array in arrays)) for arrays in batches]
+            source = _inner_source(job, samples, child_key(root, start + b), inner)
+            step = max(source.step, BATCH_NUMBERS // source.footprint)
+            for first in range(0, inner, step):
+                end = min(first + step, inner)
+                replicates[b, first:end] = source.draw(first, end).values
+        replicates[np.isinf(replicates)] = np.nan
+        return Draws(outer.values, summarise(replicates), outer.exception)
+
+    single = choose_route(estimator, job.samplers, errors=False)
+    numbers = sum(sample.n * sample.width for sample in job.samples)
+    source = Source(draw, 5e4 + inner * single.cost, 2 * numbers + 4 * inner * components)
+    return job.collect(source, 0, count)
+
+
+def _inner_source(job: Job, samples: list[Sample], key: Key, inner: int) -> Source[Draws]:
+    samplers = bind_samplers(samples, [sampler.scheme for sampler in job.samplers], key)
+    numbers = inner * sum(sample.n * sample.width for sample in samples)
+    if numbers < _GATHER_BELOW or not job.estimator.compiled:
+        return gather_route(job.estimator, samplers, errors=False)  # quicker than binding anew
+    return choose_route(job.statistic._bind(samples), samplers, errors=False)
+
+
+def inner_standard_errors(replicates: Floats) -> Floats:
+    """The sd of those that did not fail, and 0 where fewer than two are left."""
+    usable = ~np.isnan(replicates)
+    count = usable.sum(axis=1)
+    # Differences from the largest are exactly zero when all are equal.
+    deviations = np.where(usable, replicates - np.fmax.reduce(replicates, 1, keepdims=True), 0)
+    unit = np.maximum(-deviations.min(axis=1), np.finfo(float).tiny)
+    deviations /= unit[:, np.newaxis]
+    squares = (deviations**2).sum(axis=1) - deviations.sum(axis=1) ** 2 / np.maximum(count, 1)
+    errors: Floats = unit * np.sqrt(np.maximum(squares, 0) / np.maximum(count - 1, 1))
+    return errors

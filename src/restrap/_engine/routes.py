@@ -1,0 +1,47 @@
+"""The cheapest way to replicates that the scheme and the statistic both allow."""
+
+from collections.abc import Sequence
+
+from .._base.scheme import BATCH_NUMBERS, Sampler, Source
+from .._base.statistic import Draws, Estimator
+
+_CALL_COST = 5000.0  # nanoseconds, for a light Python function
+# Gathered rows are read straight back, so a batch should stay in the cache.
+_GATHER_INFLATION = BATCH_NUMBERS // 2**16
+
+
+def choose_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool) -> Source[Draws]:
+    return (
+        estimator.shortcut(samplers, errors)
+        or counts_route(estimator, samplers, errors)
+        or gather_route(estimator, samplers, errors)
+    )
+
+
+def counts_route(
+    estimator: Estimator, samplers: Sequence[Sampler], errors: bool
+) -> Source[Draws] | None:
+    if not estimator.takes_counts or not all(sampler.picks_rows for sampler in samplers):
+        return None
+    # A count for every row is wasted on a small subsample.
+    if estimator.compiled and all(16 * each.size < each.sample.n for each in samplers):
+        return None
+
+    def draw(start: int, stop: int) -> Draws:
+        return estimator.at_counts([each.counts(start, stop) for each in samplers], errors)
+
+    numbers = sum(sampler.sample.n * sampler.sample.width for sampler in samplers)
+    rows = sum(sampler.sample.n for sampler in samplers)
+    return Source(draw, _cost(estimator, numbers), rows + 8 * estimator.estimate.size)
+
+
+def gather_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool) -> Source[Draws]:
+    def draw(start: int, stop: int) -> Draws:
+        return estimator.evaluate([each.resamples(start, stop) for each in samplers], errors)
+
+    numbers = sum(sampler.size * sampler.sample.width for sampler in samplers)
+    return Source(draw, _cost(estimator, numbers), _GATHER_INFLATION * numbers)
+
+
+def _cost(estimator: Estimator, numbers: int) -> float:
+    return numbers * estimator.cost + (100 if estimator.compiled else _CALL_COST)

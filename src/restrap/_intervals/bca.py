@@ -1,0 +1,57 @@
+"""Percentile intervals corrected for median bias, and for a standard error that changes."""
+
+import math
+
+from .distribution import normal_cdf, normal_density, normal_quantile
+from .evidence import Curve, Evidence, Limit, Undefined, quantile_limit
+from .scales import Scale
+
+
+def bc(evidence: Evidence, scale: Scale) -> Curve:
+    return _corrected("bc", evidence, _share_below(evidence), 0.0)
+
+
+def bca(evidence: Evidence, scale: Scale) -> Curve:
+    share, acceleration = _share_below(evidence), evidence.acceleration()
+    if math.isinf(acceleration):
+        raise Undefined("the statistic is undefined when some row is left out", "bc")
+    if math.isnan(acceleration):
+        note = "The jackknife values are all equal, so the acceleration is taken as 0."
+        return _corrected("bca", evidence, share, 0.0, note)
+    return _corrected("bca", evidence, share, acceleration)
+
+
+def _share_below(evidence: Evidence) -> float:
+    """Of replicates below the estimate, with ties as half."""
+    below, above = evidence.replicates.shares(evidence.estimate, evidence.tolerance)
+    if below == 0 or above == 0:
+        raise Undefined(
+            f"no replicate is {'above' if below else 'below'} the estimate, so its bias "
+            "cannot be measured",
+            "percentile",
+        )
+    return (1 + below - above) / 2
+
+
+def _corrected(name: str, evidence: Evidence, share: float, a: float, *notes: str) -> Curve:
+    z0 = normal_quantile(share)
+
+    def limit(level: float) -> Limit:
+        shifted = z0 + normal_quantile(level)
+        stretch = 1 - a * shifted
+        if stretch <= 0:  # the formula has passed its pole, and would wrap to the other tail
+            end = quantile_limit(evidence.replicates, float(shifted > 0))
+            warning = (
+                f"The acceleration ({a:.3g}) is too large for this level, so an end is the most "
+                "extreme replicate."
+            )
+            return Limit(end.value, end.mc_error, warning=warning)
+        z = z0 + shifted / stretch
+        p = normal_cdf(z)
+        # The adjusted level is random too, through the share below the estimate.
+        lever = normal_density(z) * (1 + stretch**-2) / normal_density(z0)
+        overlap = min(p, share) - p * share
+        variance = p * (1 - p) + lever * (lever * share * (1 - share) - 2 * overlap)
+        return quantile_limit(evidence.replicates, p, variance)
+
+    return Curve(name, limit, notes)

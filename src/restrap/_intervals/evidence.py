@@ -1,0 +1,93 @@
+"""What an interval formula is given, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from .._base.scheme import Design
+from .._base.statistic import Traits
+from .._base.types import Floats
+from .distribution import Distribution
+from .scales import Scale
+
+
+class Studentizing(NamedTuple):
+    values: Floats  # replicates, as drawn
+    errors: Floats  # the standard error of each
+    centre: float  # what the replicates estimate
+    error: float  # the estimate's own standard error, by the same formula
+    probabilities: Floats | None
+
+
+class Evidence(Protocol):
+    """One component of a result. The methods are costly, and computed when first asked for."""
+
+    @property
+    def estimate(self) -> float: ...
+
+    @property
+    def replicates(self) -> Distribution:
+        """Recentred and rescaled, so that they vary about the estimate as it does about truth."""
+
+    @property
+    def tolerance(self) -> float:
+        """Values closer than this are tied."""
+
+    @property
+    def standard_error(self) -> float: ...
+
+    @property
+    def traits(self) -> Traits: ...
+
+    @property
+    def design(self) -> Design: ...
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """The number of independent units in each sample."""
+
+    @property
+    def errors_at_hand(self) -> bool:
+        """Whether `studentizing` needs no further resampling."""
+
+    def acceleration(self) -> float:
+        """NaN if the jackknife values are all equal; infinite if one is undefined."""
+
+    def studentizing(self) -> Studentizing: ...
+
+
+class Limit(NamedTuple):
+    """An upper confidence limit."""
+
+    value: float
+    mc_error: float
+    tail: float = 0.5  # the share of replicates beyond the quantile that it rests on
+    warning: str | None = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The upper confidence limit at every level, rising with the level.
+
+    Two-sided and one-sided intervals and p-values are all read off it, so they agree.
+    """
+
+    method: str
+    limit: Callable[[float], Limit]
+    notes: tuple[str, ...] = ()
+
+
+class Undefined(Exception):
+    """A method has no answer on this data, and names the one to use instead."""
+
+    def __init__(self, reason: str, instead: str) -> None:
+        super().__init__(reason)
+        self.instead = instead
+
+
+Method = Callable[[Evidence, Scale], Curve]
+
+
+def quantile_limit(distribution: Distribution, level: float, variance: float | None = None) -> Limit:
+    tail = 0.5 if distribution.exact else min(level, 1 - level)
+    return Limit(distribution.quantile(level), distribution.quantile_error(level, variance), tail)

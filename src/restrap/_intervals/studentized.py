@@ -1,0 +1,74 @@
+"""Bootstrap-t intervals: from each replicate's deviation over its own standard error."""
+
+import math
+
+import numpy as np
+
+from .._base.types import Floats
+from .distribution import Distribution
+from .evidence import Curve, Evidence, Limit, Undefined, quantile_limit
+from .scales import Scale
+from .simple import estimate_on_scale
+
+# A resample with no spread has an infinite pivot. A 95% interval is finite while fewer than
+# 2.5% in each tail do; the limit cannot depend on the level, or intervals would not be nested.
+MOST_INFINITE = 0.02
+
+
+def studentized(evidence: Evidence, scale: Scale) -> Curve:
+    """Equal-tailed."""
+    centre, error, t, probabilities = pivots(evidence, scale)
+    distribution = Distribution(t, probabilities)
+    _check_finite(max(distribution.shares(0, np.finfo(float).max)))
+
+    def limit(level: float) -> Limit:
+        return _limit(quantile_limit(distribution, 1 - level), centre, -error, scale)
+
+    return Curve("studentized", limit)
+
+
+def symmetric(evidence: Evidence, scale: Scale) -> Curve:
+    """From the pivots' absolute values. A one-sided limit is an end of the matching interval."""
+    centre, error, t, probabilities = pivots(evidence, scale)
+    distribution = Distribution(np.abs(t), probabilities)
+    _check_finite(distribution.shares(0, np.finfo(float).max)[1] / 2)
+
+    def limit(level: float) -> Limit:
+        coverage = abs(2 * level - 1)
+        size = quantile_limit(distribution, coverage)
+        size = size._replace(tail=0.5 if coverage < 0.5 else size.tail)
+        return _limit(size, centre, math.copysign(error, level - 0.5), scale)
+
+    return Curve("symmetric", limit)
+
+
+def pivots(evidence: Evidence, scale: Scale) -> tuple[float, float, Floats, Floats | None]:
+    """On the scale: the estimate, its standard error, the pivots and their probabilities."""
+    centre = estimate_on_scale(evidence, scale)
+    values, errors, target, error, probabilities = evidence.studentizing()
+    step = 1e-5 * evidence.standard_error
+    error *= float(scale.slope(evidence.estimate, step))
+    if not 0 < error < math.inf:
+        raise Undefined("the estimate's own standard error is zero or undefined", "bca")
+    with np.errstate(all="ignore"):
+        t = (scale.forward(values) - scale.forward(target)) / (errors * scale.slope(values, step))
+        deviations = values - target
+        t = np.where(np.isnan(t), np.copysign(np.inf, deviations), t)
+    t[np.abs(deviations) <= evidence.tolerance] = 0
+    return centre, error, t, probabilities
+
+
+def _check_finite(infinite_share: float) -> None:
+    if infinite_share > MOST_INFINITE:
+        raise Undefined(
+            f"the standard error is zero or undefined in over {MOST_INFINITE:.0%} of resamples",
+            "bca",
+        )
+
+
+def _limit(pivot: Limit, centre: float, step: float, scale: Scale) -> Limit:
+    value, error = scale.back(centre + pivot.value * step, pivot.mc_error * abs(step))
+    warning = None
+    if math.isinf(pivot.value):
+        warning = "At this level an end is unbounded: too many resamples have no standard error."
+    return Limit(value, error, pivot.tail, warning)

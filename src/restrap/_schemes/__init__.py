@@ -1,0 +1,1 @@
+"""Ways to redraw data, one to a file."""

@@ -1,0 +1,96 @@
+"""The ordinary bootstrap."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.arguments import check_count
+from .._base.features import Features, Moments
+from .._base.sample import Sample
+from .._base.scheme import Design, Sampler, Scheme, Source
+from .._base.types import Arrays, Floats, Ints, Key
+from .._core import beta_ranks, counts, gather, isa
+from .repeats import collapse_repeats
+
+RESCALED_METHODS = ("normal", "basic", "percentile", "studentized", "symmetric")
+
+
+@dataclass(frozen=True)
+class IID(Scheme):
+    """Draw rows independently, with replacement: the default scheme.
+
+    Parameters
+    ----------
+    size
+        Rows in each resample; by default as many as the sample has. With m of n rows, standard
+        errors and intervals are rescaled by sqrt(m / n).
+    """
+
+    size: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.size is not None:
+            object.__setattr__(self, "size", check_count(self.size, "size"))
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        sampler = IndependentRows(self, sample, key, self.size)
+        if sampler.size != sample.n:
+            sampler.design = Design(math.sqrt(sampler.size / sample.n), RESCALED_METHODS)
+        return sampler
+
+
+class IndependentRows(Sampler):
+    design = Design(ordinary=True)
+
+    @property
+    def _suits_counts(self) -> bool:
+        """The kernel holds small counts only, and with few draws it is quicker to gather."""
+        return self.sample.n / 8 <= self.size <= self.sample.n
+
+    def indices(self, start: int, stop: int) -> Ints:
+        out = np.empty((stop - start, self.size), np.int64)
+        gather.fill_indices(self.key, start, self.sample.n, out)
+        return out
+
+    def resamples(self, start: int, stop: int) -> Arrays:
+        batches = []
+        for array in self.sample.arrays:
+            table = array.reshape(len(array), -1)
+            out = np.empty((stop - start, self.size, table.shape[1]))
+            gather.fill_rows(self.key, start, table, out)
+            batches.append(out.reshape(stop - start, self.size, *array.shape[1:]))
+        return tuple(batches)
+
+    def counts(self, start: int, stop: int) -> Floats:
+        if not self._suits_counts:
+            return super().counts(start, stop)
+        out = np.empty((stop - start, self.sample.n))
+        counts.fill_counts(self.key, start, self.size, out)
+        return out
+
+    def moments(self, features: Features, spread: bool) -> Source[Moments] | None:
+        if not self._suits_counts:
+            return None
+        program = features.program(spread)
+        columns, repeats = collapse_repeats(features.columns.reshape(-1, features.n))
+        scales, shifts = features.scales.ravel(), features.shifts.ravel()
+
+        def draw(start: int, stop: int) -> Moments:
+            sums = np.empty((program.count, stop - start, features.groups))
+            counts.feature_sums(
+                self.key, start, self.size, columns, repeats, scales, shifts, program.factors, sums
+            )
+            return program.moments(sums, self.size)
+
+        total = program.count * features.groups
+        cost = 100 + 60 * len(repeats) + columns.shape[1] * (0.35 + 0.07 * total)
+        return Source(draw, cost, 8 * total, isa.lanes())
+
+    def sorted_indices(self, ranks: Ints) -> Source[Ints]:
+        def draw(start: int, stop: int) -> Ints:
+            out = np.empty((len(ranks), stop - start), np.int64)
+            beta_ranks.fill_ranks(self.key, start, self.sample.n, self.size, ranks, out)
+            return out
+
+        return Source(draw, 30.0 * (len(ranks) + 1), 4 * len(ranks))

@@ -1,0 +1,234 @@
+"""One statistic compared between two samples, or between two paired arrays."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from .._base.features import Features
+from .._base.sample import Sample
+from .._base.scheme import Sampler, Source
+from .._base.statistic import Draws, Estimator, Statistic, Traits
+from .._base.types import Arrays, Floats
+from ._lookup import StatisticLike, as_statistic, prefer_built_in
+from ._moment import MomentEstimator, MomentStatistic, Units
+
+
+@dataclass(frozen=True)
+class Contrast(Statistic):
+    stat: Statistic
+    _label: ClassVar[str]
+
+    @abstractmethod
+    def _compare(self, a: Floats, b: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _slopes(self, a: Floats, b: Floats) -> tuple[Floats | float, Floats | float]: ...
+
+    @abstractmethod
+    def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
+        """compare(a + da, b + db) - compare(a, b), without the cancellation."""
+
+    @abstractmethod
+    def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], str | None]:
+        """Its bounds and stabilising scale."""
+
+    def _pairs(self, arrays: Sequence[Floats]) -> bool:
+        return False
+
+    def _bind(self, samples: Sequence[Sample]) -> Estimator:
+        sides = [sample.only(i) for sample in samples for i in range(len(sample.arrays))]
+        if len(sides) != 2:
+            raise ValueError(
+                f"{self._label} compares two arrays, but data has {len(sides)}. Pass (first, "
+                "second); a side with two columns is a table or a tuple, as in ((x1, y1), (x2, y2))"
+            )
+        first, second = (prefer_built_in(self.stat, [side])._bind([side]) for side in sides)
+        if first.shape != second.shape:
+            raise ValueError(
+                f"{self._label} needs the same columns on both sides, but the statistic has shape "
+                f"{first.shape} on the first and {second.shape} on the second"
+            )
+        bounds, scale = self._range(first.traits, second.traits)
+        label = f"{self._label}({first.traits.label})"
+        traits = replace(first.traits, label=label, bounds=bounds, scale=scale)
+        both_moments = isinstance(first, MomentEstimator) and isinstance(second, MomentEstimator)
+        if len(samples) == 1 and both_moments:
+            assert isinstance(first, MomentEstimator) and isinstance(second, MomentEstimator)
+            formula = PairedMoments(self, first, second)
+            return MomentEstimator(formula, samples, [formula.features], first.shape, traits)
+        return ContrastEstimator(self, samples, (first, second), traits)
+
+
+@dataclass(frozen=True)
+class Difference(Contrast):
+    _label = "difference"
+
+    def _compare(self, a: Floats, b: Floats) -> Floats:
+        return a - b
+
+    def _slopes(self, a: Floats, b: Floats) -> tuple[float, float]:
+        return 1.0, -1.0
+
+    def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
+        return np.asarray(da - db)
+
+    def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], None]:
+        return (first.bounds[0] - second.bounds[1], first.bounds[1] - second.bounds[0]), None
+
+
+@dataclass(frozen=True)
+class RelativeChange(Contrast):
+    _label = "relative_change"
+
+    def _compare(self, a: Floats, b: Floats) -> Floats:
+        return (a - b) / b
+
+    def _slopes(self, a: Floats, b: Floats) -> tuple[Floats, Floats]:
+        return 1 / b, -a / b / b
+
+    def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
+        return (da - a / b * db) / (b + db)
+
+    def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], str | None]:
+        if first.bounds[0] >= 0 and second.bounds[0] >= 0:
+            return (-1.0, math.inf), "log1p"
+        return (-math.inf, math.inf), None
+
+
+class ContrastEstimator(Estimator):
+    def __init__(
+        self,
+        contrast: Contrast,
+        samples: Sequence[Sample],
+        sides: tuple[Estimator, Estimator],
+        traits: Traits,
+    ) -> None:
+        self.contrast, self.samples, self.sides, self.traits = contrast, samples, sides, traits
+        self.paired = len(samples) == 1
+        first, second = sides
+        self.shape, self.cost, self.compiled = first.shape, first.cost, first.compiled
+        self.takes_counts = first.takes_counts and second.takes_counts
+        self.has_errors = first.has_errors and second.has_errors and not self.paired
+        self.cheap_errors = self.has_errors and first.cheap_errors and second.cheap_errors
+        self.undefined_when = f"{first.undefined_when}, or it divides by zero"
+
+    @cached_property
+    def estimate(self) -> Floats:
+        return self._join([Draws(side.estimate) for side in self.sides]).values
+
+    def _join(self, draws: Sequence[Draws]) -> Draws:
+        a, b = draws
+        with np.errstate(all="ignore"):
+            # An infinite side is a failure, even where the contrast would be finite.
+            values = self.contrast._compare(a.values, b.values) + 0 * b.values
+            errors = None
+            if a.errors is not None and b.errors is not None:
+                by_a, by_b = self.contrast._slopes(a.values, b.values)
+                errors = np.hypot(by_a * a.errors, by_b * b.errors)
+        return Draws(values, errors, a.exception or b.exception)
+
+    def _each_side(self, draw: Callable[[Estimator, int], Draws]) -> Draws:
+        return self._join([draw(side, i) for i, side in enumerate(self.sides)])
+
+    def standard_error(self, samplers: Sequence[Sampler]) -> Floats:
+        errors = self._each_side(
+            lambda side, i: Draws(side.estimate, side.standard_error([samplers[i]]))
+        ).errors
+        assert errors is not None
+        return errors
+
+    def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
+        batches = [batch for arrays in resamples for batch in arrays]
+        return self._each_side(lambda side, i: side.evaluate([(batches[i],)], errors))
+
+    def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
+        return self._each_side(lambda side, i: side.at_counts([counts[i % len(counts)]], errors))
+
+    def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Source[Draws] | None:
+        if self.paired:  # a shortcut for each side would not draw the same rows
+            return None
+        sources = [side.shortcut([samplers[i]], errors) for i, side in enumerate(self.sides)]
+        return Source.combine(sources, self._join)
+
+    def _propagate(
+        self, which: int, change: Callable[[Estimator], Floats | None]
+    ) -> Floats | None:
+        """The contrast's change, from that of each side that sample `which` feeds."""
+        da, db = (
+            change(side) if self.paired or i == which else 0.0 for i, side in enumerate(self.sides)
+        )
+        if da is None or db is None:
+            return None
+        with np.errstate(all="ignore"):
+            return self.contrast._change(self.sides[0].estimate, self.sides[1].estimate, da, db)
+
+    def leave_one_out(self, which: int, rows: slice) -> Floats | None:
+        return self._propagate(which, lambda side: side.leave_one_out(0, rows))
+
+    def leave_one_out_tally(self, which: int) -> tuple[Floats, Floats] | None:
+        tally = None if self.paired else self.sides[which].leave_one_out_tally(0)
+        if tally is None:
+            return None
+        changes = self._propagate(which, lambda side: tally[0])
+        assert changes is not None
+        return changes, tally[1]
+
+
+class PairedMoments(MomentStatistic):
+    """Both sides' features as one set, so that the standard error sees their covariance."""
+
+    def __init__(self, contrast: Contrast, first: MomentEstimator, second: MomentEstimator) -> None:
+        self.contrast, self.sides = contrast, (first, second)
+        (a,), (b,) = first.features, second.features
+        self.split = len(a.monomials)
+        self.features: Features = a.beside(b)
+
+    def _apart(self, m: Floats, units: Units) -> list[tuple[MomentEstimator, Floats, Units]]:
+        return [
+            (side, means, replace(side.units, size=units.size))
+            for side, means in zip(self.sides, (m[: self.split], m[self.split :]), strict=True)
+        ]
+
+    def _values(self, m: Floats, units: Units) -> list[Floats]:
+        return [side.formula._value(means, own) for side, means, own in self._apart(m, units)]
+
+    def _offset(self, units: Units) -> Floats | float:
+        first, second = self.sides
+        return first.offset - second.offset if isinstance(self.contrast, Difference) else 0.0
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        a, b = self._values(m, units)
+        if isinstance(self.contrast, Difference):
+            return a - b
+        return self.contrast._compare(a + self.sides[0].offset, b + self.sides[1].offset)
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        a, b = self._values(m, units)
+        outer = self.contrast._slopes(a + self.sides[0].offset, b + self.sides[1].offset)
+        return [
+            factor * slope
+            for factor, (side, means, own) in zip(outer, self._apart(m, units), strict=True)
+            for slope in side.formula._gradient(means, own)
+        ]
+
+    def _columns(self, batch: Arrays) -> Floats:
+        sides = zip(self.sides, batch, strict=True)
+        return np.concatenate([side.formula._columns((array,)) for side, array in sides], axis=2)
+
+
+def difference(stat: StatisticLike) -> Statistic:
+    """`stat` of the first sample minus `stat` of the second.
+
+    The samples are independent unless the call says `paired=True`.
+    """
+    return Difference(as_statistic(stat))
+
+
+def relative_change(stat: StatisticLike) -> Statistic:
+    """(first - second) / second, of `stat` on two samples: 0.1 means the first is 10% higher."""
+    return RelativeChange(as_statistic(stat))

@@ -1,0 +1,78 @@
+"""From what the user passed as `statistic` to a Statistic."""
+
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._base.arguments import check_choice
+from .._base.sample import Sample
+from .._base.statistic import Statistic
+from ._auc import AreaUnderCurve
+from ._bivariate import Correlation, Covariance, Ratio, ThreatScore
+from ._callables import Plain
+from ._quantiles import InterquartileRange, Quantile
+from ._robust import MedianDeviation
+from ._spearman import Spearman
+from ._univariate import Kurtosis, Mean, Skewness, StandardDeviation, Sum, Variance
+
+StatisticLike: TypeAlias = str | Statistic | Callable[..., Any]
+
+BY_NAME: dict[str, Statistic] = {
+    "mean": Mean(),
+    "sum": Sum(),
+    "var": Variance(),
+    "std": StandardDeviation(),
+    "skew": Skewness(),
+    "kurtosis": Kurtosis(),
+    "median": Quantile(0.5),
+    "min": Quantile(0.0),
+    "max": Quantile(1.0),
+    "iqr": InterquartileRange(),
+    "mad": MedianDeviation(),
+    "cov": Covariance(),
+    "corr": Correlation(),
+    "spearman": Spearman(),
+    "ratio": Ratio(),
+    "auc": AreaUnderCurve(),
+    "ets": ThreatScore(),
+}
+
+_PLAIN_NAMES = ("mean", "sum", "var", "std", "median", "min", "max")
+# Functions that equal a built-in on a finite vector: (module, its name there, ours).
+_EQUIVALENTS = [
+    *(("numpy", prefix + name, name) for name in _PLAIN_NAMES for prefix in ("", "nan")),
+    ("numpy", "average", "mean"),
+    ("numpy", "amin", "min"),
+    ("numpy", "amax", "max"),
+    *(("builtins", name, name) for name in ("sum", "min", "max")),
+    *(("statistics", name, name) for name in ("mean", "median")),
+    *(("scipy.stats", name, name) for name in ("skew", "kurtosis", "iqr")),
+    ("scipy.stats", "median_abs_deviation", "mad"),
+]
+
+
+def as_statistic(statistic: StatisticLike, name: str = "statistic") -> Statistic:
+    if isinstance(statistic, Statistic):
+        return statistic
+    if isinstance(statistic, str):
+        return BY_NAME[check_choice(statistic, name, BY_NAME)]
+    if not callable(statistic):
+        raise TypeError(
+            f"{name} must be a name such as 'mean', an rs.stats object or a function; "
+            f"got {statistic!r:.60}"
+        )
+    if str(getattr(statistic, "__module__", "")).startswith("restrap.stats."):
+        raise TypeError(f"call rs.stats.{statistic.__name__}(...) to make the statistic")
+    return Plain(statistic)
+
+
+def prefer_built_in(statistic: Statistic, samples: Sequence[Sample]) -> Statistic:
+    """The built-in that equals a well-known function on this data, or else the statistic."""
+    arrays = [array for sample in samples for array in sample.arrays]
+    if isinstance(statistic, Plain) and [np.ndim(array) for array in arrays] == [1]:
+        for module, theirs, ours in _EQUIVALENTS:
+            if statistic.function is getattr(sys.modules.get(module), theirs, None):
+                return BY_NAME[ours]
+    return statistic

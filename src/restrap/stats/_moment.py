@@ -1,0 +1,199 @@
+"""Statistics that are smooth functions of the means of features."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from .._base.features import Features, Moments, Monomial
+from .._base.sample import Sample
+from .._base.scheme import Sampler, Source
+from .._base.statistic import Draws, Estimator, Statistic, Traits
+from .._base.types import Arrays, Floats
+from ._layout import grouped_columns, output_names, output_shape, single_sample
+
+# A difference of moments this much smaller than its terms is rounding error.
+CANCELLATION = 2e-13
+
+
+@dataclass(frozen=True)
+class Units:
+    """Undoes standardisation: column j is centre[j] + unit[j] * feature j."""
+
+    centre: Floats  # by (column, 1, group), to broadcast with means
+    unit: Floats
+    size: float | Floats  # rows in each resample
+
+    def restore(self, means: Floats) -> Floats:
+        """The means of the columns themselves, which are the first features."""
+        return self.centre + self.unit * means[: len(self.unit)]
+
+
+class MomentStatistic(Statistic):
+    """A formula in the means `m` of monomials, which is indexed by (feature, resample, group)."""
+
+    _label: ClassVar[str]
+    _width: ClassVar[int] = 1  # columns that it reads at a time
+    _monomials: ClassVar[tuple[Monomial, ...]] = ((0,),)  # starting with the columns themselves
+    _bounds: ClassVar[tuple[float, float]] = (-math.inf, math.inf)
+    _scale: ClassVar[str | None] = None
+    _undefined_when: ClassVar[str] = "it overflows"
+    _keep_zero: ClassVar[bool] = False  # see Features
+
+    @abstractmethod
+    def _value(self, m: Floats, units: Units) -> Floats:
+        """By (resample, component), less `_offset`."""
+
+    @abstractmethod
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        """The derivative of the value by each mean."""
+
+    def _offset(self, units: Units) -> Floats | float:
+        """A constant part of the value, kept apart so that small changes keep their digits."""
+        return 0.0
+
+    def _columns(self, batch: Arrays) -> Floats:
+        return grouped_columns(batch, self._width)
+
+    def _features(self, sample: Sample) -> Features:
+        columns = self._columns(tuple(array[np.newaxis] for array in sample.arrays))[0]
+        return Features(columns, self._monomials, self._keep_zero)
+
+    def _traits(self, sample: Sample) -> Traits:
+        names = output_names(sample, self._width)
+        return Traits(self._label, "smooth", self._bounds, self._scale, names)
+
+    def _pairs(self, arrays: Sequence[Floats]) -> bool:
+        return self._width > 1
+
+    def _bind(self, samples: Sequence[Sample]) -> "MomentEstimator":
+        sample = single_sample(self._label, samples, self._width)
+        shape = output_shape(sample, self._width)
+        return MomentEstimator(self, samples, [self._features(sample)], shape, self._traits(sample))
+
+
+class MomentEstimator(Estimator):
+    takes_counts = True
+    has_errors = True
+    cost = 2.0
+
+    def __init__(
+        self,
+        formula: MomentStatistic,
+        samples: Sequence[Sample],
+        features: Sequence[Features],
+        shape: tuple[int, ...],
+        traits: Traits,
+    ) -> None:
+        self.formula, self.samples, self.features = formula, samples, features
+        self.shape, self.traits = shape, traits
+        self.undefined_when = formula._undefined_when
+        self.units = Units(
+            np.concatenate([each.centres.T for each in features])[:, np.newaxis],
+            1 / np.concatenate([each.scales.T for each in features])[:, np.newaxis],
+            samples[0].n,
+        )
+        self.offset = formula._offset(self.units)
+        widest = max(len(each.monomials) for each in features)
+        self.cheap_errors = widest == 1 or (widest <= 6 and max(s.n for s in samples) <= 1000)
+
+    @cached_property
+    def observed(self) -> list[Moments]:
+        return [each.moments() for each in self.features]
+
+    @cached_property
+    def estimate(self) -> Floats:
+        value: Floats = self.from_moments(self.observed).values[0]
+        return value
+
+    def from_moments(self, moments: Sequence[Moments]) -> Draws:
+        means, units = self._join(moments)
+        with np.errstate(all="ignore"):
+            values = self.formula._value(means, units) + self.offset
+            if moments[0].covariance is None:
+                return Draws(values)
+            return Draws(values, _delta_method(self.formula._gradient(means, units), moments))
+
+    def standard_error(self, samplers: Sequence[Sampler]) -> Floats:
+        errors = self.from_moments([each.moments(spread=True) for each in self.features]).errors
+        assert errors is not None
+        error: Floats = errors[0]
+        return error
+
+    def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
+        return self.from_moments(
+            [
+                features.moments(self.formula._columns(batch), spread=errors)
+                for features, batch in zip(self.features, resamples, strict=True)
+            ]
+        )
+
+    def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
+        with np.errstate(all="ignore"):
+            return self.from_moments(
+                [
+                    features.moments(weights=weights, spread=errors)
+                    for features, weights in zip(self.features, counts, strict=True)
+                ]
+            )
+
+    def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Source[Draws] | None:
+        sources = [
+            sampler.moments(features, errors)
+            for sampler, features in zip(samplers, self.features, strict=True)
+        ]
+        return Source.combine(sources, self.from_moments)
+
+    def leave_one_out(self, which: int, rows: slice) -> Floats:
+        n, means = self.samples[which].n, self.observed[which].means
+        step = (means - self.features[which].of_rows(rows)) / (n - 1)
+        return self._change(which, Moments(means + step, n - 1))
+
+    def _change(self, which: int, moved: Moments) -> Floats:
+        """How the estimate changes when one sample's moments become `moved`."""
+        moments = [
+            Moments(np.broadcast_to(m.means, (len(m.means), *moved.means.shape[1:])), m.size)
+            for m in self.observed
+        ]
+        moments[which] = moved
+        with np.errstate(all="ignore"):
+            return self.formula._value(*self._join(moments)) - self.formula._value(
+                *self._join(self.observed)
+            )
+
+    def _join(self, moments: Sequence[Moments]) -> tuple[Floats, Units]:
+        means = [each.means for each in moments]
+        joined = means[0] if len(means) == 1 else np.concatenate(means)
+        return joined, replace(self.units, size=moments[0].size)
+
+
+def _delta_method(gradient: Sequence[Floats], moments: Sequence[Moments]) -> Floats:
+    """sqrt(g' C g), summed over independent samples, and exactly 0 if it is only rounding."""
+    largest = np.abs(gradient[0])
+    for slope in gradient[1:]:
+        largest = np.maximum(largest, np.abs(slope))
+    largest = np.where(largest > 0, largest, 1.0)  # dividing by it keeps the squares in range
+    slopes = (slope / largest for slope in gradient)
+    variance: Floats = np.zeros(1)
+    terms: Floats = np.zeros(1)
+    for each in moments:
+        assert each.covariance is not None
+        own = [next(slopes) for _ in each.means]
+        for a, (slope, row) in enumerate(zip(own, each.covariance, strict=True)):
+            across = slope * row[a]
+            for b in range(a):
+                across += 2 * own[b] * row[b]
+            variance = variance + slope * across
+            terms = terms + slope**2 * (row[a] + each.means[a] ** 2 / each.size)
+    error: Floats = largest * np.sqrt(np.where(variance <= CANCELLATION * terms, 0.0, variance))
+    return error
+
+
+def central_square(mean: Floats, square: Floats, if_constant: float = 0.0) -> Floats:
+    """The variance from the first two moments."""
+    variance = square - mean * mean
+    return np.where(variance <= CANCELLATION * square, if_constant, variance)

@@ -1,0 +1,129 @@
+"""The user's own function of column means."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .._base.arguments import check_callable
+from .._base.conversion import describe_position, to_floats
+from .._base.features import Features
+from .._base.sample import Sample
+from .._base.statistic import Statistic, Traits
+from .._base.types import Arrays, Floats
+from ._moment import MomentEstimator, MomentStatistic, Units
+from ._user_code import as_numbers, name_of, takes_arrays_apart
+
+
+@dataclass(frozen=True)
+class OfMeans(MomentStatistic):
+    g: Callable[[Floats], Any]
+    features: Callable[..., Any] | None
+    # Known once there are data: the output's shape, and the step for differentiating each mean.
+    _shape: tuple[int, ...] = field(default=(), repr=False)
+    _steps: tuple[float, ...] = field(default=(), repr=False)
+    _undefined_when = "g gives NaN or infinity"
+
+    def _pairs(self, arrays: Sequence[Floats]) -> bool:
+        return True
+
+    def _bind(self, samples: Sequence[Sample]) -> MomentEstimator:
+        features = [self._features(sample) for sample in samples]
+        moments = [each.columns[0].mean(axis=1) for each in features]
+        with np.errstate(all="ignore"):
+            shape = as_numbers(self.g(np.concatenate(moments)), "g").shape
+        steps = np.concatenate([_differencing_steps(each) for each in features])
+        formula = replace(self, _shape=shape, _steps=tuple(steps))
+        return MomentEstimator(formula, samples, features, shape, Traits(name_of(self.g), "smooth"))
+
+    def _features(self, sample: Sample) -> Features:
+        columns = self._columns(tuple(array[np.newaxis] for array in sample.arrays))[0]
+        bad = ~np.isfinite(columns[0].T)
+        if bad.any():
+            where = describe_position(np.unravel_index(bad.argmax(), bad.shape))
+            raise ValueError(f"features gave NaN or infinity at {where}; it must give finite values")
+        return Features(columns, tuple((j,) for j in range(columns.shape[1])), keep_zero=True)
+
+    def _columns(self, batch: Arrays) -> Floats:
+        count, rows = batch[0].shape[:2]
+        if self.features is None:
+            table = np.concatenate([array.reshape(count, rows, -1) for array in batch], axis=2)
+        else:
+            table = np.stack([self._table(arrays) for arrays in zip(*batch, strict=True)])
+        return np.ascontiguousarray(table.transpose(0, 2, 1))[:, np.newaxis]
+
+    def _table(self, arrays: Arrays) -> Floats:
+        assert self.features is not None
+        copies = tuple(array.copy() for array in arrays)
+        apart = takes_arrays_apart(self.features, len(arrays))
+        output = self.features(*copies) if apart else self.features(copies)
+        table = to_floats(output, "the output of features")
+        if isinstance(output, list | tuple) and table.ndim == 2 and hasattr(output[0], "shape"):
+            table = table.T  # a sequence of columns
+        if len(table) != len(arrays[0]) or table.size == 0:
+            raise ValueError(
+                f"features must give a row for each of the {len(arrays[0])} observations, as a "
+                f"table or a tuple of columns; got shape {table.shape}"
+            )
+        return table.reshape(len(table), -1)
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        return self._call(units.restore(m)[:, :, 0].T)
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        means, slopes = units.restore(m)[:, :, 0].T, []
+        for j, step in enumerate(self._steps):
+            above, below = means.copy(), means.copy()
+            above[:, j] += step
+            below[:, j] -= step
+            run = (above[:, j] - below[:, j])[:, np.newaxis] / units.unit[j]
+            slopes.append(np.where(run > 0, (self._call(above) - self._call(below)) / run, 0.0))
+        return slopes
+
+    def _call(self, means: Floats) -> Floats:
+        """g on each row. Its components may stand before or after the rows' axis."""
+        count = len(means)
+        # Spare rows make the rows' axis longer than any other, so it cannot be mistaken.
+        rows = max(count, means.shape[1] + 1, *(length + 1 for length in self._shape), 2)
+        padded = np.concatenate([means, np.broadcast_to(means[0], (rows - count, means.shape[1]))])
+        advice = "g is called on many rows of means at once: write m[..., j] for column j's mean"
+        try:
+            values = as_numbers(self.g(padded), "g")
+        except Exception as error:
+            error.add_note(advice)
+            raise
+        if values.shape == (rows, *self._shape):
+            return values.reshape(rows, -1)[:count]
+        if values.shape == (*self._shape, rows):
+            return values.reshape(-1, rows).T[:count]
+        raise ValueError(f"{advice}. On shape {padded.shape} it gave shape {values.shape}")
+
+
+def _differencing_steps(features: Features) -> Floats:
+    """Small beside each mean's standard error, yet large beside its rounding error."""
+    columns, scales = features.columns[0], features.scales[0]
+    spread = np.array([np.std(column * scale) for column, scale in zip(columns, scales, strict=True)])
+    error = np.maximum(spread, 1e-300) / np.sqrt(features.n)
+    rounding = np.finfo(float).eps * (np.abs(features.shifts[0]) + 1)
+    steps: Floats = np.where(spread > 0, error * np.clip(np.cbrt(rounding / error), 0, 1), 0) / scales
+    return steps
+
+
+def of_means(g: Callable[[Floats], Any], features: Callable[..., Any] | None = None) -> Statistic:
+    """A smooth function `g(m)` of column means. It runs at kernel speed.
+
+    Parameters
+    ----------
+    g
+        `m[..., j]` is the mean of column j, for many resamples at once. With independent samples,
+        `m` holds the first sample's means, then the second's.
+    features
+        Maps the data to a table, or a tuple of columns, with a row for each observation that
+        depends on that observation alone. By default the data's own columns are used. Several
+        arrays come as a tuple, or one by one if `features` has an argument for each.
+    """
+    check_callable(g, "g")
+    if features is not None:
+        check_callable(features, "features")
+    return OfMeans(g, features)

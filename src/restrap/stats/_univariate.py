@@ -1,0 +1,165 @@
+"""Moment statistics of one column."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from .._base.arguments import check_count
+from .._base.features import Monomial
+from .._base.sample import Sample, is_binary
+from .._base.statistic import Statistic, Traits
+from .._base.types import Floats
+from ._moment import MomentStatistic, Units, central_square
+
+
+@dataclass(frozen=True)
+class Mean(MomentStatistic):
+    _label = "mean"
+    _keep_zero = True
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        value: Floats = units.unit[0] * m[0]
+        return value
+
+    def _offset(self, units: Units) -> Floats:
+        centre: Floats = units.centre[0]
+        return centre
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        return [units.unit[0]]
+
+    def _traits(self, sample: Sample) -> Traits:
+        low, high = sign_bounds(sample)
+        if low == 0 and is_binary(sample.arrays[0]):
+            high = 1.0
+        return replace(super()._traits(sample), bounds=(low, high))
+
+
+@dataclass(frozen=True)
+class Sum(MomentStatistic):
+    _label = "sum"
+    _keep_zero = True
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        value: Floats = units.size * units.restore(m)[0]
+        return value
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        return [units.size * units.unit[0]]
+
+    def _traits(self, sample: Sample) -> Traits:
+        return replace(super()._traits(sample), bounds=sign_bounds(sample), grows_with_n=True)
+
+
+@dataclass(frozen=True)
+class Variance(MomentStatistic):
+    ddof: int = 0
+    _label = "var"
+    _monomials = ((0,), (0, 0))
+    _bounds = (0.0, math.inf)
+    _scale = "log"
+    _undefined_when = "there are no more rows than ddof, or it overflows"
+
+    def _correction(self, units: Units) -> Floats:
+        size = np.asarray(units.size, float)
+        correction: Floats = size / np.where(size > self.ddof, size - self.ddof, np.nan)
+        return correction
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        unit = units.unit[0]
+        value: Floats = central_square(m[0], m[1]) * self._correction(units) * unit * unit
+        return value
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        factor = self._correction(units) * units.unit[0] ** 2
+        return [-2 * m[0] * factor, factor]
+
+
+@dataclass(frozen=True)
+class StandardDeviation(Variance):
+    _label = "std"
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        value: Floats = np.sqrt(central_square(m[0], m[1]) * self._correction(units))
+        return value * units.unit[:1, 0]
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        variance = central_square(m[0], m[1], if_constant=np.inf)  # which has no error
+        factor = units.unit[0] * np.sqrt(self._correction(units) / variance)
+        return [-m[0] * factor, factor / 2]
+
+
+@dataclass(frozen=True)
+class Skewness(MomentStatistic):
+    _label = "skew"
+    _monomials: ClassVar[tuple[Monomial, ...]] = ((0,), (0, 0), (0, 0, 0))
+    _undefined_when = "the values are all equal"
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        variance = central_square(m[0], m[1], np.nan)
+        value: Floats = _third_moment(m) / (variance * np.sqrt(variance))
+        return value
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        variance = central_square(m[0], m[1], np.nan)
+        by_third = 1 / (variance * np.sqrt(variance))
+        by_variance = -1.5 * _third_moment(m) * by_third / variance
+        return [
+            (6 * m[0] ** 2 - 3 * m[1]) * by_third - 2 * m[0] * by_variance,
+            -3 * m[0] * by_third + by_variance,
+            by_third,
+        ]
+
+
+@dataclass(frozen=True)
+class Kurtosis(MomentStatistic):
+    """Excess kurtosis: 0 for a normal law."""
+
+    _label = "kurtosis"
+    _monomials = ((0,), (0, 0), (0, 0, 0), (0, 0, 0, 0))
+    _bounds = (-2.0, math.inf)
+    _undefined_when = "the values are all equal"
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        return _fourth_moment(m) / central_square(m[0], m[1], np.nan) ** 2 - 3
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        variance = central_square(m[0], m[1], np.nan)
+        by_fourth = 1 / variance**2
+        by_variance = -2 * _fourth_moment(m) * by_fourth / variance
+        return [
+            (12 * m[0] * variance - 4 * m[2]) * by_fourth - 2 * m[0] * by_variance,
+            6 * m[0] ** 2 * by_fourth + by_variance,
+            -4 * m[0] * by_fourth,
+            by_fourth,
+        ]
+
+
+def _third_moment(m: Floats) -> Floats:
+    moment: Floats = m[2] - m[0] * (3 * m[1] - 2 * m[0] ** 2)
+    return moment
+
+
+def _fourth_moment(m: Floats) -> Floats:
+    moment: Floats = m[3] - m[0] * (4 * m[2] - m[0] * (6 * m[1] - 3 * m[0] ** 2))
+    return moment
+
+
+def sign_bounds(sample: Sample) -> tuple[float, float]:
+    """Data that never change sign are taken to come from a law that does not."""
+    low = 0.0 if all(least >= 0 for least, _ in sample.ranges) else -math.inf
+    high = 0.0 if low and all(greatest <= 0 for _, greatest in sample.ranges) else math.inf
+    return low, high
+
+
+def var(ddof: int = 0) -> Statistic:
+    """The variance, dividing by n - ddof."""
+    return Variance(check_count(ddof, "ddof", least=0))
+
+
+def std(ddof: int = 0) -> Statistic:
+    """The standard deviation, dividing by n - ddof."""
+    return StandardDeviation(check_count(ddof, "ddof", least=0))

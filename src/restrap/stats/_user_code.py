@@ -1,0 +1,72 @@
+"""Calling the user's functions, and checking what comes back."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base.statistic import Draws
+from .._base.types import Floats
+
+
+def name_of(function: Callable[..., Any]) -> str:
+    name = getattr(function, "__name__", type(function).__name__)
+    return "statistic" if name == "<lambda>" else str(name)
+
+
+def as_numbers(output: object, who: str = "the statistic") -> Floats:
+    try:
+        array = np.asarray(output)
+        if array.dtype.kind in "biuf" or (array.dtype.kind == "O" and output is not None):
+            return np.ma.filled(np.ma.array(output, dtype=np.float64, copy=True), np.nan)
+    except (TypeError, ValueError):
+        pass
+    raise TypeError(f"{who} must return a real number or an array of them; got {output!r:.80}")
+
+
+def check_output_shape(found: tuple[int, ...], expected: tuple[int, ...]) -> None:
+    if found != expected:
+        raise ValueError(
+            f"the statistic's output length varies: shape {expected} on the data, but {found} on "
+            "a resample. If a rare group is sometimes missing, resample within groups with "
+            "scheme=rs.Stratified(labels), or return a fixed length"
+        )
+
+
+def call_each(
+    function: Callable[..., Any], calls: Iterable[Sequence[Any]], count: int, shape: tuple[int, ...]
+) -> Draws:
+    """`function(*arguments)` for each of `count` calls. One that raises gives NaN."""
+    values = np.full((count, math.prod(shape)), np.nan)
+    first: Exception | None = None
+    for row, arguments in enumerate(calls):
+        try:
+            output = function(*arguments)
+        except MemoryError:
+            raise
+        except Exception as error:
+            first = first or error
+            continue
+        if isinstance(output, float) and (not shape or math.isnan(output)):
+            values[row, 0] = output
+        elif output is not None:
+            numbers = as_numbers(output)
+            check_output_shape(numbers.shape, shape)
+            values[row] = numbers.ravel()
+    return Draws(values, exception=first)
+
+
+def takes_arrays_apart(function: Callable[..., Any], arrays: int, others: int = 0) -> bool:
+    """Whether `function` wants several arrays as separate arguments, not as one tuple."""
+    if arrays == 1:
+        return True
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return False
+    if any(each.kind is each.VAR_POSITIONAL for each in parameters):
+        return True
+    required = [each for each in parameters if each.default is each.empty and each.kind < 2]
+    return len(required) == arrays + others
