@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+export PATH := $(abspath $(BIN)):$(PATH)
 CORE := $(shell find src/restrap/_core -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint package bench clean
 
 demo: $(VENV)/built
 	$(BIN)/python examples/demo.py
@@ -17,6 +18,14 @@ lint: $(VENV)/built $(VENV)/group-lint
 	$(BIN)/cython-lint $(filter %.pyx %.pxd,$(CORE))
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Builds an sdist and a wheel from it, and runs the demo from that wheel alone.
+package: $(VENV)/group-package
+	rm -rf dist build/trial
+	$(BIN)/python -m build -q
+	$(PYTHON) -m venv build/trial
+	build/trial/bin/python -m pip install -q dist/*.whl
+	build/trial/bin/python -I examples/demo.py
 
 bench: $(VENV)/built $(VENV)/group-bench
 	$(BIN)/python benchmarks/speed.py

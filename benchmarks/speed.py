@@ -19,28 +19,32 @@ from speed_rows import ROWS
 import restrap as rs
 
 MEGABYTE = 2**20
-SECONDS_A_ROW = 6
+TURNS = 10
+MOST_SECONDS = 5  # for one contestant in one row
 
 
-def timed(call):
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
+def burst(call, *arguments):
+    """The times of back-to-back calls, for a tenth of a second or one call."""
+    times = []
+    while sum(times) < 0.1:
+        start = time.perf_counter()
+        call(*arguments)
+        times.append(time.perf_counter() - start)
+    return times
 
 
 def race(row):
-    """Best seconds by contestant. Slow peers run once; they and all others warm up on a slice."""
+    """Best seconds by contestant."""
     data = row.data()
     contestants = {"restrap": row.ours, "default": row.default, **row.peers}
     contestants = {name: call for name, call in contestants.items() if call}
     for call in contestants.values():
         call(row.warm_up_data(), row.resamples)
     times = {name: [] for name in contestants}
-    for turn in range(200):
+    for _ in range(TURNS):
         for name, call in contestants.items():
-            spent = sum(times[name])
-            if spent < SECONDS_A_ROW / len(contestants) or (turn < 5 and spent < SECONDS_A_ROW):
-                times[name].append(timed(lambda call=call: call(data, row.resamples)))
+            if sum(times[name]) < MOST_SECONDS:
+                times[name] += burst(call, data, row.resamples)
     return {name: min(seconds) for name, seconds in times.items()}
 
 

@@ -21,12 +21,12 @@ def at_an_extreme(
 
 
 def _acts_like_an_extreme(samples: Sequence[Sample], estimate: Floats, replicates: Floats) -> bool:
-    """Whether a component is an end of the data, and no replicate goes past it."""
+    """Whether a component is an end of the data, which most replicates repeat and none passes."""
     ranges = [(low, high) for sample in samples for low, high in sample.ranges if low < high]
     lows, highs = {low for low, _ in ranges}, {high for _, high in ranges}
     return any(
-        (value in lows and column.min() == value < column.max())
-        or (value in highs and column.max() == value > column.min())
+        ((value in lows and column.min() == value) or (value in highs and column.max() == value))
+        and 0.5 < (column == value).mean() < 1
         for value, column in zip(estimate.tolist(), replicates.T, strict=True)
     )
 

@@ -1,7 +1,6 @@
 """One component of a run, as the interval formulas see it."""
 
-from functools import cached_property
-
+from .._base.lazy import lazy
 from .._intervals import METHODS
 from .._intervals.distribution import Distribution
 from .._intervals.evidence import Curve, Limit, Studentizing, Undefined
@@ -24,7 +23,7 @@ class Component:
         self.sizes = tuple(sample.n for sample in run.samples)
         self.errors_at_hand = run.draws.errors is not None
 
-    @cached_property
+    @lazy
     def replicates(self) -> Distribution:
         values, centre = self.run.values[:, self.index], self.run.centre[self.index]
         if self.design.rescale != 1 or centre != self.estimate:
@@ -42,12 +41,19 @@ class Component:
             draws = run.with_nested_errors(self.inner or _INNER_FOR_ERRORS)
         assert draws.errors is not None
         return Studentizing(
-            draws.values[:, j], draws.errors[:, j], float(run.centre[j]), float(run.own_error[j]), None
+            draws.values[:, j],
+            draws.errors[:, j],
+            float(run.centre[j]),
+            float(run.own_error[j]),
+            None,
         )
+
+    def _all_tied(self) -> bool:
+        return self.replicates.shares(self.estimate, self.tolerance) == (0, 0)
 
     def curve(self, method: str, scale: Scale) -> tuple[Curve, list[str], list[str]]:
         """The method's curve or its fallback's; why it fell back; and why not to trust it."""
-        if self.replicates.shares(self.estimate, self.tolerance) == (0, 0):
+        if self.standard_error <= self.tolerance and self._all_tied():
             name = "percentile" if method == "auto" else method
             point = Curve(name, lambda level: Limit(self.estimate, 0.0))
             return point, [], [cautions.degenerate(self.run.samples)]

@@ -114,7 +114,9 @@ class Remarks:
         return tuple(notes)
 
 
-def curves(run: Run, method: str, scale: Scale, inner: int | None, remarks: Remarks) -> Iterator[Curve]:
+def curves(
+    run: Run, method: str, scale: Scale, inner: int | None, remarks: Remarks
+) -> Iterator[Curve]:
     for index in range(run.estimate.size):
         curve, fallbacks, doubts = Component(run, index, inner).curve(method, scale)
         remarks.add(index, fallbacks, FallbackWarning)
@@ -132,7 +134,9 @@ def read_interval(
     remarks, used, rows = Remarks(run), [], []
     for index, curve in enumerate(curves(run, method, scale, inner, remarks)):
         low = Limit(least, 0.0) if alternative == "less" else curve.limit(inside_unit(tail))
-        high = Limit(greatest, 0.0) if alternative == "greater" else curve.limit(inside_unit(1 - tail))
+        high = (
+            Limit(greatest, 0.0) if alternative == "greater" else curve.limit(inside_unit(1 - tail))
+        )
         doubts = [low.warning, high.warning, _too_few(min(low.tail, high.tail), tail, run)]
         remarks.add(index, [text for text in doubts if text], ReliabilityWarning)
         used.append(curve.method)

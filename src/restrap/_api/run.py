@@ -2,15 +2,15 @@
 
 import pickle
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from .._base.lazy import lazy
 from .._base.problems import FailedResamplesWarning, warn
 from .._base.statistic import Draws
 from .._base.types import Floats
-from .._engine import deletion
+from .._engine import deletion, summaries
 from .._engine.job import Job, checked_estimate
 from .._engine.nested import inner_standard_errors, nested_draws
 from . import cautions
@@ -25,9 +25,13 @@ class Run:
         self.seed, self.samples, self.design = seed, job.samples, job.design
         self.schemes = tuple(sampler.scheme for sampler in job.samplers)
         estimator = job.estimator
-        self.estimate, self.shape, self.traits = estimator.estimate, estimator.shape, estimator.traits
+        self.estimate, self.shape, self.traits = (
+            estimator.estimate,
+            estimator.shape,
+            estimator.traits,
+        )
         self.has_errors = job.studentizer.has_errors
-        self.draws = replace(draws, exception=None)
+        self.draws = Draws(draws.values, draws.errors)
         self.count = len(draws.values)
         self.values = survivors(draws).values
         self.values.flags.writeable = False
@@ -83,38 +87,30 @@ class Run:
             return {**self.__dict__, "_job": None}
         return self.__dict__
 
-    @cached_property
+    @lazy
     def centre(self) -> Floats:
         """What the replicates estimate."""
         return self.estimate
 
-    @cached_property
-    def deviations(self) -> tuple[Floats, Floats]:
-        """From the centre, by (component, resample), in a unit whose square cannot overflow."""
-        deviations = np.ascontiguousarray((self.values - self.centre).T)
-        unit = np.ldexp(1.0, np.frexp(np.abs(deviations).max(axis=1))[1] - 1)
-        deviations /= unit[:, np.newaxis]
-        return deviations, unit * self.design.rescale
+    @lazy
+    def _bias_and_spread(self) -> Floats:
+        return summaries.bias_and_spread(self.values, self.centre) * self.design.rescale
 
-    @cached_property
+    @property
     def bias(self) -> Floats:
-        deviations, unit = self.deviations
-        bias: Floats = deviations.mean(axis=1) * unit
+        bias: Floats = self._bias_and_spread[0]
         return bias
 
-    @cached_property
+    @property
     def standard_error(self) -> Floats:
-        deviations, unit = self.deviations
-        error: Floats = deviations.std(axis=1, ddof=1) * unit
+        error: Floats = self._bias_and_spread[1]
         return error
 
-    @cached_property
+    @lazy
     def covariance(self) -> Floats:
-        deviations, unit = self.deviations
-        covariance: Floats = np.atleast_2d(np.cov(deviations)) * unit * unit[:, np.newaxis]
-        return covariance
+        return summaries.covariance(self.values, self.standard_error) * self.design.rescale**2
 
-    @cached_property
+    @lazy
     def tolerance(self) -> Floats:
         """How far rounding in the data and in the statistic can move a replicate.
 
@@ -127,25 +123,25 @@ class Run:
         )
         return _TIE * np.abs(self.estimate) + min(_TIE * response, 0.01) * self.standard_error
 
-    @cached_property
+    @lazy
     def extreme_caution(self) -> str | None:
         if not self.design.ordinary:
             return None
         return cautions.at_an_extreme(self.traits, self.samples, self.estimate, self.values)
 
-    @cached_property
-    def acceleration(self) -> Floats:
+    @lazy
+    def acceleration(self) -> list[float]:
         unit = np.where(self.standard_error > 0, self.standard_error, 1.0)
         return deletion.acceleration(self.job.estimator, unit)
 
-    @cached_property
+    @lazy
     def own_error(self) -> Floats:
         """The estimate's standard error, in the same way as each resample's."""
         if not self.has_errors:
             return self.standard_error
         return self.job.studentizer.standard_error(self.job.samplers)
 
-    @cached_property
+    @lazy
     def with_errors(self) -> Draws:
         if self.draws.errors is not None:
             return survivors(self.draws)

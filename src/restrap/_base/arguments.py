@@ -22,6 +22,8 @@ def check_choice(value: object, name: str, choices: Collection[str]) -> str:
 
 def check_count(value: object, name: str, least: int = 1) -> int:
     """A whole number; 1e4 counts as one."""
+    if type(value) is int and value >= least:
+        return value
     number = check_real(value, name, "a whole number")
     if number != int(number) or number < least:
         raise ValueError(f"{name} must be a whole number, at least {least}; got {value!r}")

@@ -18,6 +18,8 @@ _REFUSED_KINDS = {
 
 
 def to_floats(source: Any, name: str) -> Floats:
+    if type(source) is np.ndarray and source.ndim and source.dtype == np.float64:
+        return source.copy()
     if isinstance(source, str | bytes):
         raise TypeError(f"{name} is text ({source!r:.40}); pass an array of numbers")
     if isinstance(source, Mapping | Set):
@@ -32,9 +34,7 @@ def to_floats(source: Any, name: str) -> Floats:
         return values
     array = _to_array(source, name)
     if array.ndim == 0:
-        raise TypeError(
-            f"{name} must be an array whose rows are observations; got {source!r:.60}"
-        )
+        raise TypeError(f"{name} must be an array whose rows are observations; got {source!r:.60}")
     if array.dtype.kind in _REFUSED_KINDS:
         raise TypeError(f"{name} holds {_REFUSED_KINDS[array.dtype.kind]}")
     if array.dtype.kind in "biuf":

@@ -4,18 +4,18 @@ import copy
 import itertools
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._core import sums
+from .._core import reductions, sums
 from .types import Floats, Ints
 
 Monomial: TypeAlias = tuple[int, ...]  # the columns multiplied, in order: (0, 0, 1) is x x y
+Monomials: TypeAlias = tuple[Monomial, ...]
 
 
-@dataclass(frozen=True)
-class Moments:
+class Moments(NamedTuple):
     """Means of features in a batch of resamples, indexed by (feature, resample, group)."""
 
     means: Floats
@@ -30,19 +30,23 @@ class Program:
     count: int
     factors: Ints
     wanted: Ints  # where the wanted monomials stand among the features
+    monomials: Monomials  # of all features
     pairs: Ints | None  # where the product of each two of them stands
 
     def moments(self, feature_sums: Floats, size: float | Floats) -> Moments:
         """From the sums of all features, over rows that are independent."""
         averages = feature_sums / size
-        means = averages[self.wanted]
+        means = averages.take(self.wanted, axis=0)
         if self.pairs is None:
             return Moments(means, size)
-        return Moments(means, size, (averages[self.pairs] - means * means[:, None]) / size)
+        covariance = averages.take(self.pairs, axis=0)
+        covariance -= means * means[:, np.newaxis]
+        covariance /= size
+        return Moments(means, size, covariance)
 
 
 @lru_cache(maxsize=64)
-def compile_program(width: int, monomials: tuple[Monomial, ...], with_pairs: bool) -> Program:
+def compile_program(width: int, monomials: Monomials, with_pairs: bool) -> Program:
     places: dict[Monomial, int] = {(column,): column for column in range(width)}
     factors: list[tuple[int, int]] = []
 
@@ -58,7 +62,9 @@ def compile_program(width: int, monomials: tuple[Monomial, ...], with_pairs: boo
     if with_pairs:
         products = [place(tuple(sorted(a + b))) for a, b in itertools.product(monomials, repeat=2)]
         pairs = np.array(products, np.int64).reshape(len(monomials), -1)
-    return Program(len(places), np.array(factors, np.int64).reshape(-1, 2), wanted, pairs)
+    return Program(
+        len(places), np.array(factors, np.int64).reshape(-1, 2), wanted, tuple(places), pairs
+    )
 
 
 class Features:
@@ -69,21 +75,14 @@ class Features:
     the mean, it keeps whole numbers whole, and an outlier cannot drag it away from the rest.
     """
 
-    def __init__(self, columns: Floats, monomials: tuple[Monomial, ...], keep_zero: bool) -> None:
+    def __init__(self, columns: Floats, monomials: Monomials, keep_zero: bool) -> None:
         """With `keep_zero`, only columns far from zero are centred, so sums of zeros stay 0."""
         self.columns = columns
         self.monomials = monomials
         self.groups, self.width, self.n = columns.shape
-        lows, highs = columns.min(axis=2), columns.max(axis=2)
-        probe = np.sort(columns[:, :, :: self.n // 64 + 1])
-        centres = probe[:, :, probe.shape[2] // 2]
-        half_low, half_high = lows / 2, highs / 2
-        if keep_zero:
-            centres = centres * ((half_high <= lows) | (half_low >= highs))
-        half_reach = np.maximum(half_high - centres / 2, centres / 2 - half_low)
-        self.scales = np.ldexp(0.5, -np.maximum(np.frexp(half_reach)[1], -1000))
-        self.shifts = centres * self.scales
-        self.centres: Floats = centres
+        units = np.empty((3, self.groups, self.width))
+        reductions.standardise(columns, keep_zero, units)
+        self.centres, self.scales, self.shifts = units[0], units[1], units[2]
 
     def beside(self, other: "Features") -> "Features":
         """Each group's features here followed by its features in `other`, on the same rows."""
@@ -107,17 +106,24 @@ class Features:
         program = self.program(spread)
         if columns is None:
             columns = self.columns[np.newaxis]
-        totals = np.zeros((program.count, len(columns if weights is None else weights), self.groups))
+        totals = np.zeros(
+            (program.count, len(columns if weights is None else weights), self.groups)
+        )
         sums.feature_sums(columns, weights, self.scales, self.shifts, program.factors, totals)
         size = columns.shape[3] if weights is None else weights.sum(axis=1, keepdims=True)
         return program.moments(totals, size)
 
-    def of_rows(self, rows: slice = slice(None)) -> Floats:
+    def of_rows(self, rows: slice = slice(None), monomials: Monomials | None = None) -> Floats:
         """The monomials themselves, by (feature, row, group)."""
-        standard = self.columns[:, :, rows].transpose(1, 2, 0) * self.scales.T[:, np.newaxis]
+        standard: Floats = (
+            self.columns[:, :, rows].transpose(1, 2, 0) * self.scales.T[:, np.newaxis]
+        )
         standard -= self.shifts.T[:, np.newaxis]
-        values = np.empty((len(self.monomials), *standard.shape[1:]))
-        for value, (first, *others) in zip(values, self.monomials, strict=True):
+        monomials = monomials or self.monomials
+        if monomials == tuple((j,) for j in range(self.width)):
+            return standard
+        values = np.empty((len(monomials), *standard.shape[1:]))
+        for value, (first, *others) in zip(values, monomials, strict=True):
             value[...] = standard[first]
             for column in others:
                 value *= standard[column]

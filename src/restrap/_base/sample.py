@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from .._core import reductions
+from .lazy import lazy
 from .types import Arrays, Bools, Floats
 
 
@@ -24,7 +25,7 @@ class Sample:
     def n(self) -> int:
         return len(self.arrays[0])
 
-    @property
+    @lazy
     def width(self) -> int:
         return sum(math.prod(array.shape[1:]) for array in self.arrays)
 
@@ -33,10 +34,11 @@ class Sample:
         """Views of every column of every array."""
         return [column for array in self.arrays for column in array.reshape(self.n, -1).T]
 
-    @cached_property
+    @lazy
     def ranges(self) -> list[tuple[float, float]]:
         """Each column's least and greatest value."""
-        return [(float(column.min()), float(column.max())) for column in self.columns]
+        tables = (array.reshape(self.n, -1) for array in self.arrays)
+        return [ends for table in tables for ends in reductions.column_ranges(table)]
 
     def only(self, position: int) -> "Sample":
         """One of the arrays as a sample by itself."""
@@ -50,4 +52,4 @@ class Sample:
 
 def is_binary(values: Floats) -> bool:
     """Whether every value is 0 or 1. The head goes first, since it nearly always settles it."""
-    return all(bool(((part == 0) | (part == 1)).all()) for part in (values[:8], values))
+    return set(values.flat[:8].tolist()) <= {0, 1} and bool(((values == 0) | (values == 1)).all())

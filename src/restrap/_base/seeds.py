@@ -1,7 +1,6 @@
 """From the user's `rng` to the keys that name families of streams."""
 
 import enum
-import numbers
 import os
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -28,7 +27,7 @@ def resolve_seed(rng: Rng) -> int:
     """An integer that, passed as `rng`, repeats the run. A generator is advanced by one draw."""
     if rng is None:
         return int.from_bytes(os.urandom(16), "little")
-    if isinstance(rng, numbers.Integral) and int(rng) >= 0:
+    if isinstance(rng, int | np.integer) and int(rng) >= 0:
         return int(rng)
     if isinstance(rng, np.random.RandomState):
         return int.from_bytes(rng.bytes(16), "little")
@@ -43,8 +42,10 @@ def resolve_seed(rng: Rng) -> int:
 
 
 def root_key(seed: int) -> Key:
-    high, low = np.random.SeedSequence(seed).generate_state(2, np.uint64).tolist()
-    return high, low
+    key = (0, 0)
+    for shift in range(0, max(seed.bit_length(), 1), 64):
+        key = pcg.child_key(key, seed >> shift & 2**64 - 1)
+    return key
 
 
 def child_key(key: Key, label: int) -> Key:

@@ -4,10 +4,10 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from .inputs import ask_if_ambiguous
+from .lazy import lazy
 from .sample import Sample
 from .scheme import Sampler, Source
 from .types import Arrays, Floats
@@ -28,8 +28,7 @@ class Traits:
     grows_with_n: bool = False  # like a sum, so that samples of other sizes do not compare
 
 
-@dataclass(frozen=True)
-class Draws:
+class Draws(NamedTuple):
     """The statistic on a batch, by (resample, component). A failure is not finite."""
 
     values: Floats
@@ -69,7 +68,7 @@ class Estimator(ABC):
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         """On a batch of resamples of each sample, which it may overwrite."""
 
-    @cached_property
+    @lazy
     def estimate(self) -> Floats:
         draws = self.evaluate([sample.as_batch() for sample in self.samples])
         if draws.exception:

@@ -1,4 +1,4 @@
-from libc.stdint cimport int8_t, int64_t, uint64_t
+from libc.stdint cimport int8_t, int64_t, uint16_t, uint64_t
 
 from .pcg cimport rs_next, rs_pcg
 
@@ -34,6 +34,12 @@ cdef extern from "vector/vector.h" nogil:
         void add_weighted(
             const uint64_t *counts, Py_ssize_t words, const double *tile, Py_ssize_t features,
             double *sums, double *scratch
+        ) noexcept nogil
+        void random_offsets(
+            rs_lanes *rng, uint16_t n, uint64_t *offsets, Py_ssize_t words, int64_t *missing
+        ) noexcept nogil
+        void sum_pairs(
+            const uint64_t *offsets, Py_ssize_t words, const double *pairs, double *sums
         ) noexcept nogil
 
 

@@ -19,7 +19,12 @@ typedef struct {
 
 /* The 128-bit product: returns its high half and stores its low half. */
 static inline uint64_t rs_multiply_wide(uint64_t a, uint64_t b, uint64_t *low) {
-#if defined(__SIZEOF_INT128__) && !defined(RS_NO_INT128)
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(RS_PLAIN_MULTIPLY)
+    /* GCC 12 sends an __int128 through the stack. */
+    uint64_t high;
+    __asm__("mulq %3" : "=a"(*low), "=d"(high) : "0"(a), "rm"(b) : "cc");
+    return high;
+#elif defined(__SIZEOF_INT128__) && !defined(RS_PLAIN_MULTIPLY)
     __uint128_t product = (__uint128_t)a * b;
     *low = (uint64_t)product;
     return (uint64_t)(product >> 64);

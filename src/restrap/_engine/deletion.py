@@ -1,5 +1,6 @@
 """How an estimate changes when rows are left out, and the acceleration that follows."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -8,6 +9,7 @@ from .._base.scheme import BATCH_NUMBERS
 from .._base.seeds import Purpose, child_key, numpy_generator
 from .._base.statistic import Draws, Estimator
 from .._base.types import Bools, Floats, Ints
+from .._core import reductions
 
 # With no closed form, a sample longer than this is left out in groups, not row by row.
 LONGEST_UNGROUPED = 1000
@@ -63,53 +65,48 @@ def fixed_groups(n: int, groups: int) -> Ints:
     return labels
 
 
-def _influence_blocks(estimator: Estimator, which: int) -> Iterator[tuple[Floats, Floats, Floats]]:
-    """For units left out: each one's share of the estimate's error, its rows, and how many such."""
-    n, one = estimator.samples[which].n, np.ones(1)
+def _deletions(
+    estimator: Estimator, which: int
+) -> Iterator[tuple[Floats, Floats | None, Floats | None]]:
+    """In blocks: changes in the estimate, the rows left out for each, and how many give each."""
+    n = estimator.samples[which].n
     tally = estimator.leave_one_out_tally(which)
     if tally is not None:
-        yield tally[0] * (1 / n - 1), one, tally[1]
+        yield tally[0], None, tally[1]
         return
     for rows in estimator.row_blocks(which):
         changes = estimator.leave_one_out(which, rows)
         if changes is None:
             break
-        yield changes * (1 / n - 1), one, one
+        yield changes, None, None
     else:
         return
     labels = np.arange(n) if n <= LONGEST_UNGROUPED else fixed_groups(n, GROUPS)
     sizes = np.bincount(labels).astype(float)
-    changes = group_changes(estimator, which, labels, len(sizes)).values
-    yield changes * (sizes / n - 1)[:, np.newaxis], sizes, one
+    yield group_changes(estimator, which, labels, len(sizes)).values, sizes, None
 
 
-def acceleration(estimator: Estimator, unit: Floats) -> Floats:
+def acceleration(estimator: Estimator, unit: Floats) -> list[float]:
     """By component: sum(u³) / (6 sum(u²)^1.5), over each sample's centred jackknife influences u.
 
     It is NaN where the jackknife values are all equal, and infinite where one is undefined.
     `unit` is near the standard error, and keeps the powers in range.
     """
-    squares, cubes, raw_squares = (np.zeros_like(unit) for _ in range(3))
-    with np.errstate(all="ignore"):
-        for which, sample in enumerate(estimator.samples):
-            # sums[i][j] is the sum of u^i size^j: enough to centre u by size * mean afterwards.
-            sums = np.zeros((4, 4, len(unit)))
-            for influences, sizes, repeats in _influence_blocks(estimator, which):
-                _add_power_sums(sums, np.ascontiguousarray((influences / unit).T), sizes, repeats)
-            mean = sums[1, 0] / sample.n
-            raw_squares += sums[2, 0]
-            squares += sums[2, 0] - mean * (2 * sums[1, 1] - mean * sums[0, 2])
-            cubes += sums[3, 0] - mean * (3 * sums[2, 1] - mean * (3 * sums[1, 2] - mean * sums[0, 3]))
-        ratio = np.where(squares > 1e-12 * raw_squares, cubes / (6 * squares**1.5), np.nan)
-    return np.where(np.isfinite(raw_squares), ratio, np.inf)
+    sums = np.zeros((len(unit), len(estimator.samples), 4, 4))
+    for which, sample in enumerate(estimator.samples):
+        for changes, sizes, repeats in _deletions(estimator, which):
+            reductions.add_power_sums(changes, sizes, repeats, sample.n, unit, sums[:, which])
+    return [_skewness_over_six(component) for component in sums.tolist()]
 
 
-def _add_power_sums(sums: Floats, u: Floats, sizes: Floats, repeats: Floats) -> None:
-    power = np.broadcast_to(repeats, u.shape)
-    for i in range(4):
-        if len(sizes) == 1:
-            sums[i, : 4 - i] += power.sum(axis=1)
-        else:
-            sums[i, : 4 - i] += [(power * sizes**j).sum(axis=1) for j in range(4 - i)]
-        if i < 3:
-            power = power * u
+def _skewness_over_six(samples: list[list[list[float]]]) -> float:
+    """s[i][j] is the sum of u^i size^j, which is enough to centre each u by size * mean."""
+    squares = cubes = uncentred = 0.0
+    for s in samples:
+        mean = s[1][0] / s[0][1]
+        uncentred += s[2][0]
+        squares += s[2][0] - mean * (2 * s[1][1] - mean * s[0][2])
+        cubes += s[3][0] - mean * (3 * s[2][1] - mean * (3 * s[1][2] - mean * s[0][3]))
+    if not math.isfinite(cubes):
+        return math.inf
+    return cubes / squares / math.sqrt(squares) / 6 if squares > 1e-12 * uncentred else math.nan

@@ -3,11 +3,11 @@
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import Design, Sampler, Scheme, Source
 from .._base.seeds import child_key
@@ -52,23 +52,23 @@ class Job:
         """What is bound holds closures, and is cheap to make again."""
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
-    @cached_property
+    @lazy
     def estimator(self) -> Estimator:
         """The statistic on the data, with no regard to `std_error`."""
         return self.statistic._bind(self.samples)
 
-    @cached_property
+    @lazy
     def studentizer(self) -> Estimator:
         """The statistic with the best standard errors that we have for it."""
         if self.std_error is None:
             return self.estimator
         return WithGivenErrors(self.estimator, self.std_error._bind(self.samples))
 
-    @cached_property
+    @lazy
     def samplers(self) -> list[Sampler]:
         return bind_samplers(self.samples, self.schemes, self.key)
 
-    @cached_property
+    @lazy
     def design(self) -> Design:
         first, *others = (sampler.design for sampler in self.samplers)
         for other in others:

@@ -9,7 +9,7 @@ from .._base.scheme import BATCH_NUMBERS, Source
 
 T = TypeVar("T")
 # In nanoseconds. Less work than this does not repay starting a thread.
-_WORK_PER_THREAD = 4e5
+_WORK_PER_THREAD = 7e5
 # Between chunks Python runs, and Ctrl-C is heard.
 _LONGEST_CHUNK = 2.5e7
 _CHUNKS_PER_THREAD = 6
@@ -31,6 +31,8 @@ def run_chunks(
     work = source.cost * (stop - start)
     workers = max(1, min(workers, int(work / _WORK_PER_THREAD)))
     size = _chunk_size(source, work, workers)
+    if size >= stop - start:
+        return keep(start, stop, source.draw(start, stop))
     firsts = iter(range(start, stop, size))
     lock = threading.Lock()
     raised: dict[int, BaseException] = {}

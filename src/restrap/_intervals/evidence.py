@@ -88,6 +88,8 @@ class Undefined(Exception):
 Method = Callable[[Evidence, Scale], Curve]
 
 
-def quantile_limit(distribution: Distribution, level: float, variance: float | None = None) -> Limit:
+def quantile_limit(
+    distribution: Distribution, level: float, variance: float | None = None
+) -> Limit:
     tail = 0.5 if distribution.exact else min(level, 1 - level)
     return Limit(distribution.quantile(level), distribution.quantile_error(level, variance), tail)

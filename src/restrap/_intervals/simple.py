@@ -49,5 +49,7 @@ def _on_scale(evidence: Evidence, scale: Scale) -> tuple[float, Distribution]:
         return evidence.estimate, evidence.replicates
     centre, values = estimate_on_scale(evidence, scale), scale.forward(evidence.replicates.values)
     if not np.isfinite(values).all():
-        raise Undefined(f"some replicates are outside the {scale.name} scale's domain", "percentile")
+        raise Undefined(
+            f"some replicates are outside the {scale.name} scale's domain", "percentile"
+        )
     return centre, Distribution(values, evidence.replicates.probabilities)

@@ -7,7 +7,7 @@ import numpy as np
 from .._base.types import Floats
 from .distribution import Distribution
 from .evidence import Curve, Evidence, Limit, Undefined, quantile_limit
-from .scales import Scale
+from .scales import IDENTITY, Scale
 from .simple import estimate_on_scale
 
 # A resample with no spread has an infinite pivot. A 95% interval is finite while fewer than
@@ -51,9 +51,16 @@ def pivots(evidence: Evidence, scale: Scale) -> tuple[float, float, Floats, Floa
     if not 0 < error < math.inf:
         raise Undefined("the estimate's own standard error is zero or undefined", "bca")
     with np.errstate(all="ignore"):
-        t = (scale.forward(values) - scale.forward(target)) / (errors * scale.slope(values, step))
         deviations = values - target
-        t = np.where(np.isnan(t), np.copysign(np.inf, deviations), t)
+        if scale is IDENTITY:
+            t = deviations / errors
+        else:
+            t = (scale.forward(values) - scale.forward(target)) / (
+                errors * scale.slope(values, step)
+            )
+    undefined = np.isnan(t)
+    if undefined.any():
+        t[undefined] = np.copysign(np.inf, deviations[undefined])
     t[np.abs(deviations) <= evidence.tolerance] = 0
     return centre, error, t, probabilities
 

@@ -10,7 +10,7 @@ from .._base.features import Features, Moments
 from .._base.sample import Sample
 from .._base.scheme import Design, Sampler, Scheme, Source
 from .._base.types import Arrays, Floats, Ints, Key
-from .._core import beta_ranks, counts, gather, isa
+from .._core import beta_ranks, counts, gather, isa, small
 from .repeats import collapse_repeats
 
 RESCALED_METHODS = ("normal", "basic", "percentile", "studentized", "symmetric")
@@ -70,6 +70,8 @@ class IndependentRows(Sampler):
         return out
 
     def moments(self, features: Features, spread: bool) -> Source[Moments] | None:
+        if max(self.sample.n, self.size) <= small.MOST_ROWS:
+            return self._gathered_moments(features, spread)
         if not self._suits_counts:
             return None
         program = features.program(spread)
@@ -86,6 +88,24 @@ class IndependentRows(Sampler):
         total = program.count * features.groups
         cost = 100 + 60 * len(repeats) + columns.shape[1] * (0.35 + 0.07 * total)
         return Source(draw, cost, 8 * total, isa.lanes())
+
+    def _gathered_moments(self, features: Features, spread: bool) -> Source[Moments]:
+        program = features.program(spread)
+        total = program.count * features.groups
+        table = np.zeros((features.n + 1, total + total % 2))
+        rows = features.of_rows(monomials=program.monomials)
+        table[1:, :total] = rows.transpose(1, 0, 2).reshape(-1, total)
+        pairs = np.ascontiguousarray(table.reshape(len(table), -1, 2).transpose(1, 0, 2))
+
+        def draw(start: int, stop: int) -> Moments:
+            out = np.empty((2 * len(pairs), stop - start))
+            small.gathered_sums(self.key, start, self.size, pairs, out)
+            sums = out[:total].reshape(program.count, features.groups, -1).transpose(0, 2, 1)
+            return program.moments(sums, self.size)
+
+        return Source(
+            draw, 20 + 10 * total + self.size * (0.2 + 0.15 * total), 8 * total, isa.lanes()
+        )
 
     def sorted_indices(self, ranks: Ints) -> Source[Ints]:
         def draw(start: int, stop: int) -> Ints:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
@@ -51,7 +51,7 @@ class AreaEstimator(Estimator):
         self.positive = (labels == self.positive_label).astype(float)
         self.levels = SortedColumn(scores).levels
 
-    @cached_property
+    @lazy
     def estimate(self) -> Floats:
         value: Floats = self.at_counts([np.ones((1, len(self.levels)))]).values[0]
         return value
@@ -76,7 +76,7 @@ class AreaEstimator(Estimator):
         ranked.areas_under_curve(self.levels, self.positive, joined, out)
         return Draws(out[:, np.newaxis])
 
-    @cached_property
+    @lazy
     def _changes(self) -> Floats:
         """From each row's placement: its own area against the other class."""
         negative = 1 - self.positive

@@ -4,12 +4,12 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from .._base.features import Features
+from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Source
 from .._base.statistic import Draws, Estimator, Statistic, Traits
@@ -117,7 +117,7 @@ class ContrastEstimator(Estimator):
         self.cheap_errors = self.has_errors and first.cheap_errors and second.cheap_errors
         self.undefined_when = f"{first.undefined_when}, or it divides by zero"
 
-    @cached_property
+    @lazy
     def estimate(self) -> Floats:
         return self._join([Draws(side.estimate) for side in self.sides]).values
 
@@ -155,9 +155,7 @@ class ContrastEstimator(Estimator):
         sources = [side.shortcut([samplers[i]], errors) for i, side in enumerate(self.sides)]
         return Source.combine(sources, self._join)
 
-    def _propagate(
-        self, which: int, change: Callable[[Estimator], Floats | None]
-    ) -> Floats | None:
+    def _propagate(self, which: int, change: Callable[[Estimator], Floats | None]) -> Floats | None:
         """The contrast's change, from that of each side that sample `which` feeds."""
         da, db = (
             change(side) if self.paired or i == which else 0.0 for i, side in enumerate(self.sides)
@@ -190,7 +188,7 @@ class PairedMoments(MomentStatistic):
 
     def _apart(self, m: Floats, units: Units) -> list[tuple[MomentEstimator, Floats, Units]]:
         return [
-            (side, means, replace(side.units, size=units.size))
+            (side, means, side.units._replace(size=units.size))
             for side, means in zip(self.sides, (m[: self.split], m[self.split :]), strict=True)
         ]
 

@@ -1,27 +1,27 @@
 """Statistics that are smooth functions of the means of features."""
 
+import functools
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from .._base.features import Features, Moments, Monomial
+from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Source
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
+from .._core import reductions
 from ._layout import grouped_columns, output_names, output_shape, single_sample
 
 # A difference of moments this much smaller than its terms is rounding error.
 CANCELLATION = 2e-13
 
 
-@dataclass(frozen=True)
-class Units:
+class Units(NamedTuple):
     """Undoes standardisation: column j is centre[j] + unit[j] * feature j."""
 
     centre: Floats  # by (column, 1, group), to broadcast with means
@@ -101,14 +101,19 @@ class MomentEstimator(Estimator):
         widest = max(len(each.monomials) for each in features)
         self.cheap_errors = widest == 1 or (widest <= 6 and max(s.n for s in samples) <= 1000)
 
-    @cached_property
+    @lazy
     def observed(self) -> list[Moments]:
         return [each.moments() for each in self.features]
 
-    @cached_property
+    @lazy
     def estimate(self) -> Floats:
-        value: Floats = self.from_moments(self.observed).values[0]
+        value: Floats = (self._observed_value + self.offset)[0]
         return value
+
+    @lazy
+    def _observed_value(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.formula._value(*self._join(self.observed))
 
     def from_moments(self, moments: Sequence[Moments]) -> Draws:
         means, units = self._join(moments)
@@ -116,7 +121,14 @@ class MomentEstimator(Estimator):
             values = self.formula._value(means, units) + self.offset
             if moments[0].covariance is None:
                 return Draws(values)
-            return Draws(values, _delta_method(self.formula._gradient(means, units), moments))
+            gradient = self._gradient(means, units, values.shape)
+        return Draws(values, _delta_method(gradient, moments))
+
+    def _gradient(self, means: Floats, units: Units, shape: tuple[int, ...]) -> Floats:
+        gradient = np.empty((len(means), *shape))
+        for j, slope in enumerate(self.formula._gradient(means, units)):
+            gradient[j] = slope
+        return gradient
 
     def standard_error(self, samplers: Sequence[Sampler]) -> Floats:
         errors = self.from_moments([each.moments(spread=True) for each in self.features]).errors
@@ -156,41 +168,28 @@ class MomentEstimator(Estimator):
     def _change(self, which: int, moved: Moments) -> Floats:
         """How the estimate changes when one sample's moments become `moved`."""
         moments = [
-            Moments(np.broadcast_to(m.means, (len(m.means), *moved.means.shape[1:])), m.size)
-            for m in self.observed
+            moved if i == which else Moments(m.means.repeat(moved.means.shape[1], axis=1), m.size)
+            for i, m in enumerate(self.observed)
         ]
-        moments[which] = moved
         with np.errstate(all="ignore"):
-            return self.formula._value(*self._join(moments)) - self.formula._value(
-                *self._join(self.observed)
-            )
+            return self.formula._value(*self._join(moments)) - self._observed_value
 
     def _join(self, moments: Sequence[Moments]) -> tuple[Floats, Units]:
         means = [each.means for each in moments]
         joined = means[0] if len(means) == 1 else np.concatenate(means)
-        return joined, replace(self.units, size=moments[0].size)
+        return joined, Units(self.units.centre, self.units.unit, moments[0].size)
 
 
-def _delta_method(gradient: Sequence[Floats], moments: Sequence[Moments]) -> Floats:
-    """sqrt(g' C g), summed over independent samples, and exactly 0 if it is only rounding."""
-    largest = np.abs(gradient[0])
-    for slope in gradient[1:]:
-        largest = np.maximum(largest, np.abs(slope))
-    largest = np.where(largest > 0, largest, 1.0)  # dividing by it keeps the squares in range
-    slopes = (slope / largest for slope in gradient)
-    variance: Floats = np.zeros(1)
-    terms: Floats = np.zeros(1)
-    for each in moments:
-        assert each.covariance is not None
-        own = [next(slopes) for _ in each.means]
-        for a, (slope, row) in enumerate(zip(own, each.covariance, strict=True)):
-            across = slope * row[a]
-            for b in range(a):
-                across += 2 * own[b] * row[b]
-            variance = variance + slope * across
-            terms = terms + slope**2 * (row[a] + each.means[a] ** 2 / each.size)
-    error: Floats = largest * np.sqrt(np.where(variance <= CANCELLATION * terms, 0.0, variance))
-    return error
+def _delta_method(gradient: Floats, moments: Sequence[Moments]) -> Floats:
+    """The standard error, whose square adds over independent samples."""
+    errors = []
+    for means, size, covariance in moments:
+        assert covariance is not None
+        own, gradient = gradient[: len(means)], gradient[len(means) :]
+        errors.append(np.empty(own.shape[1:]))
+        rows = float(size.max() if isinstance(size, np.ndarray) else size)
+        reductions.delta_errors(own, means, covariance, rows, CANCELLATION, errors[-1])
+    return functools.reduce(np.hypot, errors)
 
 
 def central_square(mean: Floats, square: Floats, if_constant: float = 0.0) -> Floats:

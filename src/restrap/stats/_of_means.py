@@ -42,7 +42,9 @@ class OfMeans(MomentStatistic):
         bad = ~np.isfinite(columns[0].T)
         if bad.any():
             where = describe_position(np.unravel_index(bad.argmax(), bad.shape))
-            raise ValueError(f"features gave NaN or infinity at {where}; it must give finite values")
+            raise ValueError(
+                f"features gave NaN or infinity at {where}; it must give finite values"
+            )
         return Features(columns, tuple((j,) for j in range(columns.shape[1])), keep_zero=True)
 
     def _columns(self, batch: Arrays) -> Floats:
@@ -103,10 +105,14 @@ class OfMeans(MomentStatistic):
 def _differencing_steps(features: Features) -> Floats:
     """Small beside each mean's standard error, yet large beside its rounding error."""
     columns, scales = features.columns[0], features.scales[0]
-    spread = np.array([np.std(column * scale) for column, scale in zip(columns, scales, strict=True)])
+    spread = np.array(
+        [np.std(column * scale) for column, scale in zip(columns, scales, strict=True)]
+    )
     error = np.maximum(spread, 1e-300) / np.sqrt(features.n)
     rounding = np.finfo(float).eps * (np.abs(features.shifts[0]) + 1)
-    steps: Floats = np.where(spread > 0, error * np.clip(np.cbrt(rounding / error), 0, 1), 0) / scales
+    steps: Floats = (
+        np.where(spread > 0, error * np.clip(np.cbrt(rounding / error), 0, 1), 0) / scales
+    )
     return steps
 
 

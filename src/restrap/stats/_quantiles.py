@@ -4,11 +4,11 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Source
 from .._base.statistic import Draws, Estimator, Statistic, Traits
@@ -104,11 +104,11 @@ class OrderEstimator(Estimator):
         self.places = self.levels.searchsorted(asked)
         self.columns = [SortedColumn(column) for column in sample_columns(sample, 1)[:, 0]]
 
-    @cached_property
+    @lazy
     def windows(self) -> list[SortedWindows]:
         return [SortedWindows(column, self.levels) for column in self.columns]
 
-    @cached_property
+    @lazy
     def estimate(self) -> Floats:
         plan = Interpolation(self.levels, self.n)
         value: Floats = self._from_ranks(plan, plan.ranks[:, np.newaxis])[0]

@@ -4,11 +4,11 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from .._base.arguments import check_real
+from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
@@ -60,7 +60,7 @@ class SortedPassEstimator(Estimator):
             self.formula._of_counts(column, counts[0], out)
         return Draws(values.T)
 
-    @cached_property
+    @lazy
     def _changes(self) -> Floats:
         changes = np.empty((self.samples[0].n, len(self.columns)))
         for j, column in enumerate(self.columns):

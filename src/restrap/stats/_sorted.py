@@ -1,10 +1,10 @@
 """A column in sorted order, or as much of that order as is needed."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
+from .._base.lazy import lazy
 from .._base.types import Floats, Ints
 from .._core import selection
 
@@ -15,22 +15,22 @@ class SortedColumn:
     def __init__(self, values: Floats) -> None:
         self.values = values
 
-    @cached_property
+    @lazy
     def order(self) -> Ints:
         return np.argsort(self.values, kind="stable").astype(np.int64, copy=False)
 
-    @cached_property
+    @lazy
     def ordered(self) -> Floats:
         return np.sort(self.values)
 
-    @cached_property
+    @lazy
     def positions(self) -> Ints:
         """Where each row stands in the order."""
         positions = np.empty_like(self.order)
         positions[self.order] = np.arange(len(positions))
         return positions
 
-    @cached_property
+    @lazy
     def levels(self) -> Ints:
         """Dense ranks, from 0."""
         rises = np.concatenate([[False], self.ordered[1:] != self.ordered[:-1]])

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats, Ints
@@ -35,7 +35,7 @@ class SpearmanEstimator(Estimator):
             (SortedColumn(x).levels, SortedColumn(y).levels) for x, y in sample_columns(sample, 2)
         ]
 
-    @cached_property
+    @lazy
     def estimate(self) -> Floats:
         value: Floats = self.at_counts([np.ones((1, self.samples[0].n))]).values[0]
         return value
@@ -55,7 +55,7 @@ class SpearmanEstimator(Estimator):
             ranked.rank_correlations(x, y, counts[0], out)
         return Draws(values.T)
 
-    @cached_property
+    @lazy
     def _changes(self) -> Floats:
         return np.column_stack([_without_each(x, y) for x, y in self.pairs]) - self.estimate
 

@@ -12,6 +12,7 @@ from .._base.features import Monomial
 from .._base.sample import Sample, is_binary
 from .._base.statistic import Statistic, Traits
 from .._base.types import Floats
+from ._layout import output_names
 from ._moment import MomentStatistic, Units, central_square
 
 
@@ -35,7 +36,7 @@ class Mean(MomentStatistic):
         low, high = sign_bounds(sample)
         if low == 0 and is_binary(sample.arrays[0]):
             high = 1.0
-        return replace(super()._traits(sample), bounds=(low, high))
+        return Traits("mean", "smooth", (low, high), names=output_names(sample, 1))
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,9 @@ class Sum(MomentStatistic):
     _keep_zero = True
 
     def _value(self, m: Floats, units: Units) -> Floats:
-        value: Floats = units.size * units.restore(m)[0]
-        return value
+        total = units.size * units.restore(m)[0]
+        whole = total.round()  # going through the mean must not turn 100 into 99.99999999999999
+        return np.where(np.abs(total - whole) <= 4.5e-16 * np.abs(total), whole, total)
 
     def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
         return [units.size * units.unit[0]]

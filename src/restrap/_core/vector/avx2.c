@@ -17,19 +17,26 @@ OPERATION bits bits_add(bits a, bits b) { return _mm256_add_epi64(a, b); }
 OPERATION bits bits_and(bits a, bits b) { return _mm256_and_si256(a, b); }
 OPERATION bits bits_xor(bits a, bits b) { return _mm256_xor_si256(a, b); }
 OPERATION bits shift_right(bits a, int by) { return _mm256_srli_epi64(a, by); }
+OPERATION bits shift_left(bits a, int by) { return _mm256_slli_epi64(a, by); }
 OPERATION bits shift_each(bits a, bits by) { return _mm256_srlv_epi64(a, by); }
 
 /* AVX2 multiplies only 32-bit halves. */
 OPERATION bits times(bits a, uint64_t factor) {
     bits low = bits_of(factor), high = bits_of(factor >> 32);
     bits cross = bits_add(_mm256_mul_epu32(shift_right(a, 32), low), _mm256_mul_epu32(a, high));
-    return bits_add(_mm256_mul_epu32(a, low), _mm256_slli_epi64(cross, 32));
+    return bits_add(_mm256_mul_epu32(a, low), shift_left(cross, 32));
 }
 
 OPERATION bits count_greater(bits count, bits a, bits limit) {
     return _mm256_sub_epi8(count, _mm256_cmpgt_epi8(a, limit));
 }
 OPERATION bits sum_bytes(bits a) { return _mm256_sad_epu8(a, _mm256_setzero_si256()); }
+
+OPERATION bits multiply_low16(bits a, bits b) { return _mm256_mullo_epi16(a, b); }
+OPERATION bits multiply_high16(bits a, bits b) { return _mm256_mulhi_epu16(a, b); }
+OPERATION bits at_least16(bits a, bits b) {
+    return _mm256_cmpeq_epi16(_mm256_min_epu16(a, b), b);
+}
 
 OPERATION reals reals_of(double value) { return _mm256_set1_pd(value); }
 OPERATION reals reals_load(const double *from) { return _mm256_loadu_pd(from); }
@@ -55,8 +62,12 @@ OPERATION reals unpack_weight(packed weights, int byte) {
     return as_reals(_mm256_shuffle_epi8(weights, _mm256_set_epi64x(odd, even, odd, even)));
 }
 
+typedef __m128d pair;
+OPERATION pair pair_load(const double *from) { return _mm_loadu_pd(from); }
+OPERATION void pair_store(double *to, pair a) { _mm_storeu_pd(to, a); }
+OPERATION pair pair_add(pair a, pair b) { return _mm_add_pd(a, b); }
+
 #include "loops.h"
 
-const rs_loops rs_avx2_loops = {"avx2",        LANES,      random_words,
-                                random_counts, build_tile, add_weighted};
+const rs_loops rs_avx2_loops = RS_LOOPS("avx2");
 #endif

@@ -19,6 +19,7 @@ OPERATION bits bits_add(bits a, bits b) { return _mm512_add_epi64(a, b); }
 OPERATION bits bits_and(bits a, bits b) { return _mm512_and_si512(a, b); }
 OPERATION bits bits_xor(bits a, bits b) { return _mm512_xor_si512(a, b); }
 OPERATION bits shift_right(bits a, int by) { return _mm512_srli_epi64(a, (unsigned)by); }
+OPERATION bits shift_left(bits a, int by) { return _mm512_slli_epi64(a, (unsigned)by); }
 OPERATION bits shift_each(bits a, bits by) { return _mm512_srlv_epi64(a, by); }
 OPERATION bits times(bits a, uint64_t factor) { return _mm512_mullo_epi64(a, bits_of(factor)); }
 
@@ -27,6 +28,12 @@ OPERATION bits count_greater(bits count, bits a, bits limit) {
                                 _mm512_set1_epi8(1));
 }
 OPERATION bits sum_bytes(bits a) { return _mm512_sad_epu8(a, _mm512_setzero_si512()); }
+
+OPERATION bits multiply_low16(bits a, bits b) { return _mm512_mullo_epi16(a, b); }
+OPERATION bits multiply_high16(bits a, bits b) { return _mm512_mulhi_epu16(a, b); }
+OPERATION bits at_least16(bits a, bits b) {
+    return _mm512_movm_epi16(_mm512_cmpge_epu16_mask(a, b));
+}
 
 OPERATION reals reals_of(double value) { return _mm512_set1_pd(value); }
 OPERATION reals reals_load(const double *from) { return _mm512_loadu_pd(from); }
@@ -52,8 +59,12 @@ OPERATION reals unpack_weight(packed weights, int byte) {
     return as_reals(_mm512_shuffle_epi8(weights, _mm512_set4_epi64(odd, even, odd, even)));
 }
 
+typedef __m128d pair;
+OPERATION pair pair_load(const double *from) { return _mm_loadu_pd(from); }
+OPERATION void pair_store(double *to, pair a) { _mm_storeu_pd(to, a); }
+OPERATION pair pair_add(pair a, pair b) { return _mm_add_pd(a, b); }
+
 #include "loops.h"
 
-const rs_loops rs_avx512_loops = {"avx512",      LANES,      random_words,
-                                  random_counts, build_tile, add_weighted};
+const rs_loops rs_avx512_loops = RS_LOOPS("avx512");
 #endif

@@ -1,5 +1,6 @@
 /* The loops of vector.h, written once. Each instruction set's file defines RS_TARGET, WIDTH,
- * the types `bits`, `reals` and `packed` and the operations on them, and then includes this. */
+ * the types `bits`, `reals`, `packed` and `pair` and their operations, and then includes this. */
+#include <string.h>
 
 /* Four vectors at a time hide the latency of the generator's multiply and of each sum's add. */
 enum { VECTORS = 4, LANES = VECTORS * WIDTH };
@@ -130,5 +131,50 @@ RS_TARGET static void add_weighted(const uint64_t *counts, ptrdiff_t words, cons
             add_features(counts, words, tile + j * RS_TILE, sums + j * LANES, scratch, 2, REUSE);
         if (j < features)
             add_features(counts, words, tile + j * RS_TILE, sums + j * LANES, scratch, 1, REUSE);
+    }
+}
+
+/* Lemire's multiply and reject, in 16 bits. */
+RS_TARGET static void random_offsets(rs_lanes *rng, uint16_t n, uint64_t *offsets, ptrdiff_t words,
+                                     int64_t *missing) {
+    const uint64_t each = 0x0001000100010001ULL;
+    const bits bound = bits_of(n * each), least = bits_of(65536u % n * each), ones = bits_of(each);
+    bits state[VECTORS], accepted[VECTORS];
+    for (int v = 0; v < VECTORS; v++) {
+        state[v] = bits_load(rng->state + v * WIDTH);
+        accepted[v] = bits_of(0);
+    }
+    for (ptrdiff_t w = 0; w < words; w++) {
+        RS_UNROLL
+        for (int v = 0; v < VECTORS; v++) {
+            bits word = next_word(&state[v], bits_load(rng->increment + v * WIDTH));
+            bits fair = at_least16(multiply_low16(word, bound), least);
+            bits row = bits_and(bits_add(multiply_high16(word, bound), ones), fair);
+            bits_store(offsets + w * LANES + v * WIDTH, shift_left(row, 4));
+            accepted[v] = bits_add(accepted[v], bits_and(fair, ones));
+        }
+    }
+    for (int v = 0; v < VECTORS; v++) {
+        bits_store(rng->state + v * WIDTH, state[v]);
+        bits_store((uint64_t *)missing + v * WIDTH, shift_right(times(accepted[v], each), 48));
+    }
+    for (int r = 0; r < LANES; r++) missing[r] = 4 * words - missing[r];
+}
+
+RS_TARGET static void sum_pairs(const uint64_t *offsets, ptrdiff_t words, const double *pairs,
+                                double *sums) {
+    const double zeros[2] = {0, 0};
+    for (int r = 0; r < LANES; r++) {
+        pair sum[4];
+        for (int j = 0; j < 4; j++) sum[j] = pair_load(zeros);
+        for (ptrdiff_t w = 0; w < words; w++) {
+            RS_UNROLL
+            for (int j = 0; j < 4; j++) {
+                uint16_t offset;
+                memcpy(&offset, (const char *)(offsets + w * LANES + r) + 2 * j, sizeof offset);
+                sum[j] = pair_add(sum[j], pair_load((const double *)((const char *)pairs + offset)));
+            }
+        }
+        pair_store(sums + 2 * r, pair_add(pair_add(sum[0], sum[1]), pair_add(sum[2], sum[3])));
     }
 }

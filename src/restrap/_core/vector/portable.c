@@ -16,6 +16,7 @@ RS_INLINE bits bits_add(bits a, bits b) { return a + b; }
 RS_INLINE bits bits_and(bits a, bits b) { return a & b; }
 RS_INLINE bits bits_xor(bits a, bits b) { return a ^ b; }
 RS_INLINE bits shift_right(bits a, int by) { return a >> by; }
+RS_INLINE bits shift_left(bits a, int by) { return a << by; }
 RS_INLINE bits shift_each(bits a, bits by) { return a >> by; }
 RS_INLINE bits times(bits a, uint64_t factor) { return a * factor; }
 
@@ -29,6 +30,21 @@ RS_INLINE bits count_greater(bits count, bits a, bits limit) {
 
 /* The bytes are at most RS_THRESHOLDS, so their sum fits in the top one. */
 RS_INLINE bits sum_bytes(bits a) { return a * 0x0101010101010101ULL >> 56; }
+
+/* On each 16-bit quarter. Every quarter of `b` is the same. */
+RS_INLINE bits multiply_low16(bits a, bits b) {
+    const bits even = 0x0000ffff0000ffffULL, factor = b & 0xffff;
+    return ((a & even) * factor & even) | ((a >> 16 & even) * factor & even) << 16;
+}
+RS_INLINE bits multiply_high16(bits a, bits b) {
+    const bits even = 0x0000ffff0000ffffULL, factor = b & 0xffff;
+    return ((a & even) * factor >> 16 & even) | ((a >> 16 & even) * factor & ~even);
+}
+/* All ones where a >= b, for b under 2^15. */
+RS_INLINE bits at_least16(bits a, bits b) {
+    const bits tops = 0x8000800080008000ULL;
+    return ((((a | tops) - b) | a) >> 15 & tops >> 15) * 0xffff;
+}
 
 RS_INLINE reals reals_of(double value) { return value; }
 RS_INLINE reals reals_load(const double *from) { return *from; }
@@ -50,7 +66,13 @@ RS_INLINE reals as_reals(bits a) {
 RS_INLINE packed pack_weights(const uint64_t *counts) { return (packed)counts; }
 RS_INLINE reals unpack_weight(packed weights, int byte) { return weights[byte] * RS_TINY; }
 
+typedef struct {
+    double first, second;
+} pair;
+RS_INLINE pair pair_load(const double *from) { return (pair){from[0], from[1]}; }
+RS_INLINE void pair_store(double *to, pair a) { to[0] = a.first, to[1] = a.second; }
+RS_INLINE pair pair_add(pair a, pair b) { return (pair){a.first + b.first, a.second + b.second}; }
+
 #include "loops.h"
 
-const rs_loops rs_portable_loops = {"portable",    LANES,      random_words,
-                                    random_counts, build_tile, add_weighted};
+const rs_loops rs_portable_loops = RS_LOOPS("portable");

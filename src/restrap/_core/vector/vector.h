@@ -51,7 +51,16 @@ typedef struct {
      * `scratch` holds RS_TILE * lanes numbers */
     void (*add_weighted)(const uint64_t *counts, ptrdiff_t words, const double *tile,
                          ptrdiff_t features, double *sums, double *scratch);
+    /* Four draws from n <= 4095 rows to a word, as 16-bit offsets into a table of pairs whose row
+     * 0 is zeros. A draw that would be biased points there, and is counted in missing[r]. */
+    void (*random_offsets)(rs_lanes *rng, uint16_t n, uint64_t *offsets, ptrdiff_t words,
+                           int64_t *missing);
+    /* sums[2 r + j] = sum over lane r's offsets of column j of `pairs` */
+    void (*sum_pairs)(const uint64_t *offsets, ptrdiff_t words, const double *pairs, double *sums);
 } rs_loops;
+
+#define RS_LOOPS(name) \
+    {name, LANES, random_words, random_counts, build_tile, add_weighted, random_offsets, sum_pairs}
 
 /* Versions that this CPU and operating system can run, slowest first; NULL past the last. */
 const rs_loops *rs_supported_loops(int index);

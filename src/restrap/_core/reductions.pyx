@@ -1,0 +1,150 @@
+"""Reductions that every call needs. In NumPy, their overhead would dominate a small call."""
+
+from libc.math cimport fabs, frexp, ldexp, sqrt
+
+
+cdef enum:
+    PROBE = 33
+
+cdef double TWO_TO_THE_640 = ldexp(1, 640)
+
+
+cdef inline double power_of_two_over(double value) noexcept nogil:
+    """Within twice `value`, and such that its inverse is finite too."""
+    cdef int exponent
+    frexp(value, &exponent)
+    return ldexp(1, min(max(exponent, -1000), 1023))
+
+
+def column_ranges(const double[:, ::1] table) -> list[tuple[float, float]]:
+    """`zip(table.min(0), table.max(0))`."""
+    cdef Py_ssize_t i, j
+    cdef double low, high
+    ranges = []
+    for j in range(table.shape[1]):
+        low = high = table[0, j]
+        with nogil:
+            for i in range(table.shape[0]):
+                if not low <= table[i, j] <= high:
+                    low, high = min(low, table[i, j]), max(high, table[i, j])
+        ranges.append((low, high))
+    return ranges
+
+
+cdef double middling(const double *values, Py_ssize_t n) noexcept nogil:
+    """The median of an evenly spaced few."""
+    cdef double probe[PROBE]
+    cdef Py_ssize_t i, j, count = min(n, <Py_ssize_t>PROBE)
+    cdef double value
+    for i in range(count):
+        value, j = values[i * n // count], i
+        while j > 0 and probe[j - 1] > value:
+            probe[j] = probe[j - 1]
+            j -= 1
+        probe[j] = value
+    return probe[count // 2]
+
+
+def standardise(const double[:, :, ::1] columns, bint keep_zero, double[:, :, ::1] out):
+    """out[:, g, j] = the centre, scale and shift of columns[g, j]; see `Features`."""
+    cdef Py_ssize_t g, j, i, n = columns.shape[2]
+    cdef double low, high, centre, scale
+    with nogil:
+        for g in range(columns.shape[0]):
+            for j in range(columns.shape[1]):
+                low = high = columns[g, j, 0]
+                for i in range(n):
+                    if not low <= columns[g, j, i] <= high:
+                        low, high = min(low, columns[g, j, i]), max(high, columns[g, j, i])
+                centre = 0
+                if not keep_zero or high / 2 <= low or low / 2 >= high:
+                    centre = middling(&columns[g, j, 0], n)
+                scale = 0.5 / power_of_two_over(max(high / 2 - centre / 2, centre / 2 - low / 2))
+                out[0, g, j], out[1, g, j], out[2, g, j] = centre, scale, centre * scale
+
+
+def delta_errors(
+    const double[:, :, :] gradient, const double[:, :, :] means,
+    const double[:, :, :, :] covariance, double size, double cancellation, double[:, ::1] out,
+):
+    """out[b, k] = sqrt(g @ C @ g), or 0 where that is only what rounding left of its terms.
+
+    The last axis of `means` and `covariance` may have length 1, for every k.
+    """
+    cdef Py_ssize_t b, k, group, i, j, p = gradient.shape[0]
+    cdef double largest, shrink, slope, across, variance, terms
+    with nogil:
+        for b in range(out.shape[0]):
+            for k in range(out.shape[1]):
+                group = k if means.shape[2] > 1 else 0
+                largest, variance, terms = 0, 0, 0
+                for i in range(p):
+                    largest = max(largest, fabs(gradient[i, b, k]))
+                # Exact powers of two keep the squares in range.
+                shrink = 1
+                if not 1e-100 < largest < 1e100:
+                    shrink = TWO_TO_THE_640 if largest < 1 else 1 / TWO_TO_THE_640
+                for i in range(p):
+                    slope = gradient[i, b, k] * shrink
+                    across = slope * covariance[i, i, b, group]
+                    for j in range(i):
+                        across += 2 * (gradient[j, b, k] * shrink) * covariance[i, j, b, group]
+                    variance += slope * across
+                    terms += slope * slope * (
+                        size * covariance[i, i, b, group] + means[i, b, group] * means[i, b, group]
+                    )
+                out[b, k] = 0 if size * variance <= cancellation * terms else sqrt(variance)
+                if shrink != 1:
+                    out[b, k] /= shrink
+
+
+def describe(const double[:, :] values, const double[::1] centres, double[:, ::1] out):
+    """out[0] = (values - centres).mean(0) and out[1] = values.std(0, ddof=1), at any size."""
+    cdef Py_ssize_t b, k, count = values.shape[0]
+    cdef double first, reach, scale, total, squares, deviation
+    with nogil:
+        for k in range(values.shape[1]):
+            first, reach, total, squares = values[0, k], 0, 0, 0
+            for b in range(count):
+                deviation = values[b, k] - first
+                total += deviation
+                reach = max(reach, fabs(deviation))
+            total /= count
+            scale = 1 / power_of_two_over(reach)
+            for b in range(count):
+                deviation = (values[b, k] - first - total) * scale
+                squares += deviation * deviation
+            out[0, k] = first - centres[k] + total
+            out[1, k] = sqrt(squares / (count - 1)) / scale
+
+
+def add_power_sums(
+    const double[:, :] changes, const double[::1] sizes, const double[::1] repeats, double n,
+    const double[::1] units, double[:, :, :] sums,
+):
+    """sums[k, i, j] += sum(repeats * u**i * sizes**j) for i + j <= 3; None stands for ones.
+
+    u = (sizes / n - 1) * changes[:, k] / units[k] is each deleted group's part in the error.
+    """
+    cdef Py_ssize_t row, k, i, j
+    cdef bint sized = sizes is not None, repeated = repeats is not None
+    cdef double size, u, power, term
+    cdef double own[4][4]
+    with nogil:
+        for k in range(changes.shape[1]):
+            for i in range(4):
+                for j in range(4):
+                    own[i][j] = 0
+            for row in range(changes.shape[0]):
+                size = sizes[row] if sized else 1
+                u = (size - n) * changes[row, k] / (n * units[k])
+                power = repeats[row] if repeated else 1
+                for i in range(4):
+                    term = power
+                    for j in range(4 - i):
+                        own[i][j] += term
+                        term *= size
+                    power *= u
+            for i in range(4):
+                for j in range(4):
+                    sums[k, i, j] += own[i][j]

@@ -1,0 +1,3 @@
+from ._types import Floats, Key
+
+def gathered_sums(key: Key, start: int, draws: int, pairs: Floats, out: Floats) -> None: ...

@@ -1,0 +1,72 @@
+/* Prints, for each version of the vector loops, a digest of its results on 32 replicates. */
+#include <stdio.h>
+#include <string.h>
+
+#include "pcg.h"
+#include "vector/vector.h"
+
+enum { WORDS = RS_TILE / 8, FEATURES = 5 };
+static uint64_t digests[RS_MAX_LANES];
+
+static void absorb(int replicate, const void *word) {
+    uint64_t bits;
+    memcpy(&bits, word, sizeof bits);
+    digests[replicate] = rs_mix(digests[replicate] ^ bits) + 1;
+}
+
+static void run(const rs_loops *loops, int first, int rows, int features) {
+    static uint64_t counts[WORDS * RS_MAX_LANES];
+    static double columns[2 * RS_TILE + 2], tile[FEATURES * RS_TILE], scratch[RS_TILE * RS_MAX_LANES];
+    const int64_t factors[] = {0, 1, 0, 0, 2, 3};
+    const int8_t thresholds[] = {-32, 62, 108, 123};
+    const double scales[] = {0.5, 1}, shifts[] = {0.3, 0.1};
+    const rs_products products = {2, FEATURES, factors};
+    const int lanes = loops->lanes, words = (rows + 7) / 8;
+    double sums[FEATURES * RS_MAX_LANES] = {0}, pair_sums[2 * RS_MAX_LANES];
+    int64_t totals[RS_MAX_LANES];
+    rs_key key = {(uint64_t)rows, (uint64_t)features};
+    rs_pcg data = rs_stream(key, 99);
+    rs_lanes rng;
+
+    for (int i = 0; i < 2 * RS_TILE + 2; i++) columns[i] = rs_uniform(&data);
+    for (int r = 0; r < lanes; r++) {
+        rs_pcg stream = rs_stream(key, (uint64_t)(first + r));
+        rng.state[r] = rs_next(&stream);
+        rng.increment[r] = rs_next(&stream) | 1;
+    }
+    loops->random_counts(&rng, thresholds, counts, words, totals);
+    for (int r = 0; r < lanes; r++) {
+        absorb(first + r, totals + r);
+        ((uint8_t *)(counts + r))[rows % 8] = (uint8_t)(first + r); /* every count up to 31 */
+    }
+    loops->build_tile(&products, columns, RS_TILE, scales, shifts, rows, tile);
+    loops->add_weighted(counts, words, tile, features, sums, scratch);
+    loops->random_offsets(&rng, (uint16_t)rows, counts, WORDS, totals);
+    loops->sum_pairs(counts, WORDS, columns, pair_sums);
+    loops->random_words(&rng, counts, 1);
+    for (int r = 0; r < lanes; r++) {
+        for (int j = 0; j < features; j++) absorb(first + r, sums + j * lanes + r);
+        absorb(first + r, totals + r);
+        absorb(first + r, pair_sums + 2 * r);
+        absorb(first + r, pair_sums + 2 * r + 1);
+        absorb(first + r, counts + r);
+    }
+}
+
+static void report(const rs_loops *loops) {
+    memset(digests, 0, sizeof digests);
+    for (int first = 0; first < RS_MAX_LANES; first += loops->lanes)
+        for (int rows = 1; rows <= RS_TILE; rows++)
+            for (int features = 1; features <= FEATURES; features++) run(loops, first, rows, features);
+    for (int r = 1; r < RS_MAX_LANES; r++) absorb(0, digests + r);
+    printf("%s %llx\n", loops->name, (unsigned long long)digests[0]);
+}
+
+int main(void) {
+#ifdef EMULATED
+    report(&rs_avx512_loops);
+#else
+    for (int i = 0; rs_supported_loops(i); i++) report(rs_supported_loops(i));
+#endif
+    return 0;
+}
