@@ -9,6 +9,7 @@ from ..stats._lookup import StatisticLike, as_statistic
 from .request import SchemeLike, read_problem, read_schemes, read_workers
 from .result import Result
 from .run import Run
+from .steadiness import FIRST_ROUND, until_steady
 
 
 def bootstrap(
@@ -17,7 +18,7 @@ def bootstrap(
     *,
     scheme: SchemeLike = None,
     paired: bool | None = None,
-    n_resamples: int = 9999,
+    n_resamples: int | str = 9999,
     rng: Rng = None,
     workers: int | None = None,
     std_error: StatisticLike | None = None,
@@ -39,7 +40,9 @@ def bootstrap(
         Whether the arrays of a tuple share rows. Built-in statistics know; a function of equally
         long arrays must be told.
     n_resamples
-        How many resamples to draw.
+        How many resamples to draw. "auto" draws until the ends of the default 95% interval have a
+        Monte Carlo error under 0.5% of its width, or up to 199,999. "exact" lists every resampling
+        vector with its probability, for up to 13 rows.
     rng
         A seed, or anything else that `numpy.random.default_rng` takes.
     workers
@@ -60,12 +63,18 @@ def bootstrap(
     >>> low < result.estimate < high
     True
     """
-    count = check_count(n_resamples, "n_resamples", least=2)
+    plan = None
+    if isinstance(n_resamples, str):
+        plan = check_choice(n_resamples, "n_resamples", ("auto", "exact"))
+    count = FIRST_ROUND if plan else check_count(n_resamples, "n_resamples", least=2)
     strict = check_choice(on_failure, "on_failure", ("warn", "raise")) == "raise"
     threads = read_workers(workers)
     errors = None if std_error is None else as_statistic(std_error, "std_error")
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
     schemes = read_schemes(scheme, len(samples))
+    if plan == "exact":
+        schemes = tuple(each._exact() for each in schemes)
     seed = resolve_seed(rng)
     job = Job(samples, chosen, schemes, root_key(seed), errors, threads, strict)
-    return Result(Run.start(job, seed, count))
+    run = Run.start(job, seed, count)
+    return Result((until_steady(run) if plan == "auto" else run).announce())

@@ -2,16 +2,22 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from .._base.sample import Sample
 from .._base.statistic import Traits
 from .._base.types import Floats
 
 
 def at_an_extreme(
-    traits: Traits, samples: Sequence[Sample], estimate: Floats, replicates: Floats
+    traits: Traits,
+    samples: Sequence[Sample],
+    estimate: Floats,
+    replicates: Floats,
+    weights: Floats | None,
 ) -> str | None:
     if traits.kind == "extreme" or (
-        traits.kind == "unknown" and _acts_like_an_extreme(samples, estimate, replicates)
+        traits.kind == "unknown" and _acts_like_an_extreme(samples, estimate, replicates, weights)
     ):
         return (
             "The ordinary bootstrap fails for a minimum or maximum: no resample can pass the "
@@ -20,13 +26,15 @@ def at_an_extreme(
     return None
 
 
-def _acts_like_an_extreme(samples: Sequence[Sample], estimate: Floats, replicates: Floats) -> bool:
+def _acts_like_an_extreme(
+    samples: Sequence[Sample], estimate: Floats, replicates: Floats, weights: Floats | None
+) -> bool:
     """Whether a component is an end of the data, which most replicates repeat and none passes."""
     ranges = [(low, high) for sample in samples for low, high in sample.ranges if low < high]
     lows, highs = {low for low, _ in ranges}, {high for _, high in ranges}
     return any(
         ((value in lows and column.min() == value) or (value in highs and column.max() == value))
-        and 0.5 < (column == value).mean() < 1
+        and 0.5 < np.average(column == value, weights=weights) < 1 - 1e-12
         for value, column in zip(estimate.tolist(), replicates.T, strict=True)
     )
 

@@ -9,6 +9,7 @@ from . import cautions
 from .run import Run
 
 _INNER_FOR_ERRORS = 100
+_INNER_FOR_LEVELS = 500
 
 
 class Component:
@@ -28,7 +29,7 @@ class Component:
         values, centre = self.run.values[:, self.index], self.run.centre[self.index]
         if self.design.rescale != 1 or centre != self.estimate:
             values = self.estimate + self.design.rescale * (values - centre)
-        return Distribution(values)
+        return Distribution(values, self.run.probabilities, self.design.complete)
 
     def acceleration(self) -> float:
         return float(self.run.acceleration[self.index])
@@ -38,15 +39,21 @@ class Component:
         if run.has_errors:
             draws = run.with_errors
         else:
-            draws = run.with_nested_errors(self.inner or _INNER_FOR_ERRORS)
+            draws = run.nested("errors", self.inner or _INNER_FOR_ERRORS)
         assert draws.errors is not None
         return Studentizing(
             draws.values[:, j],
             draws.errors[:, j],
-            float(run.centre[j]),
+            float(run.pivot_centre[j]),
             float(run.own_error[j]),
-            None,
+            draws.probabilities,
         )
+
+    def inner_levels(self) -> tuple[Distribution, int]:
+        inner = self.inner or _INNER_FOR_LEVELS
+        draws = self.run.nested("shares", inner)
+        assert draws.errors is not None
+        return Distribution(draws.errors[:, self.index], draws.probabilities), inner
 
     def _all_tied(self) -> bool:
         return self.replicates.shares(self.estimate, self.tolerance) == (0, 0)
@@ -57,7 +64,7 @@ class Component:
             name = "percentile" if method == "auto" else method
             point = Curve(name, lambda level: Limit(self.estimate, 0.0))
             return point, [], [cautions.degenerate(self.run.samples)]
-        fallbacks = []
+        fallbacks: list[str] = []
         while True:
             try:
                 return METHODS[method](self, scale), fallbacks, []

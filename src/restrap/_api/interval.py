@@ -12,6 +12,7 @@ from .._base.problems import FallbackWarning, ReliabilityWarning, RestrapWarning
 from .._base.types import Floats, Value
 from .._intervals import METHODS
 from .._intervals.evidence import Curve, Limit
+from .._intervals.inversion import inside_unit, invert
 from .._intervals.scales import Scale
 from .component import Component
 from .run import Run
@@ -60,7 +61,7 @@ class Interval:
         """Equal to any interval or pair with the same ends."""
         if not isinstance(other, Interval | tuple):
             return NotImplemented
-        return np.array_equal(tuple(self), tuple(other))
+        return np.array_equal(np.asarray(self), np.asarray(other))
 
     def __repr__(self) -> str:
         notes = f", notes={self.notes!r}" if self.notes else ""
@@ -74,6 +75,18 @@ def shaped(flat: Floats | Sequence[float], shape: tuple[int, ...]) -> Value:
     array = np.array(flat, float).reshape(shape)
     array.flags.writeable = False
     return array
+
+
+def shaped_rows(rows: Floats, shape: tuple[int, ...]) -> Floats:
+    """From (row, component), as a read-only view."""
+    view = rows.reshape(-1, *shape)
+    view.flags.writeable = False
+    return view
+
+
+def tail_probability(level: float, alternative: str) -> float:
+    # 1 - 0.9 is a hair under 0.1, and then p = 0.1 would not sit exactly on the edge.
+    return inside_unit(round(1 - level, 15) / (2 if alternative == "two-sided" else 1))
 
 
 def check_method(run: Run, method: str) -> str:
@@ -102,7 +115,7 @@ class Remarks:
     def deliver(self) -> tuple[str, ...]:
         """Warns of those that call for it, and returns all."""
         run = self.run
-        notes = [text for text in (run.failure, run.extreme_caution) if text]
+        notes = [text for text in (run.failure, *run.standing_cautions) if text]
         for (text, category), indices in self.components.items():
             if len(indices) < run.estimate.size:
                 names = [run.traits.names[i] if run.traits.names else str(i) for i in indices[:5]]
@@ -129,7 +142,7 @@ def read_interval(
     run: Run, method: str, level: float, alternative: str, scale: Scale, inner: int | None
 ) -> Interval:
     method = check_method(run, method)
-    tail = (1 - level) / 2 if alternative == "two-sided" else 1 - level
+    tail = tail_probability(level, alternative)
     least, greatest = run.traits.bounds if method == "auto" else (-math.inf, math.inf)
     remarks, used, rows = Remarks(run), [], []
     for index, curve in enumerate(curves(run, method, scale, inner, remarks)):
@@ -146,9 +159,20 @@ def read_interval(
     return Interval(lows, highs, methods, level, alternative, Ends(*errors), remarks.deliver())
 
 
-def inside_unit(level: float) -> float:
-    """A level within rounding of 0 or 1, kept off them."""
-    return min(max(level, 1e-16), 1 - 1e-16)
+def read_pvalue(
+    run: Run, nulls: Floats, method: str, alternative: str, scale: Scale, inner: int | None
+) -> Value:
+    method, remarks, pvalues = check_method(run, method), Remarks(run), []
+    for curve, null in zip(curves(run, method, scale, inner, remarks), nulls.tolist(), strict=True):
+        # Replicates cannot show a tail smaller than one of themselves.
+        least = (
+            0
+            if curve.method == "normal" or run.probabilities is not None
+            else 1 / (len(run.values) + 1)
+        )
+        pvalues.append(invert(curve, null, alternative, least))
+    remarks.deliver()
+    return shaped(pvalues, run.shape)
 
 
 def _too_few(used: float, nominal: float, run: Run) -> str | None:

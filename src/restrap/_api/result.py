@@ -2,11 +2,16 @@
 
 from typing import NoReturn
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from .._base.arguments import ALTERNATIVES, check_choice, check_count, check_level
+from .._base.conversion import to_floats
 from .._base.scheme import Scheme
 from .._base.types import Floats, Value
 from .._intervals.scales import Function, as_scale
-from .interval import Interval, read_interval, shaped
+from .diagnosis import Diagnosis, diagnose
+from .interval import Interval, read_interval, read_pvalue, shaped, shaped_rows
 from .run import Run
 
 
@@ -35,9 +40,7 @@ class Result:
     @property
     def replicates(self) -> Floats:
         """The statistic on each resample that did not fail, along the first axis."""
-        view = self._run.values.reshape(-1, *self._run.shape)
-        view.flags.writeable = False
-        return view
+        return shaped_rows(self._run.values, self._run.shape)
 
     @property
     def standard_error(self) -> Value:
@@ -48,6 +51,20 @@ class Result:
     def bias(self) -> Value:
         """The replicates' mean less the estimate, rescaled if the scheme asks."""
         return shaped(self._run.bias, self._run.shape)
+
+    @property
+    def better_bias(self) -> Value:
+        """The replicates' mean less the statistic at the mean resampling vector.
+
+        It estimates what `bias` does, with far less Monte Carlo error. The resamples are drawn
+        again when it is first read.
+        """
+        return shaped(self._run.better_bias, self._run.shape)
+
+    @property
+    def probabilities(self) -> Floats | None:
+        """With `n_resamples="exact"`, each replicate's probability; otherwise None."""
+        return None if self._run.probabilities is None else shaped_rows(self._run.probabilities, ())
 
     @property
     def covariance(self) -> Value:
@@ -94,8 +111,8 @@ class Result:
         Parameters
         ----------
         method
-            "auto", "normal", "basic", "percentile", "bc", "bca", "studentized" or "symmetric".
-            What "auto" picks may improve between releases; a named method never changes.
+            "auto", "normal", "basic", "percentile", "bc", "bca", "studentized", "symmetric" or
+            "calibrated". What "auto" picks may improve between releases; the others never change.
         confidence_level
             Between 0 and 1.
         alternative
@@ -105,18 +122,54 @@ class Result:
             increasing function and its inverse as a pair. Percentile-type methods ignore it, as
             they give the same answer on any scale.
         n_inner
-            Inner resamples of each resample, where a method needs them: by default 100, to
-            studentize a statistic that has no formula for its standard error.
+            Inner resamples of each resample, where a method needs them: by default 500 to
+            calibrate, and 100 to studentize a statistic with no formula for its standard error.
         """
         if isinstance(method, float):
             raise TypeError(f"the method comes first: write interval(confidence_level={method})")
         level = check_level(confidence_level)
         alternative = check_choice(alternative, "alternative", ALTERNATIVES)
-        inner = None if n_inner is None else check_count(n_inner, "n_inner", least=2)
+        inner = _read_inner(n_inner)
         return read_interval(self._run, method, level, alternative, as_scale(scale), inner)
+
+    def pvalue(
+        self,
+        null: ArrayLike,
+        method: str = "auto",
+        alternative: str = "two-sided",
+        *,
+        scale: str | tuple[Function, Function] | None = None,
+        n_inner: int | None = None,
+    ) -> Value:
+        """The p-value for the hypothesis that the true value is `null`.
+
+        It inverts `interval`, whose arguments it shares: p < a exactly when the interval at level
+        1 - a leaves `null` out. "less" is the alternative that the true value is below `null`.
+        A tail is never reported as smaller than 1 / (B + 1), except by "normal" or exact results.
+        """
+        run, nulls = self._run, to_floats([null], "null")[0]
+        if nulls.shape not in ((), run.shape) or not np.isfinite(nulls).all():
+            raise ValueError(
+                f"null must be one finite number, or one for each component; got {null!r}"
+            )
+        alternative = check_choice(alternative, "alternative", ALTERNATIVES)
+        nulls = np.broadcast_to(nulls, run.shape).ravel()
+        return read_pvalue(run, nulls, method, alternative, as_scale(scale), _read_inner(n_inner))
+
+    def extend(self, n: int) -> "Result":
+        """A new result with `n` more resamples, equal to one run of that many from the start."""
+        return Result(self._run.extended(check_count(n, "n")).announce())
+
+    def diagnose(self) -> Diagnosis:
+        """Reasons not to trust this result, each with what to do. It is empty if none is found."""
+        return diagnose(self._run)
 
     def __repr__(self) -> str:
         return (
             f"Result({self._run.traits.label}: estimate={self.estimate!r}, "
             f"standard_error={self.standard_error!r}, n_resamples={self.n_resamples})"
         )
+
+
+def _read_inner(n_inner: int | None) -> int | None:
+    return None if n_inner is None else check_count(n_inner, "n_inner", least=2)

@@ -2,7 +2,7 @@
 
 import pickle
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,19 +10,26 @@ from .._base.lazy import lazy
 from .._base.problems import FailedResamplesWarning, warn
 from .._base.statistic import Draws
 from .._base.types import Floats
-from .._engine import deletion, summaries
-from .._engine.job import Job, checked_estimate
-from .._engine.nested import inner_standard_errors, nested_draws
+from .._engine import deletion, nested, planes, scores, summaries
+from .._engine.job import Job, checked_estimate, count_outcomes
 from . import cautions
 
 MOST_FAILED = 0.2  # past this share of failures, the survivors say too little about the rest
 _TIE = 32 * float(np.finfo(float).eps)
 
 
+class Kept(NamedTuple):
+    """Draws without the resamples on which any component failed."""
+
+    values: Floats
+    errors: Floats | None
+    probabilities: Floats | None
+
+
 class Run:
-    def __init__(self, job: Job, seed: int, draws: Draws) -> None:
+    def __init__(self, job: Job, seed: int, draws: Draws, notes: tuple[str, ...] = ()) -> None:
         self._job: Job | None = job
-        self.seed, self.samples, self.design = seed, job.samples, job.design
+        self.seed, self.samples, self.design, self.notes = seed, job.samples, job.design, notes
         self.schemes = tuple(sampler.scheme for sampler in job.samplers)
         estimator = job.estimator
         self.estimate, self.shape, self.traits = (
@@ -31,40 +38,77 @@ class Run:
             estimator.traits,
         )
         self.has_errors = job.studentizer.has_errors
-        self.draws = Draws(draws.values, draws.errors)
-        self.count = len(draws.values)
-        self.values = survivors(draws).values
-        self.values.flags.writeable = False
+        self.draws, self.count = Draws(draws.values, draws.errors), len(draws.values)
+        self._all_probabilities = job.probabilities(self.count)
+        self.values, _, self.probabilities = self._kept(draws)
         self.n_failed = self.count - len(self.values)
-        self.failure = None
-        if self.n_failed:
-            self.failure = self._describe_failures(draws.exception, estimator.undefined_when)
-            if len(self.values) < 2:
-                raise ValueError(self.failure) from draws.exception
-        self._nested: dict[int, Draws] = {}
+        self.cause = f"It is undefined when {estimator.undefined_when}."
+        if draws.exception is not None:
+            self.cause = f"The first error was {type(draws.exception).__name__}: {draws.exception}."
+        self._nested: dict[tuple[str, int], Kept] = {}
 
     @classmethod
     def start(cls, job: Job, seed: int, count: int) -> "Run":
+        """Draws `count` replicates, or all there are if the scheme lists them."""
         checked_estimate(job.estimator)
         _ = job.design  # refuses what cannot be analysed before any work is done
-        run = cls(job, seed, job.replicate(0, count, job.studentizer.cheap_errors))
-        if run.failure:
-            warn(run.failure, FailedResamplesWarning)
-        if run.extreme_caution:
-            warn(run.extreme_caution)
+        count = count_outcomes(job.samplers) or count
+        return cls(job, seed, job.replicate(0, count, job.studentizer.cheap_errors))
+
+    def extended(self, more: int) -> "Run":
+        if self.design.complete:
+            raise ValueError("this result already holds every resample there is")
+        old = self.draws
+        new = self.job.replicate(self.count, self.count + more, old.errors is not None)
+        errors = (
+            None
+            if old.errors is None or new.errors is None
+            else np.vstack([old.errors, new.errors])
+        )
+        run = Run(
+            self.job, self.seed, Draws(np.vstack([old.values, new.values]), errors, new.exception)
+        )
+        if self.n_failed:
+            run.cause = self.cause
         return run
 
-    def _describe_failures(self, exception: Exception | None, undefined_when: str) -> str:
-        cause = f"It is undefined when {undefined_when}."
-        if exception is not None:
-            cause = f"The first error was {type(exception).__name__}: {exception}."
+    def announce(self) -> "Run":
+        """Says what the user must hear before using the replicates at all."""
+        if self.failure and len(self.values) < 2:
+            raise ValueError(self.failure)
+        if self.failure:
+            warn(self.failure, FailedResamplesWarning)
+        for text in self.standing_cautions:
+            warn(text)
+        return self
+
+    def _kept(self, draws: Draws) -> Kept:
+        values, errors, probabilities = draws.values, draws.errors, self._all_probabilities
+        if not np.isfinite(values).all():
+            kept = np.isfinite(values).all(axis=1)
+            values, errors = values[kept], None if errors is None else errors[kept]
+            probabilities = None if probabilities is None else probabilities[kept]
+        if probabilities is not None:
+            probabilities = probabilities / probabilities.sum()
+        return Kept(values, errors, probabilities)
+
+    @lazy
+    def failed_share(self) -> float:
+        if self._all_probabilities is None:
+            return self.n_failed / self.count
+        return float(self._all_probabilities[~np.isfinite(self.draws.values).all(axis=1)].sum())
+
+    @property
+    def failure(self) -> str | None:
+        if not self.n_failed:
+            return None
         return (
             f"The statistic failed on {self.n_failed} of {self.count} resamples "
-            f"({self.n_failed / self.count:.1%}), which were dropped. {cause}"
+            f"({self.failed_share:.1%}), which were dropped. {self.cause}"
         )
 
     def check_enough_survive(self) -> None:
-        if self.n_failed > MOST_FAILED * self.count:
+        if self.failed_share > MOST_FAILED:
             raise ValueError(
                 f"{self.failure} With over {MOST_FAILED:.0%} gone, the rest would mislead. Make "
                 "the statistic defined on every resample, or keep rare groups in with rs.Stratified"
@@ -84,6 +128,7 @@ class Run:
             pickle.dumps(self._job and replace(self._job, samples=()))
         except (pickle.PicklingError, AttributeError, TypeError):  # a lambda, say
             _ = self.acceleration, self.has_errors and (self.with_errors, self.own_error)
+            _ = self.pivot_centre
             return {**self.__dict__, "_job": None}
         return self.__dict__
 
@@ -94,7 +139,10 @@ class Run:
 
     @lazy
     def _bias_and_spread(self) -> Floats:
-        return summaries.bias_and_spread(self.values, self.centre) * self.design.rescale
+        return (
+            summaries.bias_and_spread(self.values, self.centre, self.probabilities)
+            * self.design.rescale
+        )
 
     @property
     def bias(self) -> Floats:
@@ -108,7 +156,10 @@ class Run:
 
     @lazy
     def covariance(self) -> Floats:
-        return summaries.covariance(self.values, self.standard_error) * self.design.rescale**2
+        return (
+            summaries.covariance(self.values, self.standard_error, self.probabilities)
+            * self.design.rescale**2
+        )
 
     @lazy
     def tolerance(self) -> Floats:
@@ -123,16 +174,38 @@ class Run:
         )
         return _TIE * np.abs(self.estimate) + min(_TIE * response, 0.01) * self.standard_error
 
-    @lazy
-    def extreme_caution(self) -> str | None:
-        if not self.design.ordinary:
-            return None
-        return cautions.at_an_extreme(self.traits, self.samples, self.estimate, self.values)
+    @property
+    def standing_cautions(self) -> tuple[str, ...]:
+        """Those that hold for every use of the replicates."""
+        extreme = self.design.ordinary and cautions.at_an_extreme(
+            self.traits, self.samples, self.estimate, self.values, self.probabilities
+        )
+        return (extreme, *self.notes) if extreme else self.notes
 
     @lazy
     def acceleration(self) -> list[float]:
+        if self.design.has_scores:
+            return scores.acceleration(self.job.samplers, self.draws.values)
         unit = np.where(self.standard_error > 0, self.standard_error, 1.0)
         return deletion.acceleration(self.job.estimator, unit)
+
+    @lazy
+    def _at_mean_resample(self) -> tuple[Floats, Floats]:
+        return planes.at_mean_resample(self.job, self.count)
+
+    @lazy
+    def better_bias(self) -> Floats:
+        if self.design.complete:
+            return self.bias
+        mean, centre = self._at_mean_resample
+        return (mean - centre) * self.design.rescale
+
+    @lazy
+    def pivot_centre(self) -> Floats:
+        """The statistic's true value in the law that is drawn from, where we can know it."""
+        if self.design.from_model and self.job.estimator.with_summaries(self.job.samplers):
+            return self._at_mean_resample[1]
+        return self.centre
 
     @lazy
     def own_error(self) -> Floats:
@@ -142,21 +215,21 @@ class Run:
         return self.job.studentizer.standard_error(self.job.samplers)
 
     @lazy
-    def with_errors(self) -> Draws:
-        if self.draws.errors is not None:
-            return survivors(self.draws)
-        return survivors(self.job.replicate(0, self.count, errors=True))
+    def with_errors(self) -> Kept:
+        at_hand = self.draws.errors is not None
+        return self._kept(self.draws if at_hand else self.job.replicate(0, self.count, True))
 
-    def with_nested_errors(self, inner: int) -> Draws:
-        if inner not in self._nested:
-            draws = nested_draws(self.job, self.count, inner, inner_standard_errors)
-            self._nested[inner] = survivors(draws)
-        return self._nested[inner]
-
-
-def survivors(draws: Draws) -> Draws:
-    """Without the resamples on which any component failed."""
-    if np.isfinite(draws.values).all():
-        return draws
-    kept = np.isfinite(draws.values).all(axis=1)
-    return Draws(draws.values[kept], None if draws.errors is None else draws.errors[kept])
+    def nested(self, purpose: str, inner: int) -> Kept:
+        """With each resample's inner standard error, or its inner share below the estimate."""
+        if (purpose, inner) not in self._nested:
+            summary: nested.Summary = nested.inner_standard_errors
+            if purpose == "shares":
+                summary = nested.inner_shares_below(self.pivot_centre, self.tolerance)
+            kept = self._kept(nested.nested_draws(self.job, self.count, inner, summary))
+            if len(kept.values) < max(2, (1 - MOST_FAILED) * len(self.values)):
+                raise ValueError(
+                    f"only {len(kept.values)} of {self.count} resamples could be resampled in "
+                    "turn; use a method without nesting, such as 'bca' or 'percentile'"
+                )
+            self._nested[purpose, inner] = kept
+        return self._nested[purpose, inner]

@@ -81,7 +81,7 @@ def _join(parts: Sequence[_Part], omit: bool) -> Sample:
     for part in parts:
         if not np.isfinite(part.values).all():
             _refuse_unusable(part, omit)
-            complete = ~np.isnan(part.values).reshape(len(part.values), -1).any(axis=1)
+            complete = np.asarray(~np.isnan(part.values).reshape(len(part.values), -1).any(axis=1))
             kept = complete if kept is None else kept & complete
     if kept is not None:
         arrays = [array[kept] for array in arrays]

@@ -1,7 +1,12 @@
 """Warnings."""
 
+import contextlib
+import contextvars
 import sys
 import warnings
+from collections.abc import Iterator
+
+_silenced = contextvars.ContextVar("silenced", default=False)
 
 
 class RestrapWarning(UserWarning):
@@ -20,8 +25,20 @@ class ReliabilityWarning(RestrapWarning):
     """The answer was computed as asked, but there is a reason not to trust it."""
 
 
+@contextlib.contextmanager
+def silenced() -> Iterator[None]:
+    """For our own trial runs. Unlike a warnings filter, it leaves other threads alone."""
+    token = _silenced.set(True)
+    try:
+        yield
+    finally:
+        _silenced.reset(token)
+
+
 def warn(message: str, category: type[RestrapWarning] = ReliabilityWarning) -> None:
     """Warns from the line that called into this package."""
+    if _silenced.get():
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("restrap."):
         frame, level = frame.f_back, level + 1

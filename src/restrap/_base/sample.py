@@ -40,6 +40,23 @@ class Sample:
         tables = (array.reshape(self.n, -1) for array in self.arrays)
         return [ends for table in tables for ends in reductions.column_ranges(table)]
 
+    def table(self) -> Floats:
+        """All columns side by side."""
+        return np.hstack([array.reshape(self.n, -1) for array in self.arrays])
+
+    def split(self, tables: Floats) -> Arrays:
+        """A batch of such tables, as a batch of each array."""
+        batches, first = [], 0
+        for array in self.arrays:
+            end = first + math.prod(array.shape[1:])
+            batch = np.ascontiguousarray(tables[:, :, first:end])
+            batches.append(batch.reshape(*tables.shape[:2], *array.shape[1:]))
+            first = end
+        return tuple(batches)
+
+    def without(self, row: int) -> "Sample":
+        return Sample(tuple(np.delete(array, row, axis=0) for array in self.arrays), self.names)
+
     def only(self, position: int) -> "Sample":
         """One of the arrays as a sample by itself."""
         part = slice(position, position + 1)

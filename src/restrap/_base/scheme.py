@@ -14,6 +14,17 @@ from .types import Arrays, Floats, Ints, Key
 
 T = TypeVar("T")
 U = TypeVar("U")
+ALL_METHODS = (
+    "normal",
+    "basic",
+    "percentile",
+    "bc",
+    "bca",
+    "studentized",
+    "symmetric",
+    "calibrated",
+)
+MOST_OUTCOMES = 10**7  # that are listed
 BATCH_NUMBERS = 2**19  # 4 MB: how much one batch may hold
 
 
@@ -52,6 +63,12 @@ class Design:
     methods: tuple[str, ...] | None = None
     # Whether this is the ordinary bootstrap, which fails at extremes and on dependent rows.
     ordinary: bool = False
+    # Whether the replicates are every outcome there is, and so have no Monte Carlo error.
+    complete: bool = False
+    # Whether new values come from a law in which the statistic's true value is not the estimate.
+    from_model: bool = False
+    # Whether that law has scores, which then give the acceleration.
+    has_scores: bool = False
 
 
 class Scheme(ABC):
@@ -59,6 +76,12 @@ class Scheme(ABC):
 
     @abstractmethod
     def _bind(self, sample: Sample, key: Key) -> "Sampler": ...
+
+    def _exact(self) -> "Scheme":
+        """The scheme that lists this one's outcomes."""
+        raise ValueError(
+            f"n_resamples='exact' needs the IID scheme; under {type(self).__name__} give a number"
+        )
 
 
 class Sampler:
@@ -69,6 +92,8 @@ class Sampler:
     """
 
     picks_rows = True
+    compiled = True  # whether it mostly runs without the GIL, and calls none of the user's code
+    block = 1  # replicates are cheapest in multiples of this
     design = Design()
 
     def __init__(self, scheme: Scheme, sample: Sample, key: Key, size: int | None = None) -> None:
@@ -94,7 +119,7 @@ class Sampler:
         return count_indices(self.indices(start, stop), self.sample.n)
 
     def moments(self, features: Features, spread: bool) -> Source[Moments] | None:
-        """A fast way to the features' means, and with `spread` their covariance, if there is one."""
+        """A fast way to the features' means and, with `spread`, their covariance."""
         return None
 
     def sorted_indices(self, ranks: Ints) -> Source[Ints] | None:
@@ -103,6 +128,34 @@ class Sampler:
         Indexed by (rank, replicate).
         """
         return None
+
+    def scores(self, start: int, stop: int) -> Floats | None:
+        """With `has_scores`: of the rows of `resamples`, by (replicate, row, parameter)."""
+        return None
+
+
+class Listing(Sampler, ABC):
+    """A sampler whose replicates are all its outcomes in turn."""
+
+    stride = 1  # with several samples, each outcome repeats while the later samples run through
+
+    @property
+    @abstractmethod
+    def outcomes(self) -> int: ...
+
+    @abstractmethod
+    def pick(self, numbers: Ints) -> Ints:
+        """The rows of the outcomes with these numbers."""
+
+    def probabilities(self, start: int, stop: int) -> Floats | None:
+        """None if the outcomes are equally likely."""
+        return None
+
+    def numbers(self, start: int, stop: int) -> Ints:
+        return np.arange(start, stop, dtype=np.int64) // self.stride % self.outcomes
+
+    def indices(self, start: int, stop: int) -> Ints:
+        return self.pick(self.numbers(start, stop))
 
 
 def count_indices(indices: Ints, n: int) -> Floats:

@@ -21,6 +21,8 @@ class Purpose(enum.IntEnum):
 
     NESTED = 2**62
     GROUPING = enum.auto()
+    NOISE = enum.auto()
+    TUNING = enum.auto()
 
 
 def resolve_seed(rng: Rng) -> int:

@@ -4,13 +4,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from .inputs import ask_if_ambiguous
 from .lazy import lazy
 from .sample import Sample
 from .scheme import Sampler, Source
-from .types import Arrays, Floats
+from .types import Arrays, Floats, Ints
 
 Kind = Literal["smooth", "rank", "quantile", "extreme", "unknown"]
 _BLOCK_NUMBERS = 2**15
@@ -34,6 +34,17 @@ class Draws(NamedTuple):
     values: Floats
     errors: Floats | None = None  # each resample's own standard error
     exception: Exception | None = None  # the first that the user's code raised
+
+
+class Tangent(NamedTuple):
+    """The tangent plane of T(P) at the data, and the bias that T's curvature there implies."""
+
+    slopes: Sequence[Floats]  # each sample's influence values, by (row, component)
+    bias: Floats
+
+
+# A batch's values, and for each sample something to average over resamples along its first axis.
+Summarised: TypeAlias = tuple[Floats, Sequence[Floats]]
 
 
 class Statistic(ABC):
@@ -94,6 +105,22 @@ class Estimator(ABC):
 
     def leave_one_out_tally(self, which: int) -> tuple[Floats, Floats] | None:
         """Those changes and how many rows give each, if there are only a few."""
+        return None
+
+    def leave_groups_out(self, which: int, labels: Ints, groups: int) -> Floats | None:
+        """How the estimate changes without each group of a sample's rows, by a closed form."""
+        return None
+
+    def tangent(self) -> Tangent | None:
+        """By a closed form."""
+        return None
+
+    def with_summaries(self, samplers: Sequence[Sampler]) -> Source[Summarised] | None:
+        """Replicates, with a summary of each that is linear in its resampling vector."""
+        return None
+
+    def from_summaries(self, averages: Sequence[Floats]) -> Floats | None:
+        """The statistic where those summaries have these averages."""
         return None
 
     def row_blocks(self, which: int) -> Iterator[slice]:

@@ -1,27 +1,28 @@
-"""Order statistics of an i.i.d. resample, without drawing the resample."""
+"""Order statistics of a resample or subsample, without drawing the resample."""
 
 from libc.math cimport NAN
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
 
 from .pcg cimport as_key, rs_key, rs_pcg, rs_stream
-from .variates cimport gamma
+from .variates cimport binomial, gamma
 
 
 def fill_ranks(
-    tuple key, int64_t start, int64_t n, int64_t draws, const int64_t[::1] ranks,
-    int64_t[:, ::1] out,
+    tuple key, int64_t start, int64_t n, int64_t draws, bint replace,
+    const int64_t[::1] ranks, int64_t[:, ::1] out,
 ):
-    """Column b becomes `np.sort(Generator.integers(n, size=draws))[ranks]`, for rising ranks.
+    """Column b becomes `np.sort(Generator.choice(n, draws, replace))[ranks]`, for rising ranks.
 
     Sorted uniforms are the partial sums of draws + 1 exponentials over their total, and the
     sum between two wanted ranks is one gamma variate. So each is Beta, and jointly right.
+    Without replacement, the rows not drawn are as many more uniforms falling between them.
     """
     cdef rs_key family = as_key(key)
     cdef rs_pcg rng
     cdef Py_ssize_t b, j, count = ranks.shape[0]
-    cdef int64_t previous
-    cdef double total, spare
+    cdef int64_t previous, passed
+    cdef double total, spare, lower
     cdef double *partial = <double *>malloc(count * sizeof(double))
     if partial == NULL:
         raise MemoryError
@@ -33,6 +34,13 @@ def fill_ranks(
                 total += gamma(&rng, <double>(ranks[j] - previous), &spare)
                 partial[j], previous = total, ranks[j]
             total += gamma(&rng, <double>(draws - previous), &spare)
+            passed, lower = 0, 0
             for j in range(count):
-                out[j, b] = min(<int64_t>(n * (partial[j] / total)), n - 1)
+                if replace:
+                    out[j, b] = min(<int64_t>(n * (partial[j] / total)), n - 1)
+                else:
+                    passed += binomial(
+                        &rng, n - draws - passed, (partial[j] - lower) / (total - lower)
+                    )
+                    out[j, b], lower = ranks[j] + passed, partial[j]
         free(partial)

@@ -10,7 +10,9 @@ cdef enum:
     LONGEST = 256
     MOST_WORDS = LONGEST >> 2
 
-MOST_ROWS = LONGEST
+
+def most_rows() -> int:
+    return LONGEST
 
 
 def gathered_sums(

@@ -52,16 +52,43 @@ def _equal_sized_batches(masks: Iterable[Bools], width: int) -> Iterator[list[Bo
 
 def group_changes(estimator: Estimator, which: int, labels: Ints, groups: int) -> Draws:
     """By group: the statistic without that group's rows, less the estimate."""
+    changes = estimator.leave_groups_out(which, labels, groups)
+    if changes is not None:
+        return Draws(changes)
     draws = without_rows(estimator, which, (labels != group for group in range(groups)))
     changes = draws.values - estimator.estimate
     changes[np.abs(changes) <= 4 * _EPSILON * np.abs(estimator.estimate)] = 0  # only rounding
     return Draws(changes, exception=draws.exception)
 
 
+def has_closed_form(estimator: Estimator, which: int) -> bool:
+    return estimator.leave_one_out(which, slice(0, 1)) is not None
+
+
+def row_changes(estimator: Estimator, which: int) -> Draws:
+    """By row: the statistic without that row, less the estimate."""
+    n = estimator.samples[which].n
+    if not has_closed_form(estimator, which):
+        return group_changes(estimator, which, np.arange(n), n)
+    changes = np.empty((n, estimator.estimate.size))
+    for rows in estimator.row_blocks(which):
+        changes[rows] = estimator.leave_one_out(which, rows)
+    return Draws(changes)
+
+
+def affordable_changes(estimator: Estimator, which: int) -> tuple[Floats, Ints | None]:
+    """By row, or where that would take quadratic time by group, with the rows' groups."""
+    n = estimator.samples[which].n
+    if n <= LONGEST_UNGROUPED or has_closed_form(estimator, which):
+        return row_changes(estimator, which).values, None
+    labels = fixed_groups(n, GROUPS)
+    return group_changes(estimator, which, labels, GROUPS).values, labels
+
+
 def fixed_groups(n: int, groups: int) -> Ints:
     """Nearly equal groups that ignore any order in the rows, and do not depend on the seed."""
     generator = numpy_generator(child_key((0, 0), Purpose.GROUPING))
-    labels: Ints = generator.permutation(np.arange(n, dtype=np.int32) % groups)
+    labels: Ints = generator.permutation(np.arange(n) % groups)
     return labels
 
 
@@ -69,7 +96,6 @@ def _deletions(
     estimator: Estimator, which: int
 ) -> Iterator[tuple[Floats, Floats | None, Floats | None]]:
     """In blocks: changes in the estimate, the rows left out for each, and how many give each."""
-    n = estimator.samples[which].n
     tally = estimator.leave_one_out_tally(which)
     if tally is not None:
         yield tally[0], None, tally[1]
@@ -81,9 +107,8 @@ def _deletions(
         yield changes, None, None
     else:
         return
-    labels = np.arange(n) if n <= LONGEST_UNGROUPED else fixed_groups(n, GROUPS)
-    sizes = np.bincount(labels).astype(float)
-    yield group_changes(estimator, which, labels, len(sizes)).values, sizes, None
+    changes, labels = affordable_changes(estimator, which)
+    yield changes, None if labels is None else np.bincount(labels).astype(float), None
 
 
 def acceleration(estimator: Estimator, unit: Floats) -> list[float]:

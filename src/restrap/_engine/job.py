@@ -1,5 +1,6 @@
 """Data, statistic, scheme and seed, bound together."""
 
+import math
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +10,16 @@ import numpy as np
 
 from .._base.lazy import lazy
 from .._base.sample import Sample
-from .._base.scheme import Design, Sampler, Scheme, Source
+from .._base.scheme import (
+    ALL_METHODS,
+    BATCH_NUMBERS,
+    MOST_OUTCOMES,
+    Design,
+    Listing,
+    Sampler,
+    Scheme,
+    Source,
+)
 from .._base.seeds import child_key
 from .._base.statistic import Draws, Estimator, Statistic
 from .._base.types import Floats, Key
@@ -21,10 +31,32 @@ MOST_NUMBERS = 2**28  # 2 GB of replicates
 
 
 def bind_samplers(samples: Sequence[Sample], schemes: Sequence[Scheme], key: Key) -> list[Sampler]:
-    return [
+    samplers = [
         scheme._bind(sample, child_key(key, position))
         for position, (sample, scheme) in enumerate(zip(samples, schemes, strict=True))
     ]
+    stride = 1
+    for sampler in reversed(samplers):
+        if isinstance(sampler, Listing):
+            sampler.stride = stride
+            stride *= sampler.outcomes
+    return samplers
+
+
+def count_outcomes(samplers: Sequence[Sampler]) -> int | None:
+    """How many replicates there are in all, if the samplers list them."""
+    listings = [sampler for sampler in samplers if isinstance(sampler, Listing)]
+    if not listings:
+        return None
+    if len(listings) < len(samplers):
+        raise ValueError("a scheme that lists all its outcomes cannot be mixed with a random one")
+    count = math.prod(listing.outcomes for listing in listings)
+    if count > MOST_OUTCOMES or count * sum(each.size for each in listings) > 1000 * MOST_OUTCOMES:
+        raise ValueError(
+            f"there are too many resamples to list (the limit is {MOST_OUTCOMES:,}, which 13 rows "
+            "stay under); draw some at random by giving n_resamples a number"
+        )
+    return count
 
 
 def checked_estimate(estimator: Estimator) -> Floats:
@@ -80,7 +112,14 @@ class Job:
             valid = first.methods or other.methods
             if valid and other.methods:
                 valid = tuple(name for name in valid if name in other.methods)
-            first = replace(first, methods=valid, ordinary=first.ordinary and other.ordinary)
+            if first.has_scores != other.has_scores:  # no one kind of acceleration serves both
+                valid = tuple(name for name in valid or ALL_METHODS if name != "bca")
+            first = replace(
+                first,
+                methods=valid,
+                ordinary=first.ordinary and other.ordinary,
+                from_model=first.from_model or other.from_model,
+            )
         if first.rescale != 1 and self.estimator.traits.grows_with_n:
             raise ValueError(
                 "a sum over fewer or more rows than the sample has does not estimate the same "
@@ -90,7 +129,19 @@ class Job:
 
     @property
     def threads(self) -> int:
-        return self.workers or (usable_cpus() if self.studentizer.compiled else 1)
+        compiled = self.studentizer.compiled and all(each.compiled for each in self.samplers)
+        return self.workers or (usable_cpus() if compiled else 1)
+
+    def probabilities(self, count: int) -> Floats | None:
+        """Of the listed outcomes, unless they are equally likely."""
+        product = None
+        for sampler in self.samplers:
+            if isinstance(sampler, Listing) and sampler.probabilities(0, 1) is not None:
+                step = BATCH_NUMBERS // sampler.size + 1
+                spans = ((first, min(first + step, count)) for first in range(0, count, step))
+                own = np.concatenate([np.asarray(sampler.probabilities(*span)) for span in spans])
+                product = own if product is None else product * own
+        return product
 
     def replicate(self, start: int, stop: int, errors: bool) -> Draws:
         return self.collect(choose_route(self.studentizer, self.samplers, errors), start, stop)

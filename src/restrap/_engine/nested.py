@@ -29,7 +29,11 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
         replicates = np.full((stop - start, inner, components), np.nan)
         for b in np.flatnonzero(np.isfinite(outer.values).all(axis=1)).tolist():
             samples = [Sample(tuple(array[b] for array in arrays)) for arrays in batches]
-            source = _inner_source(job, samples, child_key(root, start + b), inner)
+            try:
+                source = _inner_source(job, samples, child_key(root, start + b), inner)
+            except ValueError:  # as when a model cannot be fitted to this resample
+                outer.values[b] = np.nan
+                continue
             step = max(source.step, BATCH_NUMBERS // source.footprint)
             for first in range(0, inner, step):
                 end = min(first + step, inner)
@@ -49,6 +53,18 @@ def _inner_source(job: Job, samples: list[Sample], key: Key, inner: int) -> Sour
     if numbers < _GATHER_BELOW or not job.estimator.compiled:
         return gather_route(job.estimator, samplers, errors=False)  # quicker than binding anew
     return choose_route(job.statistic._bind(samples), samplers, errors=False)
+
+
+def inner_shares_below(value: Floats, tolerance: Floats) -> Summary:
+    """The share of inner replicates below `value`, with ties as half, kept off 0 and 1."""
+
+    def summarise(replicates: Floats) -> Floats:
+        below = (replicates < value - tolerance).sum(axis=1)
+        through = (replicates <= value + tolerance).sum(axis=1)
+        shares: Floats = (below + through + 1) / (2 * (~np.isnan(replicates)).sum(axis=1) + 2)
+        return shares
+
+    return summarise
 
 
 def inner_standard_errors(replicates: Floats) -> Floats:

@@ -39,8 +39,9 @@ def gather_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool
     def draw(start: int, stop: int) -> Draws:
         return estimator.evaluate([each.resamples(start, stop) for each in samplers], errors)
 
+    block = max(sampler.block for sampler in samplers)
     numbers = sum(sampler.size * sampler.sample.width for sampler in samplers)
-    return Source(draw, _cost(estimator, numbers), _GATHER_INFLATION * numbers)
+    return Source(draw, _cost(estimator, numbers), _GATHER_INFLATION * numbers, block)
 
 
 def _cost(estimator: Estimator, numbers: int) -> float:

@@ -2,6 +2,7 @@
 
 from .auto import auto
 from .bca import bc, bca
+from .calibrated import calibrated
 from .evidence import Method
 from .simple import basic, normal, percentile
 from .studentized import studentized, symmetric
@@ -15,4 +16,5 @@ METHODS: dict[str, Method] = {
     "bca": bca,
     "studentized": studentized,
     "symmetric": symmetric,
+    "calibrated": calibrated,
 }

@@ -14,7 +14,10 @@ def bc(evidence: Evidence, scale: Scale) -> Curve:
 def bca(evidence: Evidence, scale: Scale) -> Curve:
     share, acceleration = _share_below(evidence), evidence.acceleration()
     if math.isinf(acceleration):
-        raise Undefined("the statistic is undefined when some row is left out", "bc")
+        reason = "the statistic is undefined when some row is left out"
+        if evidence.design.has_scores:
+            reason = "the model gives no regular scores (a model of your own needs log_density)"
+        raise Undefined(reason, "bc")
     if math.isnan(acceleration):
         note = "The jackknife values are all equal, so the acceleration is taken as 0."
         return _corrected("bca", evidence, share, 0.0, note)

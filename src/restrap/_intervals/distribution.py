@@ -21,7 +21,10 @@ def normal_density(z: float) -> float:
 class Distribution:
     """Equally likely random draws or, with `probabilities`, every outcome of an exact law."""
 
-    def __init__(self, values: Floats, probabilities: Floats | None = None) -> None:
+    def __init__(
+        self, values: Floats, probabilities: Floats | None = None, complete: bool = False
+    ) -> None:
+        self.exact = complete or probabilities is not None  # free of Monte Carlo error
         self.count = len(values)
         self.probabilities = self.cumulative = None
         if probabilities is None:
@@ -31,12 +34,8 @@ class Distribution:
             self.values, self.probabilities = values[order], probabilities[order]
             self.cumulative = self.probabilities.cumsum()
 
-    @property
-    def exact(self) -> bool:
-        return self.cumulative is not None
-
     def quantile(self, level: float) -> float:
-        """Of draws, interpolated linearly. Of an exact law, the least value that reaches `level`."""
+        """Interpolated linearly or, with probabilities, the least value that reaches `level`."""
         level = min(max(level, 0.0), 1.0)
         if self.cumulative is not None:
             place = int(self.cumulative.searchsorted(level * (1 - 1e-12)))
@@ -65,11 +64,11 @@ class Distribution:
         unit = float(self.values[-1] - self.values[0]) or 1.0
         deviations = (self.values - self.values[self.count // 2]) / unit
         squares = (deviations - np.average(deviations, weights=self.probabilities)) ** 2
-        if self.exact:
+        if self.probabilities is not None:
             return unit * math.sqrt(np.average(squares, weights=self.probabilities)), 0.0
         spread = math.sqrt(squares.sum() / (self.count - 1))
         error = float(squares.std()) / math.sqrt(self.count) / (2 * spread) if spread else 0.0
-        return unit * spread, unit * error
+        return unit * spread, 0.0 if self.exact else unit * error
 
     def shares(self, value: float, tolerance: float) -> tuple[float, float]:
         """How much lies below `value`, and how much above, beyond the tolerance."""

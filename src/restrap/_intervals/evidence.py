@@ -55,6 +55,9 @@ class Evidence(Protocol):
 
     def studentizing(self) -> Studentizing: ...
 
+    def inner_levels(self) -> tuple[Distribution, int]:
+        """Where the estimate stands among each resample's own replicates; and their number."""
+
 
 class Limit(NamedTuple):
     """An upper confidence limit."""

@@ -52,4 +52,6 @@ def _on_scale(evidence: Evidence, scale: Scale) -> tuple[float, Distribution]:
         raise Undefined(
             f"some replicates are outside the {scale.name} scale's domain", "percentile"
         )
-    return centre, Distribution(values, evidence.replicates.probabilities)
+    return centre, Distribution(
+        values, evidence.replicates.probabilities, evidence.replicates.exact
+    )

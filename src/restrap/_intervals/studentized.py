@@ -18,7 +18,7 @@ MOST_INFINITE = 0.02
 def studentized(evidence: Evidence, scale: Scale) -> Curve:
     """Equal-tailed."""
     centre, error, t, probabilities = pivots(evidence, scale)
-    distribution = Distribution(t, probabilities)
+    distribution = Distribution(t, probabilities, evidence.replicates.exact)
     _check_finite(max(distribution.shares(0, np.finfo(float).max)))
 
     def limit(level: float) -> Limit:
@@ -30,7 +30,7 @@ def studentized(evidence: Evidence, scale: Scale) -> Curve:
 def symmetric(evidence: Evidence, scale: Scale) -> Curve:
     """From the pivots' absolute values. A one-sided limit is an end of the matching interval."""
     centre, error, t, probabilities = pivots(evidence, scale)
-    distribution = Distribution(np.abs(t), probabilities)
+    distribution = Distribution(np.abs(t), probabilities, evidence.replicates.exact)
     _check_finite(distribution.shares(0, np.finfo(float).max)[1] / 2)
 
     def limit(level: float) -> Limit:

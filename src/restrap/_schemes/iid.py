@@ -11,6 +11,7 @@ from .._base.sample import Sample
 from .._base.scheme import Design, Sampler, Scheme, Source
 from .._base.types import Arrays, Floats, Ints, Key
 from .._core import beta_ranks, counts, gather, isa, small
+from .listed import EveryResample
 from .repeats import collapse_repeats
 
 RESCALED_METHODS = ("normal", "basic", "percentile", "studentized", "symmetric")
@@ -38,6 +39,9 @@ class IID(Scheme):
         if sampler.size != sample.n:
             sampler.design = Design(math.sqrt(sampler.size / sample.n), RESCALED_METHODS)
         return sampler
+
+    def _exact(self) -> Scheme:
+        return EveryResample(self)
 
 
 class IndependentRows(Sampler):
@@ -70,7 +74,7 @@ class IndependentRows(Sampler):
         return out
 
     def moments(self, features: Features, spread: bool) -> Source[Moments] | None:
-        if max(self.sample.n, self.size) <= small.MOST_ROWS:
+        if max(self.sample.n, self.size) <= small.most_rows():
             return self._gathered_moments(features, spread)
         if not self._suits_counts:
             return None
@@ -110,7 +114,7 @@ class IndependentRows(Sampler):
     def sorted_indices(self, ranks: Ints) -> Source[Ints]:
         def draw(start: int, stop: int) -> Ints:
             out = np.empty((len(ranks), stop - start), np.int64)
-            beta_ranks.fill_ranks(self.key, start, self.sample.n, self.size, ranks, out)
+            beta_ranks.fill_ranks(self.key, start, self.sample.n, self.size, True, ranks, out)
             return out
 
         return Source(draw, 30.0 * (len(ranks) + 1), 4 * len(ranks))

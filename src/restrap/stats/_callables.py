@@ -1,7 +1,7 @@
 """The user's own statistic: plain, vectorized, or a function of a resampling vector."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -96,6 +96,7 @@ class WeightedEstimator(PlainEstimator):
         self.arrays = [array for sample in samples for array in sample.arrays]
         self.apart = takes_arrays_apart(function, len(self.arrays), others=1)
         super().__init__(function, samples)
+        self.traits = replace(self.traits, kind="smooth")
 
     def _at(self, arrays: Sequence[Floats], vectors: Sequence[Floats]) -> Any:
         p = vectors[0] if len(vectors) == 1 else tuple(vectors)

@@ -12,8 +12,8 @@ from .._base.features import Features
 from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Source
-from .._base.statistic import Draws, Estimator, Statistic, Traits
-from .._base.types import Arrays, Floats
+from .._base.statistic import Draws, Estimator, Statistic, Summarised, Tangent, Traits
+from .._base.types import Arrays, Floats, Ints
 from ._lookup import StatisticLike, as_statistic, prefer_built_in
 from ._moment import MomentEstimator, MomentStatistic, Units
 
@@ -28,6 +28,10 @@ class Contrast(Statistic):
 
     @abstractmethod
     def _slopes(self, a: Floats, b: Floats) -> tuple[Floats | float, Floats | float]: ...
+
+    def _bend(self, a: Floats, b: Floats) -> Floats | float:
+        """The second derivative by b. It is linear in a."""
+        return 0.0
 
     @abstractmethod
     def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
@@ -90,6 +94,9 @@ class RelativeChange(Contrast):
 
     def _slopes(self, a: Floats, b: Floats) -> tuple[Floats, Floats]:
         return 1 / b, -a / b / b
+
+    def _bend(self, a: Floats, b: Floats) -> Floats:
+        return 2 * a / b / b / b
 
     def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
         return (da - a / b * db) / (b + db)
@@ -175,6 +182,35 @@ class ContrastEstimator(Estimator):
         changes = self._propagate(which, lambda side: tally[0])
         assert changes is not None
         return changes, tally[1]
+
+    def leave_groups_out(self, which: int, labels: Ints, groups: int) -> Floats | None:
+        return self._propagate(which, lambda side: side.leave_groups_out(0, labels, groups))
+
+    def tangent(self) -> Tangent | None:
+        first, second = (side.tangent() for side in self.sides)
+        if first is None or second is None or self.paired:
+            return None
+        a, b = (side.estimate for side in self.sides)
+        by_a, by_b = self.contrast._slopes(a, b)
+        variance = ((second.slopes[0] / self.samples[1].n) ** 2).sum(axis=0)
+        bias = by_a * first.bias + by_b * second.bias + self.contrast._bend(a, b) * variance / 2
+        return Tangent([by_a * first.slopes[0], by_b * second.slopes[0]], bias)
+
+    def with_summaries(self, samplers: Sequence[Sampler]) -> Source[Summarised] | None:
+        def join(sides: list[Summarised]) -> Summarised:
+            values = self._join([Draws(values) for values, _ in sides]).values
+            return values, [summaries[0] for _, summaries in sides]
+
+        if self.paired:
+            return None
+        sources = [side.with_summaries([samplers[i]]) for i, side in enumerate(self.sides)]
+        return Source.combine(sources, join)
+
+    def from_summaries(self, averages: Sequence[Floats]) -> Floats | None:
+        if self.paired:
+            return None
+        a, b = (side.from_summaries([averages[i]]) for i, side in enumerate(self.sides))
+        return None if a is None or b is None else self.contrast._compare(a, b)
 
 
 class PairedMoments(MomentStatistic):

@@ -12,13 +12,14 @@ from .._base.features import Features, Moments, Monomial
 from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Source
-from .._base.statistic import Draws, Estimator, Statistic, Traits
-from .._base.types import Arrays, Floats
+from .._base.statistic import Draws, Estimator, Statistic, Summarised, Tangent, Traits
+from .._base.types import Arrays, Floats, Ints
 from .._core import reductions
 from ._layout import grouped_columns, output_names, output_shape, single_sample
 
 # A difference of moments this much smaller than its terms is rounding error.
 CANCELLATION = 2e-13
+_BEND = 1e-3  # standard errors, the step for differentiating the gradient
 
 
 class Units(NamedTuple):
@@ -164,6 +165,64 @@ class MomentEstimator(Estimator):
         n, means = self.samples[which].n, self.observed[which].means
         step = (means - self.features[which].of_rows(rows)) / (n - 1)
         return self._change(which, Moments(means + step, n - 1))
+
+    def leave_groups_out(self, which: int, labels: Ints, groups: int) -> Floats:
+        means = self.observed[which].means
+        deviations = (means - self.features[which].of_rows()).transpose(0, 2, 1)
+        sums = np.array([[np.bincount(labels, d, groups) for d in each] for each in deviations])
+        left = self.samples[which].n - np.bincount(labels, minlength=groups)[:, np.newaxis] * 1.0
+        return self._change(which, Moments(means + sums.transpose(0, 2, 1) / left, left))
+
+    def tangent(self) -> Tangent:
+        means, units = self._join(self.observed)
+        shape = (1, self.estimate.size)
+        slopes, bias, first = [], np.zeros(shape), 0
+        with np.errstate(all="ignore"):
+            gradient = self._gradient(means, units, shape)
+            for features in self.features:
+                own, _, covariance = features.moments(spread=True)
+                assert covariance is not None
+                span = slice(first, first + len(own))
+                slopes.append((gradient[span] * (features.of_rows() - own)).sum(axis=0))
+                # Half of trace(Hessian C): each slope's own change along its column of C.
+                for j, column in enumerate(covariance):
+                    reach = _BEND / np.sqrt(np.where(column[j] > 0, column[j], np.inf))
+                    step = np.zeros_like(means)
+                    step[span] = reach * column
+                    above, below = (
+                        self._gradient(at, units, shape)[first + j]
+                        for at in (means + step, means - step)
+                    )
+                    bias += np.where(reach > 0, (above - below) / (4 * reach), 0)
+                first = span.stop
+        return Tangent(slopes, bias[0])
+
+    def with_summaries(self, samplers: Sequence[Sampler]) -> Source[Summarised] | None:
+        def slowly(sampler: Sampler, features: Features) -> Source[Moments]:
+            def draw(start: int, stop: int) -> Moments:
+                if sampler.picks_rows:
+                    return features.moments(weights=sampler.counts(start, stop))
+                return features.moments(self.formula._columns(sampler.resamples(start, stop)))
+
+            return Source(draw, 0, 2 * features.columns.size, sampler.block)
+
+        pairs = zip(samplers, self.features, strict=True)
+        return Source.combine(
+            [
+                sampler.moments(features, False) or slowly(sampler, features)
+                for sampler, features in pairs
+            ],
+            lambda moments: (
+                self.from_moments(moments).values,
+                [each.means.transpose(1, 0, 2) for each in moments],
+            ),
+        )
+
+    def from_summaries(self, averages: Sequence[Floats]) -> Floats:
+        pairs = zip(averages, self.samples, strict=True)
+        moments = [Moments(means[:, np.newaxis], sample.n) for means, sample in pairs]
+        value: Floats = self.from_moments(moments).values[0]
+        return value
 
     def _change(self, which: int, moved: Moments) -> Floats:
         """How the estimate changes when one sample's moments become `moved`."""

@@ -151,7 +151,9 @@ class OrderEstimator(Estimator):
         plan = Interpolation(self.levels, self.n - 1)
 
         def quantiles(j: int) -> Floats:
-            same, following = self.windows[j].take(plan.ranks[:, np.newaxis] + [0, 1]).T[..., None]
+            same, following = (
+                self.windows[j].take(plan.ranks[:, np.newaxis] + np.arange(2)).T[..., None]
+            )
             return plan(np.where(self.columns[j].values[rows] > same, same, following))
 
         return self._output(quantiles) - self.estimate
@@ -169,5 +171,7 @@ def quantile(q: ArrayLike) -> Statistic:
     if levels.dtype.kind not in "iuf" or levels.ndim > 1 or levels.size == 0:
         raise TypeError(f"q must be a number or a flat sequence of numbers; got {q!r}")
     if not ((levels >= 0) & (levels <= 1)).all():
-        raise ValueError(f"q must lie between 0 and 1, as in 0.9 for the 90th percentile; got {q}")
+        raise ValueError(
+            f"q must lie between 0 and 1, as in 0.9 for the 90th percentile; got {q!r}"
+        )
     return Quantile(tuple(levels.astype(float).tolist()) if levels.ndim else float(levels))

@@ -121,7 +121,8 @@ class MedianDeviation(SortedPass):
         for median in np.unique(medians):  # at most three
             deviations, rows = np.abs(ordered - median), medians == median
             values[rows] = _medians_without(np.sort(deviations), deviations[rows])
-        return values - self._of_rows(ordered)
+        changes: Floats = values - self._of_rows(ordered)
+        return changes
 
 
 def _medians_without(ordered: Floats, removed: Floats) -> Floats:
@@ -129,7 +130,8 @@ def _medians_without(ordered: Floats, removed: Floats) -> Floats:
     lower, upper = (
         np.where(removed > ordered[k], ordered[k], ordered[k + 1]) for k in ((n - 1) // 2, n // 2)
     )
-    return 0.5 * lower + 0.5 * upper
+    medians: Floats = 0.5 * lower + 0.5 * upper
+    return medians
 
 
 def trimmed_mean(proportion: float) -> Statistic:

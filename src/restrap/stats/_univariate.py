@@ -47,7 +47,8 @@ class Sum(MomentStatistic):
     def _value(self, m: Floats, units: Units) -> Floats:
         total = units.size * units.restore(m)[0]
         whole = total.round()  # going through the mean must not turn 100 into 99.99999999999999
-        return np.where(np.abs(total - whole) <= 4.5e-16 * np.abs(total), whole, total)
+        value: Floats = np.where(np.abs(total - whole) <= 4.5e-16 * np.abs(total), whole, total)
+        return value
 
     def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
         return [units.size * units.unit[0]]

@@ -1,0 +1,113 @@
+"""`rs.coverage`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.arguments import check_callable, check_count
+from .._base.conversion import to_floats
+from .._base.problems import FailedResamplesWarning, silenced, warn
+from .._base.seeds import Rng, child_key, numpy_generator, resolve_seed, root_key
+from .._base.types import Value
+from ..stats._lookup import StatisticLike
+from .bootstrap import bootstrap
+from .interval import shaped
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    """How an interval did over simulated data sets.
+
+    Attributes
+    ----------
+    coverage, standard_error
+        The share of trials whose interval held the truth, and that share's standard error.
+    too_low, too_high
+        The shares whose interval lay wholly below the truth, and wholly above.
+    n_failed
+        Trials that gave no interval. They count as not covering.
+    """
+
+    coverage: Value
+    standard_error: Value
+    too_low: Value
+    too_high: Value
+    median_width: Value
+    n_trials: int
+    n_failed: int
+    seed: int
+
+
+def coverage(
+    simulate: Callable[["np.random.Generator"], Any],
+    truth: ArrayLike,
+    statistic: StatisticLike,
+    *,
+    method: str = "auto",
+    confidence_level: float = 0.95,
+    alternative: str = "two-sided",
+    n_trials: int = 1000,
+    rng: Rng = None,
+    **options: Any,
+) -> Coverage:
+    """Simulate many data sets, and count how often the interval holds the truth.
+
+    With one seed, different methods meet the same data sets and resamples. Single trials do not
+    warn.
+
+    Parameters
+    ----------
+    simulate
+        `simulate(rng)` returns a data set, drawn with the NumPy generator that it is given.
+    truth
+        The statistic's value in the population.
+    options
+        Passed to `rs.bootstrap`, such as `scheme` or `n_resamples`.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> study = rs.coverage(lambda rng: rng.exponential(size=20), 1, "mean", n_trials=200, rng=1)
+    >>> 0.9 < study.coverage < 0.99
+    True
+    """
+    check_callable(simulate, "simulate")
+    trials, target = check_count(n_trials, "n_trials", least=2), to_floats([truth], "truth")[0]
+    if not np.isfinite(target).all():
+        raise ValueError(f"truth must be finite; got {truth!r}")
+    seed = resolve_seed(rng)
+    data_key, seed_key = (child_key(root_key(seed), label) for label in (0, 1))
+    ends, first_failure = [], None
+    for trial in range(trials):
+        data = simulate(numpy_generator(data_key, trial))
+        try:
+            with silenced():
+                result = bootstrap(data, statistic, rng=child_key(seed_key, trial)[0], **options)
+                ends.append(tuple(result.interval(method, confidence_level, alternative)))
+        except ValueError as failure:
+            first_failure = first_failure or failure
+            if not ends and (trial >= 20 or trial == trials - 1):  # a bad argument, not bad luck
+                raise first_failure from None
+
+    low, high = np.moveaxis(np.array(ends), 1, 0)
+    if target.shape not in ((), low.shape[1:]):
+        raise ValueError(f"truth has shape {target.shape}, but the statistic {low.shape[1:]}")
+    if first_failure is not None:
+        warn(
+            f"{trials - len(ends)} of {trials} trials gave no interval, and count as not "
+            f"covering. The first said: {first_failure}",
+            FailedResamplesWarning,
+        )
+    share = ((low <= target) & (target <= high)).sum(axis=0) / trials
+    summary = (
+        share,
+        np.sqrt(share * (1 - share) / trials),
+        (high < target).sum(axis=0) / trials,
+        (low > target).sum(axis=0) / trials,
+        np.median(high - low, axis=0),
+    )
+    covered, error, too_low, too_high, width = (shaped(np.ravel(x), low.shape[1:]) for x in summary)
+    return Coverage(covered, error, too_low, too_high, width, trials, trials - len(ends), seed)

@@ -1,0 +1,105 @@
+"""`rs.influence`."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._base.arguments import check_choice
+from .._base.statistic import Estimator, Tangent
+from .._base.types import Floats, Value
+from .._engine import planes
+from .._engine.job import checked_estimate
+from .._engine.summaries import root_sum_of_squares
+from ..stats._lookup import StatisticLike
+from .interval import shaped, shaped_rows
+from .jackknife import delete_rows
+from .request import read_problem
+
+
+@dataclass(frozen=True, eq=False)
+class Influence:
+    """A plane that stands in for the statistic T(P): `intercept + P @ values`.
+
+    Attributes
+    ----------
+    values
+        Each row's influence; one sample's rows after another's. A sample's values sum to zero.
+    intercept
+        The plane's height at the data: the estimate for the tangent plane, and the mean of the
+        jackknife replicates for the plane through them.
+    standard_error, bias
+        The infinitesimal jackknife's, or the jackknife's.
+    acceleration
+        BCa's constant; 0 if no row has any influence.
+    """
+
+    estimate: Value
+    standard_error: Value
+    bias: Value
+    acceleration: Value
+    intercept: Value
+    values: Floats = field(repr=False)
+
+
+def influence(
+    data: Any,
+    statistic: StatisticLike,
+    method: str = "infinitesimal",
+    *,
+    paired: bool | None = None,
+    nan_policy: str = "raise",
+) -> Influence:
+    """How much each row moves a statistic.
+
+    "infinitesimal" gives the tangent plane, and needs a smooth built-in, `of_means` or `weighted`
+    statistic. "jackknife" gives the plane through the delete-one points, for any statistic. The
+    other arguments are as in `rs.bootstrap`.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> rs.influence([1, 2, 4, 9], "mean").values
+    array([-3., -2.,  0.,  5.])
+    """
+    method = check_choice(method, "method", ("infinitesimal", "jackknife"))
+    samples, chosen = read_problem(data, statistic, paired, nan_policy)
+    estimator = chosen._bind(samples)
+    estimate = intercept = checked_estimate(estimator)
+    if method == "infinitesimal":
+        planes.require_smooth(estimator, "the tangent plane", "method='jackknife' instead")
+        slopes, bias = checked_tangent(estimator)
+        parts = error_parts = np.concatenate([each / len(each) for each in slopes])
+    else:
+        deletions = delete_rows(estimator)
+        slopes = [each.inflation * (each.changes.mean(axis=0) - each.changes) for each in deletions]
+        bias = np.sum([each.bias for each in deletions], axis=0)
+        intercept = estimate + np.sum([each.changes.mean(axis=0) for each in deletions], axis=0)
+        parts = np.concatenate([each / len(each) for each in slopes])
+        error_parts = np.concatenate([each.error_parts for each in deletions])
+    shape = estimator.shape
+    return Influence(
+        estimate=shaped(estimate, shape),
+        standard_error=shaped(root_sum_of_squares(error_parts), shape),
+        bias=shaped(bias, shape),
+        acceleration=shaped(acceleration_of(parts), shape),
+        intercept=shaped(intercept, shape),
+        values=shaped_rows(np.concatenate(slopes), shape),
+    )
+
+
+def checked_tangent(estimator: Estimator) -> Tangent:
+    tangent = planes.tangent(estimator)
+    if not all(np.isfinite(each).all() for each in (*tangent.slopes, tangent.bias)):
+        raise ValueError(
+            f"{estimator.traits.label} has no finite derivative at these data; use rs.bootstrap"
+        )
+    return tangent
+
+
+def acceleration_of(parts: Floats) -> Floats:
+    """From each row's influence over its sample's size."""
+    size = root_sum_of_squares(parts)
+    shares = parts / np.where(size > 0, size, 1.0)
+    acceleration: Floats = (shares * shares * shares).sum(axis=0) / 6
+    return acceleration

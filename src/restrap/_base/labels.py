@@ -1,0 +1,82 @@
+"""Labels that put rows into groups."""
+
+import contextlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .sample import Sample
+from .types import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    name: str  # of the argument
+    codes: Ints  # each row's place among the values
+    values: tuple[Any, ...]  # sorted, or in order of appearance if they do not compare
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Labels)
+            and self.values == other.values
+            and np.array_equal(self.codes, other.codes)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.values, self.codes.tobytes()))
+
+    def __repr__(self) -> str:
+        return f"<{len(self.codes)} labels in {len(self.values)} groups>"
+
+    def of(self, sample: Sample) -> "Labels":
+        """Those of the rows that the sample has kept."""
+        rows = sample.n if sample.kept is None else len(sample.kept)
+        if len(self.codes) != rows:
+            raise ValueError(
+                f"{self.name} has {len(self.codes)} entries, but the data have {rows} rows; "
+                "give one label for each row"
+            )
+        if sample.kept is None:
+            return self
+        used, codes = np.unique(self.codes[sample.kept], return_inverse=True)
+        return Labels(self.name, codes, tuple(self.values[i] for i in used))
+
+
+def read_labels(source: Any, name: str) -> Labels:
+    if isinstance(source, Labels):
+        return source
+    if isinstance(source, str | bytes) or not hasattr(source, "__iter__"):
+        raise TypeError(f"{name} must be a sequence with a label for each row; got {source!r:.60}")
+    # A list goes one by one, as NumPy would turn 1 and "1" into the same text.
+    array = np.asarray(source) if hasattr(source, "__array__") else np.fromiter(source, object)
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one label for each row; got shape {array.shape}")
+    if array.dtype == object:
+        missing = np.fromiter(map(_is_missing, array), bool, len(array))
+    else:
+        missing = array != array
+    if isinstance(source, np.ma.MaskedArray):
+        missing |= np.ma.getmaskarray(source)
+    if missing.any():
+        raise ValueError(
+            f"{name} has a missing label at row {missing.argmax()}; label that row or leave it out"
+        )
+    if array.dtype != object:
+        values, codes = np.unique(array, return_inverse=True)
+        plain = values if values.dtype.kind in "mM" else values.tolist()
+        return Labels(name, codes.astype(np.int64, copy=False), tuple(plain))
+    try:
+        distinct = list(dict.fromkeys(array))
+    except TypeError as error:
+        raise TypeError(f"{name} must be labels such as numbers, text or tuples: {error}") from None
+    with contextlib.suppress(TypeError):
+        distinct = sorted(distinct)
+    places = {value: place for place, value in enumerate(distinct)}
+    return Labels(name, np.fromiter(map(places.get, array), np.int64, len(array)), tuple(distinct))
+
+
+def _is_missing(label: Any) -> bool:
+    if label is None or type(label).__name__ == "NAType":
+        return True
+    return not isinstance(label, np.ndarray) and bool(label != label)

@@ -1,0 +1,3 @@
+from ._types import Ints, Key
+
+def fill_subsets(key: Key, start: int, n: int, out: Ints) -> None: ...

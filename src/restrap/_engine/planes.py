@@ -1,0 +1,116 @@
+"""Planes through a statistic's surface T(P) over resampling vectors, and the bias they reveal."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._base.scheme import BATCH_NUMBERS, Sampler, Source, count_indices
+from .._base.statistic import Estimator, Summarised, Tangent
+from .._base.types import Floats
+from . import deletion
+from .job import Job
+
+_NUDGE = 0.01  # of one row's weight
+
+
+def require_smooth(estimator: Estimator, purpose: str, instead: str) -> None:
+    if estimator.traits.kind == "smooth":
+        return
+    why = "is not smooth in the weights of its rows"
+    if estimator.traits.kind == "unknown":
+        why = "cannot be differentiated: write it with rs.stats.of_means or rs.stats.weighted"
+    raise ValueError(
+        f"{purpose} needs a smooth statistic, and {estimator.traits.label} {why}. Use {instead}"
+    )
+
+
+def at_weights(estimator: Estimator, weights: Sequence[Floats]) -> Floats:
+    """T at points given as each sample's weights, by (point, row), that average 1."""
+    draws = estimator.at_counts([np.ascontiguousarray(each) for each in weights])
+    if draws.exception is not None:
+        raise draws.exception
+    return draws.values
+
+
+def tangent(estimator: Estimator) -> Tangent:
+    """By formula if the statistic has one, and else by nudging each row's weight both ways."""
+    if (known := estimator.tangent()) is not None:
+        return known
+    slopes, bias = [], np.zeros_like(estimator.estimate)
+    for which, sample in enumerate(estimator.samples):
+        above, below = (_nudged(estimator, which, step) for step in (_NUDGE, -_NUDGE))
+        slope = (above - below) * sample.n / (2 * _NUDGE)
+        slopes.append(slope - slope.mean(axis=0))
+        bias += (above + below).sum(axis=0) / (2 * _NUDGE**2)
+    return Tangent(slopes, bias)
+
+
+def _nudged(estimator: Estimator, which: int, step: float) -> Floats:
+    """For each row i, T((1 - e) P0 + e e_i) - T(P0), where e = step / n."""
+    n = estimator.samples[which].n
+    batch, values = max(1, BATCH_NUMBERS // n), []
+    for first in range(0, n, batch):
+        rows = np.arange(first, min(first + batch, n))
+        weights = [np.ones((len(rows), sample.n)) for sample in estimator.samples]
+        weights[which] -= step / n
+        weights[which][rows - first, rows] += step
+        values.append(at_weights(estimator, weights))
+    return np.concatenate(values) - estimator.estimate
+
+
+def jackknife_slopes(estimator: Estimator, which: int) -> Floats:
+    """The plane through the jackknife points, from groups of rows where single ones are costly."""
+    n = estimator.samples[which].n
+    changes, labels = deletion.affordable_changes(estimator, which)
+    if labels is not None:
+        sizes = np.bincount(labels)[:, np.newaxis]
+        changes = (changes * (n - sizes) / (n - 1) / sizes)[labels]
+    slopes: Floats = (n - 1) * (changes.mean(axis=0) - changes)
+    return slopes
+
+
+def at_mean_resample(job: Job, count: int) -> tuple[Floats, Floats]:
+    """The mean of T(P*) over the job's resamples, and T at their mean P*. Failures are left out.
+
+    Functions of means average their features in place of P*, which serves any scheme. For a
+    statistic that is not smooth, the jackknife plane stands in for T.
+    """
+    estimator, samplers = job.estimator, job.samplers
+    source = estimator.with_summaries(samplers) or _with_counts(estimator, samplers)
+    sums: list[Floats] = []
+    total = 0
+    # Summed in order, in chunks that do not depend on threads, so that the bits do not.
+    step = max(1, min(4096, BATCH_NUMBERS // source.footprint))
+    step = -(-step // source.step) * source.step
+    for first in range(0, count, step):
+        values, summaries = source.draw(first, min(first + step, count))
+        kept = np.isfinite(values).all(axis=1)
+        parts = [each[kept].sum(axis=0) for each in (values - estimator.estimate, *summaries)]
+        sums = [a + b for a, b in zip(sums, parts, strict=True)] if sums else parts
+        total += int(kept.sum())
+    change, *means = (each / total for each in sums)
+    centre = estimator.from_summaries(means)
+    if centre is None and estimator.traits.kind == "smooth":
+        centre = at_weights(estimator, [each[np.newaxis] / each.mean() for each in means])[0]
+    elif centre is None:
+        centre = estimator.estimate.copy()
+        for which, counts in enumerate(means):
+            centre += np.nan_to_num(counts @ jackknife_slopes(estimator, which) / counts.sum())
+    return estimator.estimate + change, centre
+
+
+def _with_counts(estimator: Estimator, samplers: Sequence[Sampler]) -> Source[Summarised]:
+    if not all(sampler.picks_rows for sampler in samplers):
+        raise ValueError(
+            "this scheme makes new values, so there is no resampling vector to average. "
+            "better_bias then needs a function of means; use bias instead"
+        )
+
+    def draw(start: int, stop: int) -> Summarised:
+        if estimator.takes_counts:
+            counts = [sampler.counts(start, stop) for sampler in samplers]
+            return estimator.at_counts(counts).values, counts
+        values = estimator.evaluate([sampler.resamples(start, stop) for sampler in samplers]).values
+        return values, [count_indices(s.indices(start, stop), s.sample.n) for s in samplers]
+
+    return Source(draw, 0, sum(each.sample.n * (1 + each.sample.width) for each in samplers))

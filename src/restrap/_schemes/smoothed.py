@@ -1,0 +1,113 @@
+"""Resampling from a kernel density estimate."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.arguments import check_flag
+from .._base.sample import Sample
+from .._base.scheme import Design, Sampler, Scheme
+from .._base.seeds import Purpose, child_key
+from .._base.types import Arrays, Floats, Key
+from .iid import IndependentRows
+from .noise import draw_in_blocks, replicates_per_stream
+
+
+@dataclass(frozen=True)
+class Smoothed(Scheme):
+    """Draw rows with replacement, and add a little Gaussian noise to each.
+
+    It steadies the standard error of a quantile. The noise has the data's correlations.
+
+    Parameters
+    ----------
+    bandwidth
+        The noise's standard deviation in the data's units: one number, or one for each column,
+        where 0 leaves a column as it is. By default Silverman's rule,
+        0.9 min(sd, IQR / 1.34) n^(-1/5) for one column and sd (n (d + 2) / 4)^(-1/(d + 4)) for d.
+    preserve_variance
+        Shrink the draws toward the mean, so that their covariance is the data's.
+    """
+
+    bandwidth: ArrayLike | None = None
+    preserve_variance: bool = False
+
+    def __post_init__(self) -> None:
+        check_flag(self.preserve_variance, "preserve_variance")
+        if self.bandwidth is None:
+            return
+        widths = np.asarray(self.bandwidth)
+        if widths.dtype.kind not in "iuf" or widths.ndim > 1:
+            raise TypeError(f"bandwidth must be a number, or one for each column; got {widths!r}")
+        if not (np.isfinite(widths) & (widths >= 0)).all():
+            raise ValueError(f"bandwidth must be finite and not negative; got {self.bandwidth!r}")
+        object.__setattr__(self, "bandwidth", _plain(widths))
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        table = sample.table()
+        if self.bandwidth is None:
+            widths = _silverman(table)
+        elif np.size(self.bandwidth) in (1, sample.width):
+            widths = np.zeros(sample.width) + np.asarray(self.bandwidth, float)
+        else:
+            raise ValueError(
+                f"bandwidth has {np.size(self.bandwidth)} entries, but the data have "
+                f"{sample.width} column(s)"
+            )
+        chosen = replace(self, bandwidth=widths.squeeze())
+        return NoisyRows(chosen, sample, key, table, widths, self.preserve_variance)
+
+
+def _plain(widths: Floats) -> float | tuple[float, ...]:
+    return tuple(map(float, widths)) if widths.ndim else float(widths)
+
+
+def _silverman(table: Floats) -> Floats:
+    n, d = table.shape
+    spread: Floats = (table - table[0]).std(axis=0, ddof=1)
+    if d > 1:
+        return spread * float((n * (d + 2) / 4) ** (-1 / (d + 4)))
+    robust = np.diff(np.quantile(table, [0.25, 0.75])) / 1.34
+    return np.minimum(spread, robust if robust > 0 else spread) * float(0.9 * n**-0.2)
+
+
+def _power(matrix: Floats, exponent: float) -> Floats:
+    """Of a covariance matrix, leaving out the directions in which nothing varies."""
+    values, vectors = np.linalg.eigh(matrix)
+    kept = values > 1e-12 * values[-1]
+    power: Floats = vectors[:, kept] * values[kept] ** exponent @ vectors[:, kept].T
+    return power
+
+
+class NoisyRows(Sampler):
+    picks_rows = False
+    design = Design(from_model=True)
+
+    def __init__(
+        self, scheme: Scheme, sample: Sample, key: Key, table: Floats, widths: Floats, shrink: bool
+    ) -> None:
+        super().__init__(scheme, sample, key)
+        mean = table[0] + (table - table[0]).mean(axis=0)
+        spread = (table - mean).std(axis=0)
+        varies = spread > 0
+        unit = np.where(varies, spread, 1.0)
+        standard = (table - mean) / unit
+        correlation = standard.T @ standard / sample.n
+        self.mixing = _power(correlation + np.diag(~varies), 0.5) * widths
+        if shrink:
+            noise = self.mixing / unit
+            shrinking = _power(correlation + noise.T @ noise, -0.5) @ _power(correlation, 0.5)
+            table = mean + standard @ shrinking * spread
+            self.mixing = noise @ shrinking * spread
+        self.rows = IndependentRows(scheme, Sample((np.ascontiguousarray(table),)), key)
+        self.block = replicates_per_stream(table.size)
+
+    def resamples(self, start: int, stop: int) -> Arrays:
+        (batch,) = self.rows.resamples(start, stop)
+        shape = (self.block, *batch.shape[1:])
+        key = child_key(self.key, Purpose.NOISE)
+        noise = draw_in_blocks(key, start, stop, self.block, lambda rng: rng.standard_normal(shape))
+        for j, row in enumerate(self.mixing):  # not BLAS, whose rounding can depend on the batch
+            batch += noise[..., j, np.newaxis] * row
+        return self.sample.split(batch)

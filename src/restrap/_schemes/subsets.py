@@ -1,0 +1,52 @@
+"""Rows without replacement."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.sample import Sample
+from .._base.scheme import Listing, Sampler, Scheme, Source
+from .._base.types import Ints, Key
+from .._core import beta_ranks, subsets
+from .listed import count_combinations, unrank_combinations
+
+
+@dataclass(frozen=True)
+class Subsets(Scheme):
+    """Subsets of one size, with no inference attached: all of them, if there are at most `most`."""
+
+    size: int
+    most: int = 0
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        listed = count_combinations(sample.n, self.size) <= self.most
+        return (EverySubset if listed else RandomSubsets)(self, sample, key, self.size)
+
+
+class RandomSubsets(Sampler):
+    def indices(self, start: int, stop: int) -> Ints:
+        out = np.empty((stop - start, self.size), np.int64)
+        subsets.fill_subsets(self.key, start, self.sample.n, out)
+        return out
+
+    def sorted_indices(self, ranks: Ints) -> Source[Ints]:
+        def draw(start: int, stop: int) -> Ints:
+            out = np.empty((len(ranks), stop - start), np.int64)
+            beta_ranks.fill_ranks(self.key, start, self.sample.n, self.size, False, ranks, out)
+            return out
+
+        return Source(draw, 80.0 * (len(ranks) + 1), 4 * len(ranks))
+
+
+class EverySubset(Listing):
+    @property
+    def outcomes(self) -> int:
+        return count_combinations(self.sample.n, self.size)
+
+    def pick(self, numbers: Ints) -> Ints:
+        n = self.sample.n
+        if 2 * self.size <= n:
+            return unrank_combinations(numbers, n, self.size)
+        kept = np.ones((len(numbers), n), bool)
+        np.put_along_axis(kept, unrank_combinations(numbers, n, n - self.size), False, axis=1)
+        return kept.nonzero()[1].reshape(len(numbers), self.size).astype(np.int64, copy=False)
