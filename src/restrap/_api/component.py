@@ -22,6 +22,7 @@ class Component:
         self.tolerance = float(run.tolerance[index])
         self.standard_error = float(run.standard_error[index])
         self.sizes = tuple(sample.n for sample in run.samples)
+        self.binary = run.binary
         self.errors_at_hand = run.draws.errors is not None
 
     @lazy

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.lazy import lazy
 from .._base.problems import FailedResamplesWarning, warn
+from .._base.sample import is_binary
 from .._base.statistic import Draws
 from .._base.types import Floats
 from .._engine import deletion, nested, planes, scores, summaries
@@ -91,6 +92,10 @@ class Run:
         if probabilities is not None:
             probabilities = probabilities / probabilities.sum()
         return Kept(values, errors, probabilities)
+
+    @lazy
+    def binary(self) -> bool:
+        return all(is_binary(array) for sample in self.samples for array in sample.arrays)
 
     @lazy
     def failed_share(self) -> float:

@@ -1,34 +1,132 @@
-"""The default: the method that covers best among those that the statistic and scheme allow."""
+"""The default: the method that covers best among those that the statistic and scheme allow.
+
+The rules were chosen from benchmarks/coverage_study.py:
+
+1. A quantile takes the percentile interval, and 0-or-1 data take BCa. On so coarse a lattice,
+   anything more only adds width.
+2. Otherwise start from the studentized interval on the statistic's stabilising scale. Where
+   resamples have no standard errors at hand, start from BCa at Student's level.
+3. Each end reaches at least as far as the percentile interval's at Student's level. A stray value
+   can make a sample look skewed the wrong way, and the methods of rule 2 then cut that side short.
+4. The whole is at most 1.75 times as wide as BCa, or a little more under 8 rows. A few resamples
+   with almost no spread can otherwise throw a studentized end far away.
+"""
+
+import math
+from collections.abc import Callable
 
 from .bca import bca
-from .evidence import Curve, Evidence, Limit, Undefined
+from .distribution import normal_cdf, normal_quantile
+from .evidence import Curve, Evidence, Limit, Method, Undefined
+from .inversion import inside_unit
 from .scales import IDENTITY, SCALES, Scale
-from .simple import percentile
-from .studentized import studentized
+from .simple import basic, percentile
+from .studentized import studentized, unbounded_studentized
+
+Limits = Callable[[float], Limit]
+_WIDEST = 1.75
+_WIDEST_OVER_STUDENT = 1.35
 
 
 def auto(evidence: Evidence, scale: Scale) -> Curve:
     if scale is IDENTITY:
         scale = SCALES[evidence.traits.scale or "identity"]
-    methods = [studentized] if evidence.errors_at_hand else []
-    if evidence.design.methods is None and evidence.traits.kind not in ("quantile", "extreme"):
-        methods.append(bca)
-    for method in methods:
+    curve = _choose(evidence, scale)
+    low, high = evidence.traits.bounds
+
+    def limit(level: float) -> Limit:
+        value, error, _, _ = curve.limit(level)
+        tail = 0.5 if evidence.replicates.exact else min(level, 1 - level)
+        return Limit(min(max(value, low), high), error if low <= value <= high else 0.0, tail)
+
+    return Curve(curve.method, limit)
+
+
+def _choose(evidence: Evidence, scale: Scale) -> Curve:
+    design, with_errors = evidence.design, evidence.errors_at_hand
+    if design.methods is not None and "bca" not in design.methods:
+        return _first_defined(evidence, IDENTITY, *[studentized] * with_errors, basic)
+    if evidence.traits.kind in ("quantile", "extreme") and not with_errors:
+        return percentile(evidence, scale)
+    if design.from_model:  # a model has no stray values, and its pivots are often exact
+        return _first_defined(evidence, scale, *[studentized] * with_errors, bca, percentile)
+    corrected = _first_defined(evidence, scale, bca, percentile)
+    if evidence.binary:
+        return corrected
+
+    student = StudentLevels(evidence.sizes)
+    plain = percentile(evidence, scale).limit
+    start = Curve(corrected.method, lambda level: corrected.limit(student.level(level)))
+    if with_errors:
+        start = _first_defined(evidence, scale, unbounded_studentized, lambda *_: start)
+
+    def further(level: float) -> Limit:
+        pick = max if level > 0.5 else min
+        return pick(start.limit(level), plain(student.level(level)), key=lambda end: end.value)
+
+    return Curve(start.method, _not_too_wide(further, corrected.limit, student))
+
+
+def _first_defined(evidence: Evidence, scale: Scale, *methods: Method) -> Curve:
+    for method in methods[:-1]:
         try:
-            curve = method(evidence, scale)
-            break
+            return method(evidence, scale)
         except Undefined:
             continue
-    else:
-        curve = percentile(evidence, scale)
-    return _inside(curve, *evidence.traits.bounds)
+    return methods[-1](evidence, scale)
 
 
-def _inside(curve: Curve, low: float, high: float) -> Curve:
+class StudentLevels:
+    """Hesterberg's expansion: the level at which a normal curve with the bootstrap's variance,
+    which divides by n, gives Student's limit."""
+
+    def __init__(self, sizes: tuple[int, ...]) -> None:
+        from scipy.special import stdtrit
+
+        self._quantile = stdtrit
+        self.freedom = max(1, sum(sizes) - len(sizes))
+        self.inflation = math.sqrt(sum(sizes) / self.freedom)
+
+    def quantile(self, level: float) -> float:
+        return self.inflation * float(self._quantile(self.freedom, level))
+
+    def level(self, level: float) -> float:
+        return inside_unit(normal_cdf(self.quantile(level)))
+
+
+def _not_too_wide(wanted: Limits, reference: Limits, student: StudentLevels) -> Limits:
+    """Each end may pass the reference's by its share of the spare width.
+
+    The shares are settled once, at 95%, so that intervals stay nested.
+    """
+
+    def ends_and_room(tail: float) -> tuple[Limit, Limit, float]:
+        low, high = reference(tail), reference(inside_unit(1 - tail))
+        stretch = student.quantile(tail) / normal_quantile(tail) if tail < 0.49 else 1.0
+        widest = max(_WIDEST, _WIDEST_OVER_STUDENT * stretch)
+        return low, high, (widest - 1) * (high.value - low.value)
+
+    low, high, room = ends_and_room(0.025)
+    upper_share = 0.5
+    if room > 0:
+        below = max(low.value - wanted(0.025).value, 0.0) / room
+        above = max(wanted(0.975).value - high.value, 0.0) / room
+        # The side that needs more is served first, and what neither needs is split evenly.
+        first = min(max(above, below), 0.9)
+        first += (1 - first - min(above, below, 1 - first)) / 2
+        upper_share = first if above >= below else 1 - first
+
     def limit(level: float) -> Limit:
-        found = curve.limit(level)
-        if low <= found.value <= high:
-            return found
-        return Limit(min(max(found.value, low), high), 0.0, found.tail)
+        end = wanted(level)
+        low, high, room = ends_and_room(min(level, 1 - level))
+        share = upper_share if level > 0.5 else 1 - upper_share
+        furthest = high.value + share * room if level > 0.5 else low.value - share * room
+        within = end.value <= furthest if level > 0.5 else end.value >= furthest
+        if within and math.isfinite(end.mc_error):
+            return end
+        near, far = (high, low) if level > 0.5 else (low, high)
+        lever = share * room / (high.value - low.value) if room > 0 else 0.0
+        error = math.hypot((1 + lever) * near.mc_error, lever * far.mc_error)
+        return Limit(end.value if within else furthest, error)
 
-    return Curve(curve.method, limit, curve.notes)
+    return limit

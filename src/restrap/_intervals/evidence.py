@@ -47,6 +47,10 @@ class Evidence(Protocol):
         """The number of independent units in each sample."""
 
     @property
+    def binary(self) -> bool:
+        """Whether the data hold nothing but 0 and 1."""
+
+    @property
     def errors_at_hand(self) -> bool:
         """Whether `studentizing` needs no further resampling."""
 

@@ -13,13 +13,23 @@ from .simple import estimate_on_scale
 # A resample with no spread has an infinite pivot. A 95% interval is finite while fewer than
 # 2.5% in each tail do; the limit cannot depend on the level, or intervals would not be nested.
 MOST_INFINITE = 0.02
+_LARGEST = float(np.finfo(float).max)
 
 
 def studentized(evidence: Evidence, scale: Scale) -> Curve:
     """Equal-tailed."""
+    return _equal_tailed(evidence, scale, MOST_INFINITE)
+
+
+def unbounded_studentized(evidence: Evidence, scale: Scale) -> Curve:
+    """The same, for a caller that will deal with infinite ends."""
+    return _equal_tailed(evidence, scale, 1.0)
+
+
+def _equal_tailed(evidence: Evidence, scale: Scale, most_infinite: float) -> Curve:
     centre, error, t, probabilities = pivots(evidence, scale)
     distribution = Distribution(t, probabilities, evidence.replicates.exact)
-    _check_finite(max(distribution.shares(0, np.finfo(float).max)))
+    _check_finite(max(distribution.shares(0, _LARGEST)), most_infinite)
 
     def limit(level: float) -> Limit:
         return _limit(quantile_limit(distribution, 1 - level), centre, -error, scale)
@@ -31,7 +41,7 @@ def symmetric(evidence: Evidence, scale: Scale) -> Curve:
     """From the pivots' absolute values. A one-sided limit is an end of the matching interval."""
     centre, error, t, probabilities = pivots(evidence, scale)
     distribution = Distribution(np.abs(t), probabilities, evidence.replicates.exact)
-    _check_finite(distribution.shares(0, np.finfo(float).max)[1] / 2)
+    _check_finite(distribution.shares(0, _LARGEST)[1] / 2, MOST_INFINITE)
 
     def limit(level: float) -> Limit:
         coverage = abs(2 * level - 1)
@@ -65,10 +75,10 @@ def pivots(evidence: Evidence, scale: Scale) -> tuple[float, float, Floats, Floa
     return centre, error, t, probabilities
 
 
-def _check_finite(infinite_share: float) -> None:
-    if infinite_share > MOST_INFINITE:
+def _check_finite(infinite_share: float, most: float) -> None:
+    if infinite_share > most:
         raise Undefined(
-            f"the standard error is zero or undefined in over {MOST_INFINITE:.0%} of resamples",
+            f"the standard error is zero or undefined in over {most:.0%} of resamples",
             "bca",
         )
 

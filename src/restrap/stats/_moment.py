@@ -100,7 +100,7 @@ class MomentEstimator(Estimator):
         )
         self.offset = formula._offset(self.units)
         widest = max(len(each.monomials) for each in features)
-        self.cheap_errors = widest == 1 or (widest <= 6 and max(s.n for s in samples) <= 1000)
+        self.cheap_errors = widest <= 2 or (widest <= 6 and max(s.n for s in samples) <= 1000)
 
     @lazy
     def observed(self) -> list[Moments]:
