@@ -93,7 +93,7 @@ def test_intervals_are_nested_and_one_sided_ends_match(method, level, more):
     assert result.interval(method, (1 + level) / 2, "greater").low == pytest.approx(inner.low)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "calibrated"])
 @pytest.mark.parametrize("statistic", ["mean", "median", lambda x: x.mean()])
 def test_constant_data(method, statistic):
     result = rs.bootstrap([7] * 6, statistic, n_resamples=99, rng=1)

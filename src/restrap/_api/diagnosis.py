@@ -88,7 +88,8 @@ def _influential_rows(run: Run) -> Iterator[Finding]:
         slopes = planes.jackknife_slopes(run.job.estimator, which)
         with np.errstate(all="ignore"):
             sizes = np.nan_to_num(np.abs(slopes - np.median(slopes, axis=0)), posinf=0)
-            shares = np.nan_to_num(sizes.max(axis=0) / sample.n / run.standard_error, posinf=0)
+            largest = np.where(sizes == sizes.max(axis=0), sizes, 0).sum(axis=0)  # a whole group's
+            shares = np.nan_to_num(largest / sample.n / run.standard_error, posinf=0)
         j = int(shares.argmax())
         if shares[j] > 0.5:
             yield from _dominant_row(run, which, _likeliest_row(run, which, sizes[:, j]), j)
