@@ -10,6 +10,7 @@ from ._api.interval import Interval
 from ._api.iterators import indices, resamples
 from ._api.jackknife import Jackknife, jackknife
 from ._api.result import Result
+from ._api.tuning import BlockLength, block_length, estimate_rate
 from ._base.problems import (
     FailedResamplesWarning,
     FallbackWarning,
@@ -18,31 +19,56 @@ from ._base.problems import (
 )
 from ._base.scheme import Scheme
 from ._core.isa import instruction_set
+from ._schemes.autoregression import Autoregressive, AutoregressiveFit, Sieve
+from ._schemes.blocks import (
+    CircularBlock,
+    GeneralizedBlock,
+    MovingBlock,
+    NonOverlappingBlock,
+    Stationary,
+)
+from ._schemes.frequency import FrequencyDomain
 from ._schemes.iid import IID
 from ._schemes.parametric import Parametric
+from ._schemes.rate import Rate
 from ._schemes.smoothed import Smoothed
+from ._schemes.subsample import Subsample
 
 __version__ = "0.1.0"
 
 __all__ = [
     "IID",
+    "Autoregressive",
+    "AutoregressiveFit",
+    "BlockLength",
+    "CircularBlock",
     "Coverage",
     "Diagnosis",
     "FailedResamplesWarning",
     "FallbackWarning",
     "Finding",
+    "FrequencyDomain",
+    "GeneralizedBlock",
     "Influence",
     "Interval",
     "Jackknife",
+    "MovingBlock",
+    "NonOverlappingBlock",
     "Parametric",
+    "Rate",
     "ReliabilityWarning",
     "RestrapWarning",
     "Result",
     "Scheme",
+    "Sieve",
     "Smoothed",
+    "Stationary",
+    "Subsample",
     "abc_interval",
+    "block_length",
     "bootstrap",
     "coverage",
+    "estimate_rate",
     "indices",
     "influence",
     "instruction_set",

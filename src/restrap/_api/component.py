@@ -21,7 +21,7 @@ class Component:
         self.estimate = float(run.estimate[index])
         self.tolerance = float(run.tolerance[index])
         self.standard_error = float(run.standard_error[index])
-        self.sizes = tuple(sample.n for sample in run.samples)
+        self.sizes = run.units
         self.binary = run.binary
         self.errors_at_hand = run.draws.errors is not None
 

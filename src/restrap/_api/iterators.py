@@ -11,7 +11,7 @@ from .._base.inputs import holds_arrays, read_samples
 from .._base.sample import Sample
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._base.types import Arrays, Floats, Ints
-from .._engine.job import bind_samplers
+from .._engine.job import bind_samplers, count_outcomes
 from .request import SchemeLike, read_schemes
 
 T = TypeVar("T")
@@ -36,6 +36,7 @@ def resamples(
     samples = read_samples(data, paired, nan_policy)
     schemes = read_schemes(scheme, len(samples))
     samplers = bind_samplers(samples, schemes, root_key(resolve_seed(rng)))
+    count = count_outcomes(samplers) or count
     as_tuple = holds_arrays(data)
 
     def batch(start: int, stop: int) -> Iterator[Floats | Arrays]:
@@ -55,6 +56,7 @@ def indices(
     rows, count = check_count(n, "n"), check_count(n_resamples, "n_resamples")
     placeholder = Sample((np.empty((rows, 0)),))
     (sampler,) = bind_samplers([placeholder], read_schemes(scheme, 1), root_key(resolve_seed(rng)))
+    count = count_outcomes([sampler]) or count
     return _in_batches(lambda *span: iter(sampler.indices(*span)), count, sampler.size)
 
 

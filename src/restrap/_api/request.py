@@ -16,10 +16,10 @@ SchemeLike: TypeAlias = Scheme | Sequence[Scheme] | None
 
 def read_problem(
     data: Any, statistic: StatisticLike, paired: bool | None, nan_policy: str
-) -> tuple[tuple[Sample, ...], Statistic]:
+) -> tuple[Sequence[Sample], Statistic]:
     chosen = as_statistic(statistic)
     samples = read_samples(data, paired, nan_policy, chosen._pairs)
-    return samples, prefer_built_in(chosen, samples)
+    return chosen._prepare(samples), prefer_built_in(chosen, samples)
 
 
 def read_schemes(scheme: SchemeLike, samples: int) -> tuple[Scheme, ...]:

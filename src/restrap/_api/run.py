@@ -38,7 +38,7 @@ class Run:
             estimator.shape,
             estimator.traits,
         )
-        self.has_errors = job.studentizer.has_errors
+        self.has_errors, self.units = job.has_errors, tuple(each.units for each in job.samplers)
         self.draws, self.count = Draws(draws.values, draws.errors), len(draws.values)
         self._all_probabilities = job.probabilities(self.count)
         self.values, _, self.probabilities = self._kept(draws)
@@ -52,9 +52,12 @@ class Run:
     def start(cls, job: Job, seed: int, count: int) -> "Run":
         """Draws `count` replicates, or all there are if the scheme lists them."""
         checked_estimate(job.estimator)
+        job = job.tuned()
         _ = job.design  # refuses what cannot be analysed before any work is done
         count = count_outcomes(job.samplers) or count
-        return cls(job, seed, job.replicate(0, count, job.studentizer.cheap_errors))
+        return cls(
+            job, seed, job.replicate(0, count, job.has_errors and job.studentizer.cheap_errors)
+        )
 
     def extended(self, more: int) -> "Run":
         if self.design.complete:
@@ -132,15 +135,25 @@ class Run:
         try:
             pickle.dumps(self._job and replace(self._job, samples=()))
         except (pickle.PicklingError, AttributeError, TypeError):  # a lambda, say
-            _ = self.acceleration, self.has_errors and (self.with_errors, self.own_error)
-            _ = self.pivot_centre
+            _ = self.design.methods or self.acceleration
+            _ = self.has_errors and (self.with_errors, self.own_error)
+            _ = self.centre, self.pivot_centre
             return {**self.__dict__, "_job": None}
         return self.__dict__
 
     @lazy
     def centre(self) -> Floats:
-        """What the replicates estimate."""
-        return self.estimate
+        """What the replicates estimate: the statistic at the rows' expected counts."""
+        estimator, samplers = self.job.estimator, self.job.samplers
+        expected = [sampler.expected_counts() for sampler in samplers]
+        if not estimator.takes_counts or all(each is None for each in expected):
+            return self.estimate
+        counts = [
+            (np.ones(sampler.sample.n) if each is None else each)[np.newaxis]
+            for sampler, each in zip(samplers, expected, strict=True)
+        ]
+        centre = estimator.at_counts(counts).values[0]
+        return np.where(np.isfinite(centre), centre, self.estimate)
 
     @lazy
     def _bias_and_spread(self) -> Floats:
@@ -185,7 +198,7 @@ class Run:
         extreme = self.design.ordinary and cautions.at_an_extreme(
             self.traits, self.samples, self.estimate, self.values, self.probabilities
         )
-        return (extreme, *self.notes) if extreme else self.notes
+        return (*([extreme] if extreme else []), *self.design.notes, *self.notes)
 
     @lazy
     def acceleration(self) -> list[float]:

@@ -75,9 +75,12 @@ class Features:
     the mean, it keeps whole numbers whole, and an outlier cannot drag it away from the rest.
     """
 
-    def __init__(self, columns: Floats, monomials: Monomials, keep_zero: bool) -> None:
+    def __init__(
+        self, columns: Floats, monomials: Monomials, keep_zero: bool, of_the_data: bool = True
+    ) -> None:
         """With `keep_zero`, only columns far from zero are centred, so sums of zeros stay 0."""
         self.columns = columns
+        self.of_the_data = of_the_data  # whether the columns are the sample's, and not made from it
         self.monomials = monomials
         self.groups, self.width, self.n = columns.shape
         units = np.empty((3, self.groups, self.width))

@@ -1,9 +1,10 @@
 """What a scheme must provide. A scheme says how to redraw, and knows no statistic."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -69,6 +70,45 @@ class Design:
     from_model: bool = False
     # Whether that law has scores, which then give the acceleration.
     has_scores: bool = False
+    # Whether it keeps the order of rows, as a time series needs.
+    serial: bool = False
+    # Whether a function of means gets a standard error that is valid under this scheme.
+    has_errors: bool = True
+    # Whether every resample has the data's own mean.
+    fixed_mean: bool = False
+    # What the user must be warned of.
+    notes: tuple[str, ...] = ()
+
+    def join(self, other: "Design") -> "Design":
+        """The design of two independent samples."""
+        if not math.isclose(other.rescale, self.rescale, rel_tol=0.1):
+            raise ValueError(
+                "the samples are resampled at different shares of their sizes, so no one factor "
+                "rescales the result; pass a tuple of schemes with sizes in proportion"
+            )
+        valid = [
+            name
+            for name in self.methods or ALL_METHODS
+            if name in (other.methods or ALL_METHODS)
+            and (name != "bca" or self.has_scores == other.has_scores)  # two kinds of acceleration
+        ]
+        return Design(
+            rescale=(self.rescale + other.rescale) / 2,
+            methods=None if len(valid) == len(ALL_METHODS) else tuple(valid),
+            ordinary=self.ordinary and other.ordinary,
+            complete=self.complete and other.complete,
+            from_model=self.from_model or other.from_model,
+            has_scores=self.has_scores and other.has_scores,
+            serial=self.serial and other.serial,
+            has_errors=self.has_errors and other.has_errors,
+            fixed_mean=self.fixed_mean or other.fixed_mean,
+            notes=self.notes + other.notes,
+        )
+
+
+# Runs the statistic under a scheme for each sample, this many times. It gives the replicates that
+# did not fail, less the estimate.
+Trial: TypeAlias = "Callable[[Sequence[Scheme], int], Floats]"
 
 
 class Scheme(ABC):
@@ -76,6 +116,10 @@ class Scheme(ABC):
 
     @abstractmethod
     def _bind(self, sample: Sample, key: Key) -> "Sampler": ...
+
+    def _tune(self, lengths: Sequence[int], trial: Trial) -> "Sequence[Scheme] | None":
+        """If settings are left to be chosen by trying the statistic: a scheme for each sample."""
+        return None
 
     def _exact(self) -> "Scheme":
         """The scheme that lists this one's outcomes."""
@@ -101,6 +145,7 @@ class Sampler:
         self.sample = sample
         self.key = key
         self.size = sample.n if size is None else size
+        self.units = sample.n  # how many independent pieces the sample amounts to
 
     def indices(self, start: int, stop: int) -> Ints:
         """The rows drawn, by (replicate, position)."""
@@ -128,6 +173,14 @@ class Sampler:
         Indexed by (rank, replicate).
         """
         return None
+
+    def expected_counts(self) -> Floats | None:
+        """The mean of `counts`, if the scheme favours some rows by the way it is built."""
+        return None
+
+    def error_from_influence(self, slopes: Floats) -> Floats:
+        """With a `serial` design that has errors: the standard error of the mean of each column."""
+        raise NotImplementedError
 
     def scores(self, start: int, stop: int) -> Floats | None:
         """With `has_scores`: of the rows of `resamples`, by (replicate, row, parameter)."""

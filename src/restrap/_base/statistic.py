@@ -12,7 +12,7 @@ from .sample import Sample
 from .scheme import Sampler, Source
 from .types import Arrays, Floats, Ints
 
-Kind = Literal["smooth", "rank", "quantile", "extreme", "unknown"]
+Kind = Literal["smooth", "rank", "quantile", "extreme", "lagged", "unknown"]
 _BLOCK_NUMBERS = 2**15
 
 
@@ -26,6 +26,7 @@ class Traits:
     scale: str | None = None  # on which its variance depends less on its value
     names: tuple[str, ...] | None = None  # of its components
     grows_with_n: bool = False  # like a sum, so that samples of other sizes do not compare
+    needs_order: bool = False  # whether it means nothing once the rows are shuffled
 
 
 class Draws(NamedTuple):
@@ -53,6 +54,10 @@ class Statistic(ABC):
     @abstractmethod
     def _bind(self, samples: Sequence[Sample]) -> "Estimator":
         """Checks that the data suit this statistic."""
+
+    def _prepare(self, samples: Sequence[Sample]) -> Sequence[Sample]:
+        """What is to be resampled, if not the user's own rows."""
+        return samples
 
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
         """Whether the arrays share rows, when the user has not said."""

@@ -1,5 +1,6 @@
 """Data, statistic, scheme and seed, bound together."""
 
+import functools
 import math
 import threading
 from collections.abc import Sequence
@@ -11,7 +12,6 @@ import numpy as np
 from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import (
-    ALL_METHODS,
     BATCH_NUMBERS,
     MOST_OUTCOMES,
     Design,
@@ -20,11 +20,12 @@ from .._base.scheme import (
     Scheme,
     Source,
 )
-from .._base.seeds import child_key
+from .._base.seeds import Purpose, child_key
 from .._base.statistic import Draws, Estimator, Statistic
 from .._base.types import Floats, Key
 from .given_errors import WithGivenErrors
 from .routes import choose_route
+from .suitability import refuse_if_it_grows, suited_to
 from .threads import run_chunks, usable_cpus
 
 MOST_NUMBERS = 2**28  # 2 GB of replicates
@@ -53,8 +54,8 @@ def count_outcomes(samplers: Sequence[Sampler]) -> int | None:
     count = math.prod(listing.outcomes for listing in listings)
     if count > MOST_OUTCOMES or count * sum(each.size for each in listings) > 1000 * MOST_OUTCOMES:
         raise ValueError(
-            f"there are too many resamples to list (the limit is {MOST_OUTCOMES:,}, which 13 rows "
-            "stay under); draw some at random by giving n_resamples a number"
+            f"there are too many resamples to list (the limit is {MOST_OUTCOMES:,}; 'exact' "
+            "passes it at 14 rows); draw some at random, with a number for n_resamples"
         )
     return count
 
@@ -102,30 +103,45 @@ class Job:
 
     @lazy
     def design(self) -> Design:
-        first, *others = (sampler.design for sampler in self.samplers)
-        for other in others:
-            if not np.isclose(other.rescale, first.rescale, rtol=0.02):
-                raise ValueError(
-                    "the samples are resampled at different shares of their sizes, so no one "
-                    "factor rescales the result; pass a tuple of schemes with sizes in proportion"
-                )
-            valid = first.methods or other.methods
-            if valid and other.methods:
-                valid = tuple(name for name in valid if name in other.methods)
-            if first.has_scores != other.has_scores:  # no one kind of acceleration serves both
-                valid = tuple(name for name in valid or ALL_METHODS if name != "bca")
-            first = replace(
-                first,
-                methods=valid,
-                ordinary=first.ordinary and other.ordinary,
-                from_model=first.from_model or other.from_model,
-            )
-        if first.rescale != 1 and self.estimator.traits.grows_with_n:
+        design = functools.reduce(Design.join, (sampler.design for sampler in self.samplers))
+        return suited_to(design, self.estimator)
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether each resample can have a valid standard error without nesting."""
+        return self.std_error is not None or (self.estimator.has_errors and self.design.has_errors)
+
+    def tuned(self) -> "Job":
+        """With whatever the schemes choose by trying the statistic."""
+        lengths = [sample.n for sample in self.samples]
+        for scheme in self.schemes:
+            if (schemes := scheme._tune(lengths, self.trial)) is not None:
+                if any(other != scheme for other in self.schemes):
+                    raise ValueError(
+                        "a scheme that chooses its own settings must be the same for all samples"
+                    )
+                return self._under(schemes, self.key)
+        return self
+
+    def trial(self, schemes: Sequence[Scheme], count: int) -> Floats:
+        estimate = checked_estimate(self.estimator)
+        refuse_if_it_grows(self.estimator)
+        job = self._under(schemes, child_key(self.key, Purpose.TUNING))
+        source = choose_route(self.estimator, job.samplers, errors=False)
+        values, _, exception = job.collect(source, 0, count_outcomes(job.samplers) or count)
+        values = values[np.isfinite(values).all(axis=1)]
+        if len(values) < 2:
             raise ValueError(
-                "a sum over fewer or more rows than the sample has does not estimate the same "
-                "thing; use 'mean' and multiply by the number of rows"
-            )
-        return first
+                f"{self.estimator.traits.label} fails on subsamples of {job.samplers[0].size} rows; "
+                "give larger sizes yourself"
+            ) from exception
+        deviations: Floats = values - estimate
+        return deviations
+
+    def _under(self, schemes: Sequence[Scheme], key: Key) -> "Job":
+        job = replace(self, schemes=schemes, key=key)
+        job.__dict__["estimator"] = self.estimator  # it does not depend on them
+        return job
 
     @property
     def threads(self) -> int:

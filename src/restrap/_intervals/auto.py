@@ -10,6 +10,9 @@ The rules were chosen from benchmarks/coverage_study.py:
    can make a sample look skewed the wrong way, and the methods of rule 2 then cut that side short.
 4. The whole is at most 1.75 times as wide as BCa, or a little more under 8 rows. A few resamples
    with almost no spread can otherwise throw a studentized end far away.
+
+Those are for independent rows. Subsampling takes the basic interval, and the time-series schemes
+take the studentized one where they can.
 """
 
 import math
@@ -20,7 +23,7 @@ from .distribution import normal_cdf, normal_quantile
 from .evidence import Curve, Evidence, Limit, Method, Undefined
 from .inversion import inside_unit
 from .scales import IDENTITY, SCALES, Scale
-from .simple import basic, percentile
+from .simple import basic, normal, percentile
 from .studentized import studentized, unbounded_studentized
 
 Limits = Callable[[float], Limit]
@@ -44,8 +47,10 @@ def auto(evidence: Evidence, scale: Scale) -> Curve:
 
 def _choose(evidence: Evidence, scale: Scale) -> Curve:
     design, with_errors = evidence.design, evidence.errors_at_hand
+    if design.rescale != 1:
+        return basic(evidence, IDENTITY)
     if design.methods is not None and "bca" not in design.methods:
-        return _first_defined(evidence, IDENTITY, *[studentized] * with_errors, basic)
+        return _for_dependent_rows(evidence, scale)
     if evidence.traits.kind in ("quantile", "extreme") and not with_errors:
         return percentile(evidence, scale)
     if design.from_model:  # a model has no stray values, and its pivots are often exact
@@ -65,6 +70,19 @@ def _choose(evidence: Evidence, scale: Scale) -> Curve:
         return pick(start.limit(level), plain(student.level(level)), key=lambda end: end.value)
 
     return Curve(start.method, _not_too_wide(further, corrected.limit, student))
+
+
+def _for_dependent_rows(evidence: Evidence, scale: Scale) -> Curve:
+    student, kind = StudentLevels(evidence.sizes), evidence.traits.kind
+    if evidence.design.from_model:
+        # A fitted series model reproduces a lag statistic's bias, but not, say, the data's median.
+        plain = basic if kind == "lagged" else normal
+    else:  # the joints between blocks bias a lag statistic's replicates, and not its estimate
+        plain = normal if kind == "lagged" else percentile
+    curve = plain(evidence, IDENTITY)
+    expanded = Curve(curve.method, lambda level: curve.limit(student.level(level)))
+    methods = [studentized] * evidence.errors_at_hand
+    return _first_defined(evidence, scale, *methods, lambda *_: expanded)
 
 
 def _first_defined(evidence: Evidence, scale: Scale, *methods: Method) -> Curve:

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._base.features import Features, Moments
 from .._base.sample import Sample
 from .._base.scheme import Listing, Sampler, Scheme, Source
 from .._base.types import Ints, Key
 from .._core import beta_ranks, subsets
+from .block_sampler import centred_prefix_sums
 from .listed import count_combinations, unrank_combinations
 
 
@@ -50,3 +52,25 @@ class EverySubset(Listing):
         kept = np.ones((len(numbers), n), bool)
         np.put_along_axis(kept, unrank_combinations(numbers, n, n - self.size), False, axis=1)
         return kept.nonzero()[1].reshape(len(numbers), self.size).astype(np.int64, copy=False)
+
+
+class ConsecutiveBlocks(Listing):
+    @property
+    def outcomes(self) -> int:
+        return self.sample.n - self.size + 1
+
+    def pick(self, numbers: Ints) -> Ints:
+        return numbers[:, np.newaxis] + np.arange(self.size)
+
+    def moments(self, features: Features, spread: bool) -> Source[Moments] | None:
+        # In a short block, a variance can be far smaller than the rounding of a long prefix sum.
+        if spread or self.size < 32:
+            return None
+        prefix, means = centred_prefix_sums(features)
+
+        def draw(start: int, stop: int) -> Moments:
+            firsts = self.numbers(start, stop)
+            sums = prefix[:, :, firsts + self.size] - prefix[:, :, firsts]
+            return Moments(means + sums.transpose(1, 2, 0) / self.size, self.size)
+
+        return Source(draw, 20.0 * means.size, 8 * means.size)

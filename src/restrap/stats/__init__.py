@@ -10,10 +10,13 @@ from ._contrasts import difference, relative_change
 from ._of_means import of_means
 from ._quantiles import quantile
 from ._robust import trimmed_mean
+from ._serial import ar, autocorr
 from ._univariate import std, var
 
 __all__ = [
     "Statistic",
+    "ar",
+    "autocorr",
     "difference",
     "of_means",
     "quantile",

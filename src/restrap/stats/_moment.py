@@ -1,6 +1,7 @@
 """Statistics that are smooth functions of the means of features."""
 
 import functools
+import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -132,10 +133,21 @@ class MomentEstimator(Estimator):
         return gradient
 
     def standard_error(self, samplers: Sequence[Sampler]) -> Floats:
-        errors = self.from_moments([each.moments(spread=True) for each in self.features]).errors
-        assert errors is not None
-        error: Floats = errors[0]
-        return error
+        gradient = self._observed_gradient()
+        errors = []
+        for sampler, features, slopes in zip(samplers, self.features, gradient, strict=True):
+            if sampler.design.serial:
+                errors.append(sampler.error_from_influence(_influence(features, slopes)))
+            else:
+                errors.append(_delta_method(slopes, [features.moments(spread=True)])[0])
+        return functools.reduce(np.hypot, errors)
+
+    def _observed_gradient(self) -> list[Floats]:
+        """For each sample, by (feature, 1, component)."""
+        with np.errstate(all="ignore"):
+            gradient = self._gradient(*self._join(self.observed), (1, self.estimate.size))
+        ends = list(itertools.accumulate(len(each.monomials) for each in self.features))
+        return [gradient[first:end] for first, end in zip([0, *ends], ends, strict=False)]
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         return self.from_moments(
@@ -183,7 +195,7 @@ class MomentEstimator(Estimator):
                 own, _, covariance = features.moments(spread=True)
                 assert covariance is not None
                 span = slice(first, first + len(own))
-                slopes.append((gradient[span] * (features.of_rows() - own)).sum(axis=0))
+                slopes.append(_influence(features, gradient[span]))
                 # Half of trace(Hessian C): each slope's own change along its column of C.
                 for j, column in enumerate(covariance):
                     reach = _BEND / np.sqrt(np.where(column[j] > 0, column[j], np.inf))
@@ -237,6 +249,15 @@ class MomentEstimator(Estimator):
         means = [each.means for each in moments]
         joined = means[0] if len(means) == 1 else np.concatenate(means)
         return joined, Units(self.units.centre, self.units.unit, moments[0].size)
+
+
+def _influence(features: Features, gradient: Floats) -> Floats:
+    """By (row, component)."""
+    means, values = features.moments().means, np.empty((features.n, gradient.shape[2]))
+    for first in range(0, features.n, 2**14):
+        rows = slice(first, first + 2**14)
+        values[rows] = (gradient * (features.of_rows(rows) - means)).sum(axis=0)
+    return values
 
 
 def _delta_method(gradient: Floats, moments: Sequence[Moments]) -> Floats:

@@ -45,7 +45,12 @@ class OfMeans(MomentStatistic):
             raise ValueError(
                 f"features gave NaN or infinity at {where}; it must give finite values"
             )
-        return Features(columns, tuple((j,) for j in range(columns.shape[1])), keep_zero=True)
+        return Features(
+            columns,
+            tuple((j,) for j in range(columns.shape[1])),
+            keep_zero=True,
+            of_the_data=self.features is None,
+        )
 
     def _columns(self, batch: Arrays) -> Floats:
         count, rows = batch[0].shape[:2]

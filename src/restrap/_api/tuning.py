@@ -1,0 +1,89 @@
+"""`rs.block_length` and `rs.estimate_rate`: what schemes choose from the data, on request."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.arguments import check_count, check_flag
+from .._base.inputs import read_samples
+from .._base.problems import warn
+from .._base.seeds import Rng, resolve_seed, root_key
+from .._base.series import gap_notes
+from .._base.types import Value
+from .._engine.job import Job
+from .._schemes.block_length import optimal_lengths
+from .._schemes.rate import Rate, fit_rate, nested_deviations, size_grid
+from ..stats._lookup import StatisticLike
+from .interval import shaped
+from .request import read_problem
+
+
+class BlockLength(NamedTuple):
+    """The mean length for `Stationary`, and the length for the fixed-length schemes."""
+
+    stationary: Value
+    circular: Value
+
+
+def block_length(x: Any, *, nan_policy: str = "raise") -> BlockLength:
+    """Politis and White's block lengths, with the 2009 correction; for a table, each column's.
+
+    They minimise the error of the bootstrap's variance of the mean, and lie between 1 and
+    min(3 sqrt(n), n / 3), rounded up.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> rs.block_length([3] * 8)
+    BlockLength(stationary=1.0, circular=1.0)
+    """
+    (sample,) = read_samples(x, True, nan_policy)
+    for note in gap_notes(sample):
+        warn(note)
+    shape = sample.arrays[0].shape[1:] if len(sample.arrays) == 1 else (sample.width,)
+    stationary, circular = np.array([optimal_lengths(column) for column in sample.columns]).T
+    return BlockLength(shaped(stationary, shape), shaped(circular, shape))
+
+
+def estimate_rate(
+    data: Any,
+    statistic: StatisticLike,
+    *,
+    sizes: Iterable[int] | None = None,
+    blocks: bool = False,
+    paired: bool | None = None,
+    n_resamples: int = 1999,
+    rng: Rng = None,
+    nan_policy: str = "raise",
+) -> Rate:
+    """How fast a statistic converges, from nested subsamples of several sizes.
+
+    The exponent is minus the slope of the log spread of subsample estimates on the log size. For
+    a statistic with several components it is the smallest. Arguments not listed are as in
+    `rs.bootstrap`.
+
+    Parameters
+    ----------
+    sizes
+        At least two; by default up to nine from n^0.4 to n^0.65. With several samples they are
+        sizes for the shortest, and the others keep in proportion.
+    blocks
+        For a time series: use all runs of consecutive rows.
+    """
+    count = check_count(n_resamples, "n_resamples", least=20)
+    samples, chosen = read_problem(data, statistic, paired, nan_policy)
+    lengths = [sample.n for sample in samples]
+    if sizes is None:
+        grid = size_grid(min(lengths), 9)
+    else:
+        grid = sorted(
+            {check_count(size, "each of sizes") for size in np.ravel(list(sizes)).tolist()}
+        )
+        if len(grid) < 2 or grid[-1] >= min(lengths):
+            raise ValueError(f"sizes must be two or more sizes under {min(lengths)}; got {grid}")
+    if check_flag(blocks, "blocks"):
+        for note in (note for sample in samples for note in gap_notes(sample)):
+            warn(note)
+    job = Job(samples, chosen, (), root_key(resolve_seed(rng)))
+    return fit_rate(grid, nested_deviations(job.trial, lengths, grid, blocks, count))

@@ -1,0 +1,83 @@
+"""What schemes and statistics for time series both need."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._core import series as kernels
+from .sample import Sample
+from .types import Floats
+
+
+def standardised(series: Floats) -> tuple[Floats, Floats, Floats]:
+    """Along the last axis: (series - mean) / unit, the mean and the unit, a power of two.
+
+    A constant series gives exact zeros.
+    """
+    origin = series[..., :1]
+    centred = series - origin
+    offset = centred.mean(axis=-1, keepdims=True)
+    centred -= offset
+    reach = np.maximum(centred.max(axis=-1, keepdims=True), np.finfo(float).tiny)
+    unit = np.ldexp(1.0, np.frexp(reach)[1] - 1)
+    centred /= unit
+    return centred, origin + offset, unit
+
+
+def lagged_products(series: Floats, order: int) -> Floats:
+    """For each row of `series`, the Gram matrix of its lags 0 to `order`."""
+    out = np.empty((len(series), order + 1, order + 1))
+    kernels.lagged_products(np.ascontiguousarray(series), out)
+    return out
+
+
+def least_squares(products: Floats) -> Floats:
+    """From such matrices, the coefficients of lag 0 on the others: the shortest, if many fit."""
+    lags, targets = products[..., 1:, 1:], products[..., 1:, :1]
+    if lags.shape[-1] <= 1:
+        slopes: Floats = (targets / np.where(lags > 0, lags, np.inf)).reshape(*lags.shape[:-1])
+        return slopes
+    finite = np.isfinite(products).all(axis=(-1, -2), keepdims=True)
+    inverse = np.linalg.pinv(np.where(finite, lags, 0), 1e-13, hermitian=True)
+    coefficients: Floats = (inverse * targets.swapaxes(-1, -2)).sum(axis=-1)
+    return coefficients
+
+
+def autocovariances(centred: Floats, lags: int) -> Floats:
+    """Along the last axis, at lags 0 to `lags`, dividing by n."""
+    n = centred.shape[-1]
+    if lags < 16:
+        return np.stack(
+            [
+                (centred[..., k:] * centred[..., : max(n - k, 0)]).sum(-1) / n
+                for k in range(lags + 1)
+            ],
+            -1,
+        )
+    from scipy import fft
+
+    length = fft.next_fast_len(n + lags, real=True)
+    spectrum = fft.rfft(centred, length)
+    covariances: Floats = fft.irfft(spectrum.real**2 + spectrum.imag**2, length)[..., : lags + 1]
+    return covariances / n
+
+
+def single_series(samples: Sequence[Sample], who: str) -> Floats:
+    if len(samples) > 1 or samples[0].width > 1:
+        shapes = ", ".join(str(array.shape) for sample in samples for array in sample.arrays)
+        raise ValueError(f"{who} takes one series, but the data have shape {shapes}")
+    if not samples[0].width:
+        raise ValueError(f"{who} makes new values and needs the data; use rs.resamples")
+    return samples[0].columns[0]
+
+
+def gap_notes(sample: Sample) -> tuple[str, ...]:
+    """Values missing at either end only shorten a series. Others join rows that were apart."""
+    rows = np.zeros(1) if sample.kept is None else np.flatnonzero(sample.kept)
+    gaps = int(rows[-1] - rows[0] + 1 - len(rows))
+    if not gaps:
+        return ()
+    return (
+        f"{gaps} missing row(s) were omitted from inside the series, so rows on either side of a "
+        "gap are treated as neighbours. If the gaps are many or long, fill them in first.",
+    )

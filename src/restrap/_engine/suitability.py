@@ -1,0 +1,52 @@
+"""Pairs of scheme and statistic that would give a wrong number."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._base.scheme import Design
+from .._base.statistic import Estimator
+
+
+def suited_to(design: Design, estimator: Estimator) -> Design:
+    """The design, narrowed to what holds for this statistic. It raises if nothing does."""
+    traits = estimator.traits
+    if design.rescale != 1:
+        refuse_if_it_grows(estimator)
+        if traits.kind == "extreme":  # the others assume that errors fall on both sides
+            design = replace(design, methods=("basic",))
+    if design.fixed_mean and _moves_with_the_level(estimator):
+        raise ValueError(
+            f"FrequencyDomain cannot estimate the variance of the mean, which is the same in every "
+            f"resample, and {traits.label} moves with the mean. Use rs.Stationary() or rs.Sieve()"
+        )
+    if traits.needs_order and not design.serial:
+        note = (
+            f"This scheme shuffles the rows, which destroys the dependence that {traits.label} "
+            "measures. Use a time-series scheme such as rs.Stationary() or rs.Sieve()."
+        )
+        design = replace(design, notes=(*design.notes, note))
+    return design
+
+
+def refuse_if_it_grows(estimator: Estimator) -> None:
+    if estimator.traits.grows_with_n:
+        raise ValueError(
+            "a sum over fewer or more rows than the sample has does not estimate the same thing; "
+            "use 'mean' and multiply by the number of rows"
+        )
+
+
+def _moves_with_the_level(estimator: Estimator) -> bool:
+    for moved in estimator.samples:
+        shift = max(high - low for low, high in moved.ranges)
+        batches = [
+            tuple(array + (shift if sample is moved else 0) for array in sample.as_batch())
+            for sample in estimator.samples
+        ]
+        values, estimate = estimator.evaluate(batches).values[0], estimator.estimate
+        rounding = 1e-12 * max(abs(end) for ends in moved.ranges for end in ends) / (shift or 1)
+        tolerance = (1e-9 + rounding) * np.maximum(np.abs(estimate), min(shift, 1.0))
+        if not (np.abs(values - estimate) <= tolerance).all():
+            return True
+    return False

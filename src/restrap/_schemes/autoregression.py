@@ -1,0 +1,214 @@
+"""Series rebuilt from a fitted autoregression and its resampled residuals."""
+
+import math
+from abc import abstractmethod
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .._base.arguments import check_count
+from .._base.features import Features, Moments
+from .._base.inputs import read_samples
+from .._base.sample import Sample
+from .._base.scheme import Sampler, Scheme, Source
+from .._base.series import gap_notes, lagged_products, least_squares, single_series, standardised
+from .._base.types import Arrays, Floats, Key
+from .._core import series as kernels
+from .block_sampler import SERIAL
+
+
+@dataclass(frozen=True, eq=False)
+class AutoregressiveFit:
+    """x[t] - mean = coefficients @ (x[t - 1] - mean, x[t - 2] - mean, ...) + residual.
+
+    The residuals are centred. `largest_root` is the modulus of the companion matrix's largest
+    eigenvalue: shocks die away at that rate.
+    """
+
+    coefficients: Floats
+    mean: float
+    largest_root: float
+    residuals: Floats = field(repr=False)
+
+    @property
+    def order(self) -> int:
+        return len(self.coefficients)
+
+    @property
+    def stationary(self) -> bool:
+        return self.largest_root < 1 - 1e-9
+
+
+def fit_autoregression(series: Floats, order: int) -> AutoregressiveFit:
+    n = len(series)
+    if 2 * order + 1 > n:
+        raise ValueError(
+            f"an order of {order} needs at least {2 * order + 1} values, but the series has {n}; "
+            f"use an order of at most {(n - 1) // 2}"
+        )
+    centred, mean, unit = standardised(series)
+    coefficients = least_squares(lagged_products(centred[np.newaxis], order))[0]
+    residuals = np.convolve(centred, np.append(1, -coefficients), "valid")
+    residuals = (residuals - residuals.mean()) * unit
+    root = np.abs(np.roots(np.append(1, -coefficients))).max(initial=0)
+    coefficients.flags.writeable = residuals.flags.writeable = False
+    return AutoregressiveFit(coefficients, mean.item(), float(root), residuals)
+
+
+def order_by_aic(series: Floats, most: int | None = None) -> int:
+    """All orders are fitted to the same rows, so that their errors compare."""
+    n = len(series)
+    if most is None:
+        most = min(int(10 * math.log10(n)), n // 5)
+    elif 2 * most + 1 > n:
+        raise ValueError(f"max_order is {most}, but {n} values allow at most {(n - 1) // 2}")
+    products = lagged_products(standardised(series)[0][np.newaxis], most)[0]
+    scores = []
+    for order in range(most + 1):
+        own = products[: order + 1, : order + 1]
+        error = max(own[0, 0] - least_squares(own) @ own[0, 1:], 1e-12 * own[0, 0], 1e-300)
+        scores.append((n - most) * math.log(error) + 2 * order)
+    return int(np.argmin(scores))
+
+
+@dataclass(frozen=True)
+class _Recursive(Scheme):
+    fitted: AutoregressiveFit | None = field(default=None, init=False, compare=False)
+
+    @abstractmethod
+    def _order(self, series: Floats) -> int: ...
+
+    @abstractmethod
+    def _burn_in(self, fit: AutoregressiveFit) -> int: ...
+
+    def fit(self, series: Any) -> AutoregressiveFit:
+        """The model that this scheme fits to a series. After a run it is `result.scheme.fitted`."""
+        values = single_series(read_samples(series, True, "raise"), type(self).__name__)
+        return fit_autoregression(values, self._order(values))
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        values = single_series([sample], type(self).__name__)
+        fit, chosen = fit_autoregression(values, self._order(values)), replace(self)
+        object.__setattr__(chosen, "fitted", fit)
+        return Recursion(chosen, sample, key, fit, self._burn_in(fit))
+
+
+@dataclass(frozen=True)
+class Autoregressive(_Recursive):
+    """Fit an autoregression by least squares, and rebuild the series from resampled residuals.
+
+    Parameters
+    ----------
+    order
+        How many earlier values each one depends on.
+    burn_in
+        Each resample begins with the first `order` observed values. A burn-in runs the recursion
+        this many steps longer, and drops as many from the start.
+    """
+
+    order: int
+    _: KW_ONLY
+    burn_in: int = 0
+
+    def __post_init__(self) -> None:
+        for name in ("order", "burn_in"):
+            object.__setattr__(self, name, check_count(getattr(self, name), name, least=0))
+
+    def _order(self, series: Floats) -> int:
+        return self.order
+
+    def _burn_in(self, fit: AutoregressiveFit) -> int:
+        return self.burn_in
+
+
+@dataclass(frozen=True)
+class Sieve(_Recursive):
+    """`Autoregressive`, with the order that minimises AIC.
+
+    Parameters
+    ----------
+    max_order
+        By default min(10 log10(n), n / 5).
+    burn_in
+        By default, long enough for the start to fade to a millionth, up to 5,000 steps; none if the
+        fit is not stationary.
+    """
+
+    max_order: int | None = None
+    _: KW_ONLY
+    burn_in: int | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("max_order", "burn_in"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, check_count(getattr(self, name), name, least=0))
+
+    def _order(self, series: Floats) -> int:
+        return order_by_aic(series, self.max_order)
+
+    def _burn_in(self, fit: AutoregressiveFit) -> int:
+        if self.burn_in is not None or not fit.stationary:
+            return self.burn_in or 0
+        fading = math.log(1e-6) / math.log(max(fit.largest_root, 1e-6))
+        return fit.order + min(math.ceil(fading), 5000)
+
+
+class Recursion(Sampler):
+    picks_rows = False
+    block = 8  # the kernel's lanes
+
+    def __init__(
+        self, scheme: Scheme, sample: Sample, key: Key, fit: AutoregressiveFit, burn_in: int
+    ) -> None:
+        super().__init__(scheme, sample, key)
+        self.fit, self.burn_in = fit, burn_in
+        self.first = sample.columns[0][: fit.order] - fit.mean
+        notes = gap_notes(sample)
+        if not fit.stationary:
+            notes += (
+                f"The fitted autoregression is not stationary (its largest root has modulus "
+                f"{fit.largest_root:.4g}), so resamples wander or explode. Difference or detrend "
+                "the series first.",
+            )
+        self.design = replace(SERIAL, from_model=True, has_errors=False, notes=notes)
+
+    def _run(self, start: int, stop: int, scale: float, powers: int | None) -> Floats:
+        """The centred series times `scale`, or the sums of its powers."""
+        out = np.empty((stop - start, powers or self.size))
+        kernels.autoregress(
+            self.key,
+            start,
+            self.fit.coefficients,
+            self.first * scale,
+            self.fit.residuals * scale,
+            self.burn_in,
+            self.size,
+            powers is not None,
+            out,
+        )
+        return out
+
+    def resamples(self, start: int, stop: int) -> Arrays:
+        series = self._run(start, stop, 1.0, None)
+        series += self.fit.mean
+        return (series.reshape(stop - start, *self.sample.arrays[0].shape),)
+
+    def moments(self, features: Features, spread: bool) -> Source[Moments] | None:
+        degrees = [len(monomial) for monomial in features.monomials]
+        if spread or not features.of_the_data or max(degrees) > 4:
+            return None
+        scale = features.scales.item()
+        offset = self.fit.mean * scale - features.shifts.item()
+
+        def draw(start: int, stop: int) -> Moments:
+            with np.errstate(all="ignore"):
+                about_mean = [1.0, *self._run(start, stop, scale, max(degrees)).T / self.size]
+                means = [
+                    sum(math.comb(d, k) * about_mean[k] * offset ** (d - k) for k in range(d + 1))
+                    for d in degrees
+                ]
+            return Moments(np.array(means)[:, :, np.newaxis], self.size)
+
+        cost = (self.size + self.burn_in) * (1.5 + 0.2 * self.fit.order + 0.2 * sum(degrees))
+        return Source(draw, cost, 16, self.block)

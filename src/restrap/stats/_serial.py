@@ -1,0 +1,178 @@
+"""Statistics of a series' dependence on its own past."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._base.arguments import check_count, check_flag
+from .._base.sample import Sample
+from .._base.series import lagged_products, least_squares, single_series, standardised
+from .._base.statistic import Draws, Estimator, Statistic, Traits
+from .._base.types import Arrays, Floats
+from ._of_means import OfMeans
+
+
+@dataclass(frozen=True)
+class LagStatistic(Statistic):
+    span: int  # its longest lag
+    tuples: bool
+
+    @property
+    @abstractmethod
+    def _traits(self) -> Traits: ...
+
+    @property
+    @abstractmethod
+    def _lags(self) -> Sequence[int]: ...
+
+    @property
+    @abstractmethod
+    def _shortest(self) -> int:
+        """The shortest series that it is defined on."""
+
+    @abstractmethod
+    def _of_series(self, centred: Floats) -> Floats:
+        """From (series, time) to (series, component)."""
+
+    @abstractmethod
+    def _of_products(self, products: Floats) -> Floats:
+        """From the centred products of `_lags`, by (..., lag, lag), to (..., component)."""
+
+    def _pairs(self, arrays: Sequence[Floats]) -> bool:
+        return False
+
+    def _check_length(self, n: int, what: str) -> None:
+        if n < self._shortest:
+            raise ValueError(
+                f"{self._traits.label} needs at least {self._shortest} values, but {what} has {n}; "
+                "use a shorter lag or order"
+            )
+
+    def _prepare(self, samples: Sequence[Sample]) -> Sequence[Sample]:
+        """Each row becomes (x[t], x[t - 1], ...), less the series' mean."""
+        if not self.tuples:
+            return samples
+        series = single_series(samples, self._traits.label)
+        self._check_length(len(series) - 1, "the table of lagged tuples")
+        centred = standardised(series)[0]
+        table = np.column_stack([centred[self.span - k : len(series) - k] for k in self._lags])
+        kept = samples[0].kept
+        return (Sample((table,), kept=None if kept is None else kept[kept.argmax() + self.span :]),)
+
+    def _bind(self, samples: Sequence[Sample]) -> Estimator:
+        if self.tuples and len(samples) == 1 and samples[0].width == len(self._lags):
+            return self._bind_tuples(samples[0])
+        if self.tuples:
+            raise ValueError("tuples=True works only on a single series, not inside a contrast")
+        series = single_series(samples, self._traits.label)
+        self._check_length(len(series), "the series")
+        return SeriesEstimator(self, samples)
+
+    def _bind_tuples(self, sample: Sample) -> Estimator:
+        """A function of means. A resample's own mean is taken to move as its first column's does."""
+        table = sample.arrays[0]
+        width, observed = table.shape[1], float(table[:, 0].mean())
+        rows, columns = np.triu_indices(width)
+        scalar = len(self._lags) == 2
+
+        def features(table: Floats) -> Floats:
+            return np.hstack([table, table[:, rows] * table[:, columns]])
+
+        def g(m: Floats) -> Floats:
+            products = np.empty((*m.shape[:-1], width, width))
+            products[..., rows, columns] = products[..., columns, rows] = m[..., width:]
+            moved = (m[..., 0] - observed)[..., np.newaxis, np.newaxis]
+            firsts = m[..., :width, np.newaxis]
+            values = self._of_products(
+                products - moved * (firsts + firsts.swapaxes(-1, -2) - moved)
+            )
+            values = np.where(products[..., :1, 0] > 0, values, np.nan)
+            return values[..., 0] if scalar else values
+
+        estimator = OfMeans(g, features)._bind([sample])
+        estimator.traits = replace(self._traits, kind="smooth", needs_order=False)
+        estimator.undefined_when = SeriesEstimator.undefined_when
+        return estimator
+
+
+class SeriesEstimator(Estimator):
+    undefined_when = "the series is constant"
+
+    def __init__(self, formula: LagStatistic, samples: Sequence[Sample]) -> None:
+        self.formula, self.samples, self.traits = formula, samples, formula._traits
+        self.shape = (len(self.traits.names),) if self.traits.names else ()
+
+    def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
+        ((batch,),) = resamples
+        self.formula._check_length(batch.shape[1], "a resample")
+        with np.errstate(all="ignore"):
+            centred = standardised(batch.reshape(len(batch), -1))[0]
+            return Draws(self.formula._of_series(centred))
+
+
+@dataclass(frozen=True)
+class Autoregression(LagStatistic):
+    @property
+    def _traits(self) -> Traits:
+        names = tuple(f"lag {k}" for k in range(1, self.span + 1)) if self.span > 1 else None
+        return Traits(f"ar({self.span})", "lagged", names=names, needs_order=True)
+
+    @property
+    def _lags(self) -> Sequence[int]:
+        return range(self.span + 1)
+
+    @property
+    def _shortest(self) -> int:
+        return 2 * self.span + 1
+
+    def _of_series(self, centred: Floats) -> Floats:
+        products = lagged_products(centred, self.span)
+        return np.where(products[:, 1:2, 1] > 0, least_squares(products), np.nan)
+
+    def _of_products(self, products: Floats) -> Floats:
+        return least_squares(products)
+
+
+@dataclass(frozen=True)
+class Autocorrelation(LagStatistic):
+    @property
+    def _traits(self) -> Traits:
+        return Traits(f"autocorr({self.span})", "lagged", (-1.0, 1.0), "fisher", needs_order=True)
+
+    @property
+    def _lags(self) -> Sequence[int]:
+        return (0, self.span)
+
+    @property
+    def _shortest(self) -> int:
+        return self.span + 2
+
+    def _of_series(self, centred: Floats) -> Floats:
+        products = (centred[:, self.span :] * centred[:, : -self.span]).sum(axis=1, keepdims=True)
+        values: Floats = products / (centred * centred).sum(axis=1, keepdims=True)
+        return values
+
+    def _of_products(self, products: Floats) -> Floats:
+        values: Floats = 2 * products[..., :1, 1] / (products[..., :1, 0] + products[..., 1:, 1])
+        return values
+
+
+def ar(order: int = 1, *, tuples: bool = False) -> Statistic:
+    """The least-squares coefficients of a series, centred on its mean, on its last `order` values.
+
+    It is a number for order 1, and otherwise an array. Joining blocks breaks the dependence at each
+    joint, which pulls replicates toward zero. With `tuples=True` the scheme resamples the rows
+    (x[t], x[t - 1], ..., x[t - order]) instead, and no joint falls inside a row.
+    """
+    return Autoregression(check_count(order, "order"), check_flag(tuples, "tuples"))
+
+
+def autocorr(lag: int = 1, *, tuples: bool = False) -> Statistic:
+    """sum(z[t] z[t - lag]) / sum(z[t]²), where z is the series less its mean.
+
+    For `tuples`, see `ar`. The denominator then averages the squares of the pairs' two members,
+    which leaves out half of the first and last `lag` values' squares.
+    """
+    return Autocorrelation(check_count(lag, "lag"), check_flag(tuples, "tuples"))
