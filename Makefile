@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 CORE := $(shell find src/restrap/_core -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 
-.PHONY: demo test lint package bench clean
+.PHONY: demo test lint package bench coverage clean
 
 demo: $(VENV)/built
 	$(BIN)/python examples/demo.py
@@ -29,6 +29,11 @@ package: $(VENV)/group-package
 
 bench: $(VENV)/built $(VENV)/group-bench
 	$(BIN)/python benchmarks/speed.py
+
+coverage: $(VENV)/built $(VENV)/group-bench
+	$(BIN)/python benchmarks/coverage_study.py
+	$(BIN)/python benchmarks/coverage_series.py
+	$(BIN)/python benchmarks/false_alarms.py
 
 clean:
 	rm -rf $(VENV) build dist src/*.egg-info src/restrap/_core/*.so

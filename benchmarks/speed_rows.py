@@ -64,6 +64,30 @@ def bootstrapx(statistic, jobs):
     return call
 
 
+def tsbootstrap(method):
+    def call(data, resamples):
+        import tsbootstrap as ts
+
+        options = {"n_bootstraps": resamples, "random_state": 1, "backend": "compiled"}
+        return ts.conf_int(data, "mean", method=method(ts), kind="percentile", **options)
+
+    return call
+
+
+def calibrated(data, resamples):
+    result = rs.bootstrap(data, "mean", n_resamples=resamples, rng=1, workers=2)
+    return result.interval("calibrated", n_inner=500)
+
+
+def forty_scipy_calls(data, resamples):
+    return [scipy(np.mean)(data, 9999) for _ in range(40)]
+
+
+def series_row(name, target, scheme, method):
+    percentile, default = (ours("mean", each, scheme=scheme) for each in ("percentile", "auto"))
+    return Row(name, (10**4,), target, percentile, {"tsbootstrap": tsbootstrap(method)}, default)
+
+
 def python_mean(x):
     return x.mean()
 
@@ -106,5 +130,25 @@ ROWS = [
             "bootstrapx-lib (2 jobs)": bootstrapx(python_mean, 2),
             "SciPy": scipy(python_mean),
         },
+    ),
+    Row(
+        "mean, calibrated, n = 50, 2,000 x 500",
+        (50,),
+        1,
+        calibrated,
+        {"40 SciPy calls": forty_scipy_calls},
+        resamples=2000,
+    ),
+    series_row(
+        "stationary (20), mean, percentile, n = 10^4",
+        8,
+        rs.Stationary(20),
+        lambda ts: ts.StationaryBlock(avg_block_length=20),
+    ),
+    series_row(
+        "AR(2) residuals, mean, percentile, n = 10^4",
+        4,
+        rs.Autoregressive(2),
+        lambda ts: ts.ResidualBootstrap(model=ts.AR(order=2)),
     ),
 ]

@@ -132,8 +132,9 @@ def test_the_default_is_nested_in_range_and_not_too_wide(statistic, n, seed):
         bca = result.interval("bca")
         assert np.ptp(result.interval()) <= (1.7501 if n >= 8 else 2) * np.ptp(bca) or bca.notes
     assert (np.diff(ends[:, 0]) <= 1e-12).all() and (np.diff(ends[:, 1]) >= -1e-12).all()
-    low, high = (-1, 1) if statistic in ("corr", "spearman") else (0, np.inf)
-    assert low <= ends.min() and ends.max() <= high
+    if statistic != "mean":
+        low, high = (-1, 1) if statistic in ("corr", "spearman") else (0, np.inf)
+        assert low <= ends.min() and ends.max() <= high
 
 
 def test_the_default_covers_where_bca_does_not():

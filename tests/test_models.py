@@ -135,7 +135,7 @@ def test_smoothing_draws_from_the_kernel_density_estimate():
     assert mixture.pvalue > FALSE_ALARM
 
 
-@pytest.mark.parametrize("bandwidth", [None, 2.0, (1.0, 0.0)])
+@pytest.mark.parametrize("bandwidth", [None, 2.0, (1.0, 0.2)])
 def test_smoothing_a_table_can_preserve_its_covariance(bandwidth):
     table = np.c_[X, 5 * Y]
     draws = pooled(table, rs.Smoothed(bandwidth, preserve_variance=True))

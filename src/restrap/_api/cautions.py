@@ -30,8 +30,14 @@ def _acts_like_an_extreme(
     samples: Sequence[Sample], estimate: Floats, replicates: Floats, weights: Floats | None
 ) -> bool:
     """Whether a component is an end of the data, which most replicates repeat and none passes."""
-    ranges = [(low, high) for sample in samples for low, high in sample.ranges if low < high]
-    lows, highs = {low for low, _ in ranges}, {high for _, high in ranges}
+    lows, highs = set(), set()
+    for sample in samples:
+        for column, (low, high) in zip(sample.columns, sample.ranges, strict=True):
+            # A value that fills a third of the sample may be a median at the end of a scale.
+            if low in estimate and 3 * np.count_nonzero(column == low) <= max(sample.n, 3):
+                lows.add(low)
+            if high in estimate and 3 * np.count_nonzero(column == high) <= max(sample.n, 3):
+                highs.add(high)
     return any(
         ((value in lows and column.min() == value) or (value in highs and column.max() == value))
         and 0.5 < np.average(column == value, weights=weights) < 1 - 1e-12
@@ -54,3 +60,13 @@ def degenerate(samples: Sequence[Sample]) -> str:
             "scipy.stats.binomtest(k, n).proportion_ci()."
         )
     return message
+
+
+ONE_SIDED = (
+    "Nearly every replicate lies on one side of the estimate, so resamples are unlike the data for "
+    "this statistic, as happens when it responds to ties. Consider scheme=rs.Subsample()."
+)
+NO_WIDTH = (
+    "The interval has no width, because most replicates share one value. That does not make the "
+    "estimate certain; see diagnose()."
+)

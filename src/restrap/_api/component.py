@@ -22,7 +22,10 @@ class Component:
         self.tolerance = float(run.tolerance[index])
         self.standard_error = float(run.standard_error[index])
         self.sizes = run.units
-        self.binary = run.binary
+        self.binary = run.binary[index]
+        self.bounds = run.traits.bounds
+        if self.binary and run.traits.binary_bounds:
+            self.bounds = run.traits.binary_bounds
         self.errors_at_hand = run.draws.errors is not None
 
     @lazy
@@ -45,7 +48,7 @@ class Component:
         return Studentizing(
             draws.values[:, j],
             draws.errors[:, j],
-            float(run.pivot_centre[j]),
+            float(run.centre[j]),
             float(run.own_error[j]),
             draws.probabilities,
         )
@@ -66,9 +69,14 @@ class Component:
             point = Curve(name, lambda level: Limit(self.estimate, 0.0))
             return point, [], [cautions.degenerate(self.run.samples)]
         fallbacks: list[str] = []
+        scale.check_at(self.estimate, self.standard_error)
+        doubts = []
+        one_sided = self.traits.kind == "unknown" and self.design.ordinary and method == "auto"
+        if one_sided and max(self.replicates.shares(self.estimate, self.tolerance)) > 0.99:
+            doubts.append(cautions.ONE_SIDED)
         while True:
             try:
-                return METHODS[method](self, scale), fallbacks, []
+                return METHODS[method](self, scale), fallbacks, doubts
             except Undefined as why:
                 valid = self.design.methods or METHODS
                 instead = why.instead if why.instead in valid else "basic"

@@ -94,7 +94,10 @@ def checked_tangent(estimator: Estimator) -> Tangent:
         raise ValueError(
             f"{estimator.traits.label} has no finite derivative at these data; use rs.bootstrap"
         )
-    return tangent
+    # Influences at the level of rounding, as for a correlation of 1, are none at all.
+    noise = 4 * np.finfo(float).eps * np.abs(estimator.estimate)
+    idle = np.max([np.abs(each).max(axis=0) for each in tangent.slopes], axis=0) <= 8 * noise
+    return Tangent([each * ~idle for each in tangent.slopes], tangent.bias * ~idle)
 
 
 def acceleration_of(parts: Floats) -> Floats:

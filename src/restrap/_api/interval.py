@@ -14,6 +14,7 @@ from .._intervals import METHODS
 from .._intervals.evidence import Curve, Limit
 from .._intervals.inversion import inside_unit, invert
 from .._intervals.scales import Scale
+from . import cautions
 from .component import Component
 from .run import Run
 
@@ -35,7 +36,8 @@ class Interval:
         The method really used, after any choice or fallback. Where components differ, their
         methods are joined by commas.
     mc_error
-        The standard deviation of each end from seed to seed, as `(low, high)`.
+        The standard deviation of each end from seed to seed, as `(low, high)`. It is 0 when all
+        resamples are listed, leaving aside the noise of any inner ones.
     notes
         What a reader of this interval should know, including everything that was warned of.
     """
@@ -143,14 +145,16 @@ def read_interval(
 ) -> Interval:
     method = check_method(run, method)
     tail = tail_probability(level, alternative)
-    least, greatest = run.traits.bounds if method == "auto" else (-math.inf, math.inf)
     remarks, used, rows = Remarks(run), [], []
     for index, curve in enumerate(curves(run, method, scale, inner, remarks)):
+        least, greatest = curve.bounds
         low = Limit(least, 0.0) if alternative == "less" else curve.limit(inside_unit(tail))
         high = (
             Limit(greatest, 0.0) if alternative == "greater" else curve.limit(inside_unit(1 - tail))
         )
         doubts = [low.warning, high.warning, _too_few(min(low.tail, high.tail), tail, run)]
+        if high.value - low.value <= run.tolerance[index] < run.standard_error[index]:
+            doubts.append(cautions.NO_WIDTH)
         remarks.add(index, [text for text in doubts if text], ReliabilityWarning)
         used.append(curve.method)
         rows.append((low.value, high.value, low.mc_error, high.mc_error))
@@ -163,14 +167,14 @@ def read_pvalue(
     run: Run, nulls: Floats, method: str, alternative: str, scale: Scale, inner: int | None
 ) -> Value:
     method, remarks, pvalues = check_method(run, method), Remarks(run), []
-    for curve, null in zip(curves(run, method, scale, inner, remarks), nulls.tolist(), strict=True):
+    for index, curve in enumerate(curves(run, method, scale, inner, remarks)):
         # Replicates cannot show a tail smaller than one of themselves.
         least = (
             0
             if curve.method == "normal" or run.probabilities is not None
             else 1 / (len(run.values) + 1)
         )
-        pvalues.append(invert(curve, null, alternative, least))
+        pvalues.append(invert(curve, nulls[index], run.tolerance[index], alternative, least))
     remarks.deliver()
     return shaped(pvalues, run.shape)
 

@@ -9,13 +9,13 @@ import numpy as np
 from .._base.arguments import check_count
 from .._base.labels import read_labels
 from .._base.problems import warn
-from .._base.sample import Sample
-from .._base.seeds import Rng, resolve_seed, root_key
-from .._base.statistic import Draws, Estimator, Statistic
+from .._base.seeds import Rng, child_key, resolve_seed, root_key
+from .._base.statistic import Draws, Estimator
 from .._base.types import Floats, Value
 from .._engine import deletion
 from .._engine.job import Job, checked_estimate, count_outcomes
 from .._engine.summaries import root_sum_of_squares
+from .._schemes.listed import count_combinations
 from .._schemes.subsets import Subsets
 from ..stats._lookup import StatisticLike
 from .interval import shaped, shaped_rows
@@ -50,9 +50,12 @@ class Deletions:
 
     changes: Floats  # in the estimate, by (deletion, component)
     inflation: float  # rows kept over rows deleted
+    known_bias: Floats | None = None
 
     @property
     def bias(self) -> Floats:
+        if self.known_bias is not None:
+            return self.known_bias
         bias: Floats = self.inflation * self.changes.mean(axis=0)
         return bias
 
@@ -83,10 +86,11 @@ def jackknife(
     ----------
     groups
         Leave out a group at a time: a label for each row, or a number of runs of consecutive rows.
-        With independent samples, a tuple with one of those for each.
+        With independent samples, a tuple with one of those for each. Groups count equally whatever
+        their sizes, as clusters do.
     delete
-        Leave out this many rows at a time. For a median or another quantile, where deleting one
-        is inconsistent, delete between sqrt(n) and n / 2.
+        Leave out this many rows at a time, from each sample in turn. For a quantile, where deleting
+        one is inconsistent, delete between sqrt(n) and n / 2.
     n_resamples, rng
         With `delete`, all subsets are used if there are at most `n_resamples`, and otherwise that
         many are drawn with `rng`.
@@ -99,17 +103,23 @@ def jackknife(
     """
     size, most = check_count(delete, "delete"), check_count(n_resamples, "n_resamples", least=2)
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
-    estimator = chosen._bind(samples)
+    job = Job(samples, chosen, (), root_key(resolve_seed(rng)))
+    estimator = job.estimator
     estimate = checked_estimate(estimator)
     if groups is not None and size > 1:
         raise ValueError("give either groups or delete, not both")
     if size > 1:
-        deletions = [_delete_subsets(chosen, samples, size, most, rng)]
+        deletions = [_delete_subsets(job, which, size, most) for which in range(len(samples))]
     elif groups is not None:
         each = _groups_by_sample(groups, len(samples))
         deletions = [_delete_groups(estimator, which, own) for which, own in enumerate(each)]
     else:
         deletions = delete_rows(estimator)
+    if estimator.traits.grows_with_n:
+        warn(
+            "A sum shrinks when rows are left out, and the jackknife takes that for bias. Use "
+            "'mean', and multiply by the number of rows."
+        )
     bias = sum((each.bias for each in deletions), np.zeros_like(estimate))
     error = root_sum_of_squares(np.concatenate([each.error_parts for each in deletions]))
     replicates = np.concatenate([estimate + each.changes for each in deletions])
@@ -187,16 +197,30 @@ def _delete_groups(estimator: Estimator, which: int, groups: Any) -> Deletions:
     return Deletions(_defined(changes, estimator, "group"), count - 1)
 
 
-def _delete_subsets(
-    statistic: Statistic, samples: Sequence[Sample], size: int, most: int, rng: Rng
-) -> Deletions:
-    """With several samples the same share leaves each at once, so that one factor serves all."""
-    total = sum(sample.n for sample in samples)
-    kept = [sample.n - max(1, round(size * sample.n / total)) for sample in samples]
-    if min(kept) < 1:
-        raise ValueError(f"delete is {size}, which leaves nothing of {total} rows")
-    schemes = [Subsets(rows, most if len(samples) == 1 else 0) for rows in kept]
-    job = Job(samples, statistic, schemes, root_key(resolve_seed(rng)))
+def _delete_subsets(job: Job, which: int, size: int, most: int) -> Deletions:
+    """Of one sample, the others staying whole."""
+    estimator, n = job.estimator, job.samples[which].n
+    if size >= n:
+        raise ValueError(f"delete is {size}, which leaves nothing of {n} rows")
+    listed = count_combinations(n, size) <= most
+    schemes = [
+        Subsets(sample.n - size * (position == which), listed)
+        for position, sample in enumerate(job.samples)
+    ]
+    job = job.under(schemes, child_key(job.key, which))
     draws = job.replicate(0, count_outcomes(job.samplers) or most, errors=False)
-    changes = _defined(draws, job.estimator, "subset") - job.estimator.estimate
-    return Deletions(changes, sum(kept) / (total - sum(kept)))
+    changes = _defined(draws, estimator, "subset") - estimator.estimate
+    inflation = (n - size) / size
+    if listed:
+        return Deletions(changes, inflation)
+    # The mean over random subsets is mostly noise, and the bias magnifies it.
+    if estimator.traits.kind in ("smooth", "rank") and deletion.has_closed_form(estimator, which):
+        single = _defined(deletion.row_changes(estimator, which), estimator, "row")
+        return Deletions(changes, inflation, (n - 1) * single.mean(axis=0))
+    if inflation > most / 25:
+        warn(
+            f"From {most} random subsets, the bias has a Monte Carlo error of "
+            f"{(inflation / most) ** 0.5:.1f} standard errors. For the bias, delete more rows or "
+            "raise n_resamples; the standard error is sound."
+        )
+    return Deletions(changes, inflation)

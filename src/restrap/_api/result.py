@@ -32,6 +32,9 @@ class Result:
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError(f"a Result is immutable; cannot delete {name}")
 
+    def __deepcopy__(self, memo: object) -> "Result":
+        return self
+
     @property
     def estimate(self) -> Value:
         """The statistic on the data."""
@@ -49,7 +52,7 @@ class Result:
 
     @property
     def bias(self) -> Value:
-        """The replicates' mean less the estimate, rescaled if the scheme asks."""
+        """The replicates' mean less the estimate; recentred and rescaled if the scheme asks."""
         return shaped(self._run.bias, self._run.shape)
 
     @property

@@ -11,7 +11,7 @@ from .._base.problems import FailedResamplesWarning, warn
 from .._base.sample import is_binary
 from .._base.statistic import Draws
 from .._base.types import Floats
-from .._engine import deletion, nested, planes, scores, summaries
+from .._engine import centres, deletion, nested, planes, scores, summaries
 from .._engine.job import Job, checked_estimate, count_outcomes
 from . import cautions
 
@@ -97,8 +97,15 @@ class Run:
         return Kept(values, errors, probabilities)
 
     @lazy
-    def binary(self) -> bool:
-        return all(is_binary(array) for sample in self.samples for array in sample.arrays)
+    def binary(self) -> list[bool]:
+        """For each component, whether the columns that it comes from hold only 0 and 1."""
+        arrays = [array for sample in self.samples for array in sample.arrays]
+        if self.design.from_model:
+            return [False] * self.estimate.size
+        if self.traits.kind == "unknown" or any(a.shape[1:] != self.shape for a in arrays):
+            return [all(map(is_binary, arrays))] * self.estimate.size
+        columns = zip(*(array.reshape(len(array), -1).T for array in arrays), strict=True)
+        return [all(map(is_binary, own)) for own in columns]
 
     @lazy
     def failed_share(self) -> float:
@@ -137,39 +144,36 @@ class Run:
         except (pickle.PicklingError, AttributeError, TypeError):  # a lambda, say
             _ = self.design.methods or self.acceleration
             _ = self.has_errors and (self.with_errors, self.own_error)
-            _ = self.centre, self.pivot_centre
+            _ = self.centre
             return {**self.__dict__, "_job": None}
         return self.__dict__
 
     @lazy
-    def centre(self) -> Floats:
-        """What the replicates estimate: the statistic at the rows' expected counts."""
-        estimator, samplers = self.job.estimator, self.job.samplers
-        expected = [sampler.expected_counts() for sampler in samplers]
-        if not estimator.takes_counts or all(each is None for each in expected):
-            return self.estimate
-        counts = [
-            (np.ones(sampler.sample.n) if each is None else each)[np.newaxis]
-            for sampler, each in zip(samplers, expected, strict=True)
-        ]
-        centre = estimator.at_counts(counts).values[0]
-        return np.where(np.isfinite(centre), centre, self.estimate)
+    def _shift_and_spread(self) -> Floats:
+        """The replicates' mean less the estimate, and their standard deviation."""
+        return summaries.bias_and_spread(self.values, self.estimate, self.probabilities)
 
     @lazy
-    def _bias_and_spread(self) -> Floats:
-        return (
-            summaries.bias_and_spread(self.values, self.centre, self.probabilities)
-            * self.design.rescale
-        )
+    def centre(self) -> Floats:
+        if self.design.ordinary:
+            return self.estimate
+        shift, spread = self._shift_and_spread
+        return centres.centre(self.job, self.count, self.estimate + shift, spread)
 
     @property
+    def _bias_rescale(self) -> float:
+        """At the usual rate a bias falls as 1 / n, the square of the standard error's fall."""
+        rescale = self.design.rescale
+        return rescale**2 if self.design.root_n else rescale
+
+    @lazy
     def bias(self) -> Floats:
-        bias: Floats = self._bias_and_spread[0]
-        return bias
+        shift: Floats = self._shift_and_spread[0]
+        return (shift - (self.centre - self.estimate)) * self._bias_rescale
 
-    @property
+    @lazy
     def standard_error(self) -> Floats:
-        error: Floats = self._bias_and_spread[1]
+        error: Floats = self._shift_and_spread[1] * self.design.rescale
         return error
 
     @lazy
@@ -208,22 +212,11 @@ class Run:
         return deletion.acceleration(self.job.estimator, unit)
 
     @lazy
-    def _at_mean_resample(self) -> tuple[Floats, Floats]:
-        return planes.at_mean_resample(self.job, self.count)
-
-    @lazy
     def better_bias(self) -> Floats:
         if self.design.complete:
             return self.bias
-        mean, centre = self._at_mean_resample
-        return (mean - centre) * self.design.rescale
-
-    @lazy
-    def pivot_centre(self) -> Floats:
-        """The statistic's true value in the law that is drawn from, where we can know it."""
-        if self.design.from_model and self.job.estimator.with_summaries(self.job.samplers):
-            return self._at_mean_resample[1]
-        return self.centre
+        mean, centre = planes.at_mean_resample(self.job, self.count)
+        return (mean - centre) * self._bias_rescale
 
     @lazy
     def own_error(self) -> Floats:
@@ -242,7 +235,7 @@ class Run:
         if (purpose, inner) not in self._nested:
             summary: nested.Summary = nested.inner_standard_errors
             if purpose == "shares":
-                summary = nested.inner_shares_below(self.pivot_centre, self.tolerance)
+                summary = nested.inner_shares_below(self.centre, self.tolerance)
             kept = self._kept(nested.nested_draws(self.job, self.count, inner, summary))
             if len(kept.values) < max(2, (1 - MOST_FAILED) * len(self.values)):
                 raise ValueError(

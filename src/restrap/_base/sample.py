@@ -40,6 +40,15 @@ class Sample:
         tables = (array.reshape(self.n, -1) for array in self.arrays)
         return [ends for table in tables for ends in reductions.column_ranges(table)]
 
+    @property
+    def never_negative(self) -> bool:
+        return all(low >= 0 for low, _ in self.ranges)
+
+    def require_values(self, who: str) -> None:
+        """`rs.indices` has only a number of rows to offer."""
+        if not self.width:
+            raise ValueError(f"{who} makes new values and does not pick rows; use rs.resamples")
+
     def table(self) -> Floats:
         """All columns side by side."""
         return np.hstack([array.reshape(self.n, -1) for array in self.arrays])

@@ -76,6 +76,8 @@ class Design:
     has_errors: bool = True
     # Whether every resample has the data's own mean.
     fixed_mean: bool = False
+    # Whether `rescale` is for the usual rate, the square root of n.
+    root_n: bool = True
     # What the user must be warned of.
     notes: tuple[str, ...] = ()
 
@@ -102,6 +104,7 @@ class Design:
             serial=self.serial and other.serial,
             has_errors=self.has_errors and other.has_errors,
             fixed_mean=self.fixed_mean or other.fixed_mean,
+            root_n=self.root_n and other.root_n,
             notes=self.notes + other.notes,
         )
 

@@ -47,27 +47,26 @@ def autocovariances(centred: Floats, lags: int) -> Floats:
     """Along the last axis, at lags 0 to `lags`, dividing by n."""
     n = centred.shape[-1]
     if lags < 16:
-        return np.stack(
-            [
-                (centred[..., k:] * centred[..., : max(n - k, 0)]).sum(-1) / n
-                for k in range(lags + 1)
-            ],
-            -1,
-        )
+        pairs = ((centred[..., k:], centred[..., : max(n - k, 0)]) for k in range(lags + 1))
+        direct: Floats = np.stack([(a * b).sum(axis=-1) for a, b in pairs], axis=-1) / n
+        return direct
     from scipy import fft
 
     length = fft.next_fast_len(n + lags, real=True)
     spectrum = fft.rfft(centred, length)
     covariances: Floats = fft.irfft(spectrum.real**2 + spectrum.imag**2, length)[..., : lags + 1]
-    return covariances / n
+    covariances /= n
+    return covariances
 
 
 def single_series(samples: Sequence[Sample], who: str) -> Floats:
     if len(samples) > 1 or samples[0].width > 1:
         shapes = ", ".join(str(array.shape) for sample in samples for array in sample.arrays)
-        raise ValueError(f"{who} takes one series, but the data have shape {shapes}")
-    if not samples[0].width:
-        raise ValueError(f"{who} makes new values and needs the data; use rs.resamples")
+        raise ValueError(
+            f"{who} takes one series, but would be given shape {shapes}. Tables, and statistics "
+            "with tuples=True, need a block scheme such as rs.Stationary()"
+        )
+    samples[0].require_values(who)
     return samples[0].columns[0]
 
 

@@ -25,6 +25,7 @@ class Traits:
     bounds: tuple[float, float] = (-math.inf, math.inf)
     scale: str | None = None  # on which its variance depends less on its value
     names: tuple[str, ...] | None = None  # of its components
+    binary_bounds: tuple[float, float] | None = None  # tighter bounds, on data of 0 and 1
     grows_with_n: bool = False  # like a sum, so that samples of other sizes do not compare
     needs_order: bool = False  # whether it means nothing once the rows are shuffled
 

@@ -55,7 +55,9 @@ cdef class BlockLaw:
         self.law.n, self.law.stride, self.law.lengths = n, stride, last + 1
         self.law.bounds = rs_bounded_by(starts << GUIDE_BITS)
         self.law.length_cdf = &length_cdf[0]
-        self.law.start_cdf = NULL if start_cdf is None else &start_cdf[0]
+        self.law.start_cdf = NULL
+        if start_cdf is not None:
+            self.law.start_cdf = &start_cdf[0]
         for bits in range(GUIDE):
             while k < last and length_cdf[k] <= bits / <double>GUIDE:
                 k += 1

@@ -36,5 +36,6 @@ class WithGivenErrors(Estimator):
         copies = [tuple(batch.copy() for batch in arrays) for arrays in resamples]
         own, spread = self.statistic.evaluate(resamples), self.std_error.evaluate(copies)
         usable = np.isfinite(spread.values) & (spread.values >= 0)
-        values = np.where(usable, own.values, np.nan)
-        return Draws(values, spread.values, own.exception or spread.exception)
+        return Draws(
+            own.values, np.where(usable, spread.values, np.nan), own.exception or spread.exception
+        )

@@ -53,9 +53,11 @@ def count_outcomes(samplers: Sequence[Sampler]) -> int | None:
         raise ValueError("a scheme that lists all its outcomes cannot be mixed with a random one")
     count = math.prod(listing.outcomes for listing in listings)
     if count > MOST_OUTCOMES or count * sum(each.size for each in listings) > 1000 * MOST_OUTCOMES:
+        size = f"{count:,}" if count < MOST_OUTCOMES**2 else f"over {MOST_OUTCOMES**2:.0e}"
         raise ValueError(
-            f"there are too many resamples to list (the limit is {MOST_OUTCOMES:,}; 'exact' "
-            "passes it at 14 rows); draw some at random, with a number for n_resamples"
+            f"there are too many resamples to list: {size}, where the limits are "
+            f"{MOST_OUTCOMES:,} and {1000 * MOST_OUTCOMES:.0e} rows in all. Draw some at random, "
+            "with a number for n_resamples"
         )
     return count
 
@@ -120,25 +122,31 @@ class Job:
                     raise ValueError(
                         "a scheme that chooses its own settings must be the same for all samples"
                     )
-                return self._under(schemes, self.key)
+                return self.under(schemes, self.key)
         return self
 
     def trial(self, schemes: Sequence[Scheme], count: int) -> Floats:
         estimate = checked_estimate(self.estimator)
         refuse_if_it_grows(self.estimator)
-        job = self._under(schemes, child_key(self.key, Purpose.TUNING))
+        job = self.lenient().under(schemes, child_key(self.key, Purpose.TUNING))
         source = choose_route(self.estimator, job.samplers, errors=False)
         values, _, exception = job.collect(source, 0, count_outcomes(job.samplers) or count)
         values = values[np.isfinite(values).all(axis=1)]
         if len(values) < 2:
             raise ValueError(
-                f"{self.estimator.traits.label} fails on subsamples of {job.samplers[0].size} rows; "
-                "give larger sizes yourself"
+                f"{self.estimator.traits.label} fails on subsamples of {job.samplers[0].size} "
+                "rows; give larger sizes yourself"
             ) from exception
         deviations: Floats = values - estimate
         return deviations
 
-    def _under(self, schemes: Sequence[Scheme], key: Key) -> "Job":
+    def lenient(self) -> "Job":
+        """For runs of our own, whose failures are not the user's resamples'."""
+        job = replace(self, raise_on_failure=False)
+        job.__dict__["estimator"] = self.estimator
+        return job
+
+    def under(self, schemes: Sequence[Scheme], key: Key) -> "Job":
         job = replace(self, schemes=schemes, key=key)
         job.__dict__["estimator"] = self.estimator  # it does not depend on them
         return job

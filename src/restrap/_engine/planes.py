@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.scheme import BATCH_NUMBERS, Sampler, Source, count_indices
+from .._base.seeds import Purpose, child_key, numpy_generator
 from .._base.statistic import Estimator, Summarised, Tangent
 from .._base.types import Floats
 from . import deletion
 from .job import Job
+from .summaries import root_sum_of_squares
 
 _NUDGE = 0.01  # of one row's weight
 
@@ -36,13 +38,49 @@ def tangent(estimator: Estimator) -> Tangent:
     """By formula if the statistic has one, and else by nudging each row's weight both ways."""
     if (known := estimator.tangent()) is not None:
         return known
+    found = _by_differences(estimator, _NUDGE)
+    error = _error(found)
+    # Rounding enters the bias as sqrt(n) / step², and must stay small beside the error.
+    rows = sum(sample.n for sample in estimator.samples)
+    rounding = np.finfo(float).eps * np.abs(estimator.estimate) * np.sqrt(rows)
+    step = min(1.0, float(np.sqrt(1e4 * rounding / np.where(error > 0, error, np.inf)).max()))
+    if step > _NUDGE:
+        found = _by_differences(estimator, step)
+    _check_that_it_is_flat(estimator, found)
+    return found
+
+
+def _error(plane: Tangent) -> Floats:
+    return root_sum_of_squares(np.concatenate([each / len(each) for each in plane.slopes]))
+
+
+def _by_differences(estimator: Estimator, step: float) -> Tangent:
     slopes, bias = [], np.zeros_like(estimator.estimate)
     for which, sample in enumerate(estimator.samples):
-        above, below = (_nudged(estimator, which, step) for step in (_NUDGE, -_NUDGE))
-        slope = (above - below) * sample.n / (2 * _NUDGE)
+        above, below = (_nudged(estimator, which, each) for each in (step, -step))
+        slope = (above - below) * sample.n / (2 * step)
         slopes.append(slope - slope.mean(axis=0))
-        bias += (above + below).sum(axis=0) / (2 * _NUDGE**2)
+        bias += (above + below).sum(axis=0) / (2 * step**2)
     return Tangent(slopes, bias)
+
+
+def _check_that_it_is_flat(estimator: Estimator, plane: Tangent) -> None:
+    """The plane must predict moves far larger than a nudge, which it cannot across a step."""
+    generator = numpy_generator(child_key((0, 0), Purpose.GROUPING))
+    moves = [generator.uniform(-0.4, 0.4, (32, sample.n)) for sample in estimator.samples]
+    moves = [move - move.mean(axis=1, keepdims=True) for move in moves]
+    above, below = (at_weights(estimator, [1 + sign * move for move in moves]) for sign in (1, -1))
+    found = (above - below) / 2
+    predicted = sum(move @ each / len(each) for move, each in zip(moves, plane.slopes, strict=True))
+    misses = np.abs(found - predicted).mean(axis=0)
+    rounding = 1e-13 * np.abs(estimator.estimate) + 1e-3 * np.abs(
+        above + below - 2 * estimator.estimate
+    ).mean(axis=0)
+    if (misses > 0.5 * np.abs(found).mean(axis=0) + rounding).any():
+        raise ValueError(
+            f"{estimator.traits.label} is not smooth in the weights of its rows: it moves in "
+            "steps, as a median does. Use rs.bootstrap"
+        )
 
 
 def _nudged(estimator: Estimator, which: int, step: float) -> Floats:

@@ -20,6 +20,11 @@ def suited_to(design: Design, estimator: Estimator) -> Design:
             f"FrequencyDomain cannot estimate the variance of the mean, which is the same in every "
             f"resample, and {traits.label} moves with the mean. Use rs.Stationary() or rs.Sieve()"
         )
+    if design.complete and not design.serial and _depends_on_order(estimator):
+        raise ValueError(
+            f"{traits.label} depends on the order of the rows, which n_resamples='exact' does not "
+            "list; give a number of resamples"
+        )
     if traits.needs_order and not design.serial:
         note = (
             f"This scheme shuffles the rows, which destroys the dependence that {traits.label} "
@@ -35,6 +40,17 @@ def refuse_if_it_grows(estimator: Estimator) -> None:
             "a sum over fewer or more rows than the sample has does not estimate the same thing; "
             "use 'mean' and multiply by the number of rows"
         )
+
+
+def _depends_on_order(estimator: Estimator) -> bool:
+    if estimator.traits.kind != "unknown":
+        return estimator.traits.needs_order
+    batches = [
+        tuple(np.roll(a, 1, axis=1) for a in sample.as_batch()) for sample in estimator.samples
+    ]
+    reach = max(high - low for sample in estimator.samples for low, high in sample.ranges)
+    values = estimator.evaluate(batches).values[0]
+    return not np.allclose(values, estimator.estimate, rtol=1e-6, atol=1e-9 * min(reach, 1))
 
 
 def _moves_with_the_level(estimator: Estimator) -> bool:

@@ -35,14 +35,14 @@ def auto(evidence: Evidence, scale: Scale) -> Curve:
     if scale is IDENTITY:
         scale = SCALES[evidence.traits.scale or "identity"]
     curve = _choose(evidence, scale)
-    low, high = evidence.traits.bounds
+    low, high = evidence.bounds
 
     def limit(level: float) -> Limit:
         value, error, _, _ = curve.limit(level)
         tail = 0.5 if evidence.replicates.exact else min(level, 1 - level)
         return Limit(min(max(value, low), high), error if low <= value <= high else 0.0, tail)
 
-    return Curve(curve.method, limit)
+    return Curve(curve.method, limit, bounds=evidence.bounds)
 
 
 def _choose(evidence: Evidence, scale: Scale) -> Curve:
@@ -51,10 +51,12 @@ def _choose(evidence: Evidence, scale: Scale) -> Curve:
         return basic(evidence, IDENTITY)
     if design.methods is not None and "bca" not in design.methods:
         return _for_dependent_rows(evidence, scale)
+    if design.from_model and evidence.traits.kind == "extreme":
+        return basic(evidence, scale)
     if evidence.traits.kind in ("quantile", "extreme") and not with_errors:
         return percentile(evidence, scale)
     if design.from_model:  # a model has no stray values, and its pivots are often exact
-        return _first_defined(evidence, scale, *[studentized] * with_errors, bca, percentile)
+        return _first_defined(evidence, scale, *[studentized] * with_errors, bca, basic)
     corrected = _first_defined(evidence, scale, bca, percentile)
     if evidence.binary:
         return corrected
@@ -65,9 +67,11 @@ def _choose(evidence: Evidence, scale: Scale) -> Curve:
     if with_errors:
         start = _first_defined(evidence, scale, unbounded_studentized, lambda *_: start)
 
+    middle = corrected.limit(0.5)  # where the two sides must meet
+
     def further(level: float) -> Limit:
-        pick = max if level > 0.5 else min
-        return pick(start.limit(level), plain(student.level(level)), key=lambda end: end.value)
+        ends = start.limit(level), plain(student.level(level)), middle
+        return (max if level > 0.5 else min)(ends, key=lambda end: end.value)
 
     return Curve(start.method, _not_too_wide(further, corrected.limit, student))
 

@@ -1,5 +1,6 @@
 """What an interval formula is given, and what it gives back."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -47,6 +48,10 @@ class Evidence(Protocol):
         """The number of independent units in each sample."""
 
     @property
+    def bounds(self) -> tuple[float, float]:
+        """The values that the statistic can take on data like these."""
+
+    @property
     def binary(self) -> bool:
         """Whether the data hold nothing but 0 and 1."""
 
@@ -82,6 +87,7 @@ class Curve:
     method: str
     limit: Callable[[float], Limit]
     notes: tuple[str, ...] = ()
+    bounds: tuple[float, float] = (-math.inf, math.inf)  # the open ends of one-sided intervals
 
 
 class Undefined(Exception):

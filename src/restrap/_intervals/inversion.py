@@ -10,12 +10,18 @@ def inside_unit(level: float) -> float:
     return min(max(level, 1e-16), 1 - 1e-16)
 
 
-def invert(curve: Curve, null: float, alternative: str, least_tail: float) -> float:
+def invert(
+    curve: Curve, null: float, tolerance: float, alternative: str, least_tail: float
+) -> float:
     tails = []
     if alternative != "less":
-        tails.append(_last_tail(lambda tail: curve.limit(inside_unit(tail)).value <= null))
+        tails.append(
+            _last_tail(lambda tail: curve.limit(inside_unit(tail)).value <= null + tolerance)
+        )
     if alternative != "greater":
-        tails.append(_last_tail(lambda tail: curve.limit(inside_unit(1 - tail)).value >= null))
+        tails.append(
+            _last_tail(lambda tail: curve.limit(inside_unit(1 - tail)).value >= null - tolerance)
+        )
     return min(1.0, len(tails) * max(min(tails), least_tail))
 
 

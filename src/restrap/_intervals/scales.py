@@ -34,6 +34,19 @@ class Scale:
             slope: Floats = (self.forward(above) - self.forward(below)) / (above - below)
             return slope
 
+    def check_at(self, value: float, step: float) -> None:
+        """That a user's pair rises, and that its second undoes its first."""
+        if self._slope is not None:
+            return
+        points = value + np.array([-1e-3, 0, 1e-3]) * step
+        below, middle, above = self.forward(points)
+        if above < below:
+            raise ValueError("scale must be an increasing function; negate it and its argument")
+        if math.isfinite(middle) and not math.isclose(
+            self.back(middle, 0)[0], value, rel_tol=1e-8, abs_tol=1e-6 * step
+        ):
+            raise ValueError("scale's second function must be the inverse of its first")
+
     def back(self, value: float, error: float) -> tuple[float, float]:
         """A value on this scale, and its small error, on the statistic's own."""
         if self is IDENTITY:

@@ -56,6 +56,8 @@ def pivots(evidence: Evidence, scale: Scale) -> tuple[float, float, Floats, Floa
     """On the scale: the estimate, its standard error, the pivots and their probabilities."""
     centre = estimate_on_scale(evidence, scale)
     values, errors, target, error, probabilities = evidence.studentizing()
+    if scale is not IDENTITY and np.isnan(scale.forward(values)).mean() > MOST_INFINITE:
+        raise Undefined(f"some replicates are outside the {scale.name} scale's domain", "bca")
     step = 1e-5 * evidence.standard_error
     error *= float(scale.slope(evidence.estimate, step))
     if not 0 < error < math.inf:

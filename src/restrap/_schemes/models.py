@@ -16,6 +16,7 @@ class Model(ABC):
     """A model fitted to a sample. Batches are tables, by (resample, row, column)."""
 
     fitted: Any  # the parameters, as the user knows them
+    frozen = False  # whether it was given whole, and not fitted
     in_blocks = True  # whether it draws many resamples in one call
 
     @abstractmethod
@@ -31,7 +32,13 @@ def _numerical_scores(log_density: Callable[[Floats], Floats], at: Floats, sizes
     slopes = []
     with np.errstate(all="ignore"):
         for step in np.diag(1e-5 * sizes):
-            slopes.append(log_density(at + step) - log_density(at - step))
+            for _ in range(4):  # a location far from zero makes the first step far too large
+                slope = log_density(at + step) - log_density(at - step)
+                size = np.abs(slope[np.isfinite(slope)]).mean() if np.isfinite(slope).any() else 0
+                if size < 1e-2:
+                    break
+                step = step * 1e-3 / size
+            slopes.append(slope)
     return np.stack(slopes, axis=-1)
 
 
@@ -68,7 +75,8 @@ class SciPyModel(Model):
         if unknown := set(fixed) - set(names):
             raise ValueError(f"fixed names {sorted(unknown)}, but the parameters are {names}")
         values = sample.columns[0]
-        if model is not self.family:
+        self.frozen = model is not self.family
+        if self.frozen:
             found = dict(zip(names, model.args, strict=False)) | model.kwds
         elif self.discrete:
             found = _fit_discrete(self.family.name, float(values.mean()), fixed)
@@ -108,7 +116,8 @@ class SciPyModel(Model):
 class MultivariateNormal(Model):
     def __init__(self, model: Any, sample: Sample) -> None:
         table, self.n = sample.table(), sample.n
-        if callable(model):
+        self.frozen = not callable(model)
+        if not self.frozen:
             mean, cov = table.mean(axis=0), np.atleast_2d(np.cov(table, rowvar=False, ddof=0))
         else:
             mean, cov = model.mean, model.cov

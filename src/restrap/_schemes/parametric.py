@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.arguments import check_callable
 from .._base.sample import Sample
-from .._base.scheme import Design, Sampler, Scheme
+from .._base.scheme import ALL_METHODS, Design, Sampler, Scheme
 from .._base.types import Arrays, Floats, Key
 from .models import Model, MultivariateNormal, OwnModel, SciPyModel
 from .noise import draw_in_blocks, replicates_per_stream
@@ -73,6 +73,7 @@ class Parametric(Scheme):
         return hasattr(getattr(self.model, "dist", self.model), "shapes")
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
+        sample.require_values("Parametric")
         model: Model
         if self.fit is not None and self.sample is not None:
             model = OwnModel(sample, self.fit, self.sample, self.log_density, self.sufficient)
@@ -98,6 +99,10 @@ class ModelDraws(Sampler):
         super().__init__(scheme, sample, key)
         self.model, self.compiled = model, model.in_blocks
         self.block = replicates_per_stream(sample.n * sample.width) if model.in_blocks else 1
+
+        if model.frozen:  # nothing is refitted, so resamples of resamples tell nothing new
+            methods = tuple(name for name in ALL_METHODS if name != "calibrated")
+            self.design = replace(self.design, methods=methods)
 
     def _tables(self, start: int, stop: int) -> Floats:
         block = self.block

@@ -9,6 +9,7 @@ from .._base.arguments import check_flag
 from .._base.sample import Sample
 from .._base.scheme import Design, Sampler, Scheme
 from .._base.seeds import Purpose, child_key
+from .._base.series import standardised
 from .._base.types import Arrays, Floats, Key
 from .iid import IndependentRows
 from .noise import draw_in_blocks, replicates_per_stream
@@ -45,6 +46,7 @@ class Smoothed(Scheme):
         object.__setattr__(self, "bandwidth", _plain(widths))
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
+        sample.require_values("Smoothed")
         table = sample.table()
         if self.bandwidth is None:
             widths = _silverman(table)
@@ -55,6 +57,12 @@ class Smoothed(Scheme):
                 f"bandwidth has {np.size(self.bandwidth)} entries, but the data have "
                 f"{sample.width} column(s)"
             )
+        varies = np.array([low < high for low, high in sample.ranges])
+        if self.preserve_variance and widths.any() and (varies & (widths == 0)).any():
+            raise ValueError(
+                "preserve_variance mixes the columns, so it cannot leave those with bandwidth 0 "
+                "as they are; smooth them all, or turn it off"
+            )
         chosen = replace(self, bandwidth=widths.squeeze())
         return NoisyRows(chosen, sample, key, table, widths, self.preserve_variance)
 
@@ -63,13 +71,18 @@ def _plain(widths: Floats) -> float | tuple[float, ...]:
     return tuple(map(float, widths)) if widths.ndim else float(widths)
 
 
+def _mean_and_spread(table: Floats) -> tuple[Floats, Floats]:
+    centred, mean, unit = standardised(table.T)
+    return mean[:, 0], centred.std(axis=1) * unit[:, 0]
+
+
 def _silverman(table: Floats) -> Floats:
     n, d = table.shape
-    spread: Floats = (table - table[0]).std(axis=0, ddof=1)
+    spread = _mean_and_spread(table)[1] * (n / (n - 1)) ** 0.5
     if d > 1:
-        return spread * float((n * (d + 2) / 4) ** (-1 / (d + 4)))
+        return np.asarray(spread * (n * (d + 2) / 4) ** (-1 / (d + 4)))
     robust = np.diff(np.quantile(table, [0.25, 0.75])) / 1.34
-    return np.minimum(spread, robust if robust > 0 else spread) * float(0.9 * n**-0.2)
+    return np.asarray(np.minimum(spread, robust if robust > 0 else spread) * 0.9 * n**-0.2)
 
 
 def _power(matrix: Floats, exponent: float) -> Floats:
@@ -88,8 +101,7 @@ class NoisyRows(Sampler):
         self, scheme: Scheme, sample: Sample, key: Key, table: Floats, widths: Floats, shrink: bool
     ) -> None:
         super().__init__(scheme, sample, key)
-        mean = table[0] + (table - table[0]).mean(axis=0)
-        spread = (table - mean).std(axis=0)
+        mean, spread = _mean_and_spread(table)
         varies = spread > 0
         unit = np.where(varies, spread, 1.0)
         standard = (table - mean) / unit

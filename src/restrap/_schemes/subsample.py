@@ -133,4 +133,6 @@ class Subsample(Scheme):
             kind = IndependentRows if self.replace else RandomSubsets
             sampler = kind(self, sample, key, self.size)
             sampler.design = Design(rescale, RESCALED_METHODS)
+        root_n = math.isclose(rescale**2, self.size / n)
+        sampler.design = dataclasses.replace(sampler.design, root_n=root_n)
         return sampler

@@ -15,14 +15,13 @@ from .listed import count_combinations, unrank_combinations
 
 @dataclass(frozen=True)
 class Subsets(Scheme):
-    """Subsets of one size, with no inference attached: all of them, if there are at most `most`."""
+    """Subsets of one size, with no inference attached: drawn, or else all listed."""
 
     size: int
-    most: int = 0
+    listed: bool = False
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
-        listed = count_combinations(sample.n, self.size) <= self.most
-        return (EverySubset if listed else RandomSubsets)(self, sample, key, self.size)
+        return (EverySubset if self.listed else RandomSubsets)(self, sample, key, self.size)
 
 
 class RandomSubsets(Sampler):

@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .._base.sample import Sample, is_binary
 from .._base.statistic import Traits
-from .._base.types import Floats
-from ._layout import sample_columns
-from ._moment import MomentStatistic, Units, central_square
-from ._univariate import sign_bounds
+from .._base.types import Arrays, Floats
+from ._moment import MomentEstimator, MomentStatistic, Units, central_square
 
 
 @dataclass(frozen=True)
@@ -67,14 +65,23 @@ class Correlation(MomentStatistic):
 class Ratio(MomentStatistic):
     """The sum of the first column over the sum of the second."""
 
+    # Whether the second column's values can cancel, leaving only rounding error where 0 belongs.
+    _cancels: bool = field(default=False, repr=False)
     _label = "ratio"
     _width = 2
     _monomials = ((0,), (1,))
     _keep_zero = True
     _undefined_when = "the second column sums to zero"
 
+    def _bind(self, samples: Sequence[Sample]) -> MomentEstimator:
+        ranges = samples[0].ranges
+        cancels = any(low < 0 < high for low, high in ranges[len(ranges) // 2 :])
+        return MomentStatistic._bind(replace(self, _cancels=cancels), samples)
+
     def _value(self, m: Floats, units: Units) -> Floats:
         above, below = units.restore(m)
+        if self._cancels:
+            below = np.where(np.abs(below) > 4e-15 * units.unit[1], below, 0.0)
         value: Floats = above / below
         return value
 
@@ -83,7 +90,7 @@ class Ratio(MomentStatistic):
         return [units.unit[0] / below, -(above / below) * (units.unit[1] / below)]
 
     def _traits(self, sample: Sample) -> Traits:
-        if sign_bounds(sample)[0] < 0:
+        if not sample.never_negative:
             return super()._traits(sample)
         return replace(super()._traits(sample), bounds=(0.0, math.inf), scale="log")
 
@@ -122,10 +129,10 @@ class ThreatScore(MomentStatistic):
             by_product,
         ]
 
-    def _traits(self, sample: Sample) -> Traits:
-        if not is_binary(sample_columns(sample, 2).ravel()):
+    def _columns(self, batch: Arrays) -> Floats:
+        if not all(map(is_binary, batch)):
             raise ValueError(
                 "ets takes forecasts and observations that are 0 or 1; apply the event's "
-                "threshold first, as in (forecast > 5, observed > 5)"
+                "threshold first, as in (forecast > 5, observed > 5), and do not smooth them"
             )
-        return super()._traits(sample)
+        return super()._columns(batch)

@@ -59,7 +59,9 @@ class Contrast(Statistic):
             )
         bounds, scale = self._range(first.traits, second.traits)
         label = f"{self._label}({first.traits.label})"
-        traits = replace(first.traits, label=label, bounds=bounds, scale=scale)
+        if not all(side.never_negative for side in sides) and bounds[0] == -math.inf:
+            scale = None
+        traits = replace(first.traits, label=label, bounds=bounds, scale=scale, binary_bounds=None)
         both_moments = isinstance(first, MomentEstimator) and isinstance(second, MomentEstimator)
         if len(samples) == 1 and both_moments:
             assert isinstance(first, MomentEstimator) and isinstance(second, MomentEstimator)
@@ -102,9 +104,12 @@ class RelativeChange(Contrast):
         return (da - a / b * db) / (b + db)
 
     def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], str | None]:
-        if first.bounds[0] >= 0 and second.bounds[0] >= 0:
-            return (-1.0, math.inf), "log1p"
-        return (-math.inf, math.inf), None
+        positive = first.bounds[0] >= 0 and second.bounds[0] >= 0
+        averages = first.binary_bounds is not None  # so it is positive if the data are
+        return (
+            -1.0 if positive else -math.inf,
+            math.inf,
+        ), "log1p" if positive or averages else None
 
 
 class ContrastEstimator(Estimator):

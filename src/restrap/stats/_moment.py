@@ -174,16 +174,27 @@ class MomentEstimator(Estimator):
         return Source.combine(sources, self.from_moments)
 
     def leave_one_out(self, which: int, rows: slice) -> Floats:
-        n, means = self.samples[which].n, self.observed[which].means
-        step = (means - self.features[which].of_rows(rows)) / (n - 1)
-        return self._change(which, Moments(means + step, n - 1))
+        features = self.features[which]
+        n, means, values = features.n, self.observed[which].means, features.of_rows(rows)
+        left = means + (means - values) / (n - 1)
+        if len(means) > 1:
+            # Subtracting a row that dwarfs the rest would leave only its rounding error.
+            sizes = np.abs(values)
+            dwarfing = sizes > 0.99 * sizes.sum(axis=1, keepdims=True)
+            for row in np.flatnonzero(dwarfing.any(axis=(0, 2))) if dwarfing.any() else ():
+                others = np.arange(n) != rows.indices(n)[0] + row
+                left[:, row] = features.moments(weights=others[np.newaxis] * 1.0).means[:, 0]
+        return self._change(which, Moments(left, n - 1))
 
     def leave_groups_out(self, which: int, labels: Ints, groups: int) -> Floats:
-        means = self.observed[which].means
-        deviations = (means - self.features[which].of_rows()).transpose(0, 2, 1)
-        sums = np.array([[np.bincount(labels, d, groups) for d in each] for each in deviations])
+        values = self.features[which].of_rows().transpose(0, 2, 1)
+        sums = np.array([[np.bincount(labels, v, groups) for v in each] for each in values])
+        # The groups before and after, and not the total less one, which could cancel.
+        others = np.zeros_like(sums)
+        others[..., 1:] += sums[..., :-1].cumsum(axis=-1)
+        others[..., :-1] += sums[..., :0:-1].cumsum(axis=-1)[..., ::-1]
         left = self.samples[which].n - np.bincount(labels, minlength=groups)[:, np.newaxis] * 1.0
-        return self._change(which, Moments(means + sums.transpose(0, 2, 1) / left, left))
+        return self._change(which, Moments(others.transpose(0, 2, 1) / left, left))
 
     def tangent(self) -> Tangent:
         means, units = self._join(self.observed)

@@ -32,7 +32,15 @@ class OfMeans(MomentStatistic):
         features = [self._features(sample) for sample in samples]
         moments = [each.columns[0].mean(axis=1) for each in features]
         with np.errstate(all="ignore"):
-            shape = as_numbers(self.g(np.concatenate(moments)), "g").shape
+            alone = as_numbers(self.g(np.concatenate(moments)), "g")
+            shape = alone.shape
+            rows = np.outer([1, 1.25, 0.875], np.concatenate(moments))
+            among_others = replace(self, _shape=shape)._call(rows)[0]
+        if not np.allclose(among_others, alone.ravel(), rtol=1e-6, atol=1e-12, equal_nan=True):
+            raise ValueError(
+                "g mixes the rows of m, which are different resamples; give reductions such as "
+                "m.sum() the argument axis=-1"
+            )
         steps = np.concatenate([_differencing_steps(each) for each in features])
         formula = replace(self, _shape=shape, _steps=tuple(steps))
         return MomentEstimator(formula, samples, features, shape, Traits(name_of(self.g), "smooth"))

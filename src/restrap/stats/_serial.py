@@ -71,7 +71,7 @@ class LagStatistic(Statistic):
         return SeriesEstimator(self, samples)
 
     def _bind_tuples(self, sample: Sample) -> Estimator:
-        """A function of means. A resample's own mean is taken to move as its first column's does."""
+        """A function of means. A resample's mean is taken to move as its first column's does."""
         table = sample.arrays[0]
         width, observed = table.shape[1], float(table[:, 0].mean())
         rows, columns = np.triu_indices(width)

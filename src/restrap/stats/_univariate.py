@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.arguments import check_count
 from .._base.features import Monomial
-from .._base.sample import Sample, is_binary
+from .._base.sample import Sample
 from .._base.statistic import Statistic, Traits
 from .._base.types import Floats
 from ._layout import output_names
@@ -33,10 +33,7 @@ class Mean(MomentStatistic):
         return [units.unit[0]]
 
     def _traits(self, sample: Sample) -> Traits:
-        low, high = sign_bounds(sample)
-        if low == 0 and is_binary(sample.arrays[0]):
-            high = 1.0
-        return Traits("mean", "smooth", (low, high), names=output_names(sample, 1))
+        return Traits("mean", "smooth", names=output_names(sample, 1), binary_bounds=(0.0, 1.0))
 
 
 @dataclass(frozen=True)
@@ -54,7 +51,7 @@ class Sum(MomentStatistic):
         return [units.size * units.unit[0]]
 
     def _traits(self, sample: Sample) -> Traits:
-        return replace(super()._traits(sample), bounds=sign_bounds(sample), grows_with_n=True)
+        return replace(super()._traits(sample), grows_with_n=True)
 
 
 @dataclass(frozen=True)
@@ -149,13 +146,6 @@ def _third_moment(m: Floats) -> Floats:
 def _fourth_moment(m: Floats) -> Floats:
     moment: Floats = m[3] - m[0] * (4 * m[2] - m[0] * (6 * m[1] - 3 * m[0] ** 2))
     return moment
-
-
-def sign_bounds(sample: Sample) -> tuple[float, float]:
-    """Data that never change sign are taken to come from a law that does not."""
-    low = 0.0 if all(least >= 0 for least, _ in sample.ranges) else -math.inf
-    high = 0.0 if low and all(greatest <= 0 for _, greatest in sample.ranges) else math.inf
-    return low, high
 
 
 def var(ddof: int = 0) -> Statistic:
