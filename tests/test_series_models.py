@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose
-from oracles import assert_frequencies, dataset
-from scipy import signal
+from oracles import Z_LIMIT, assert_frequencies, assert_same_law, dataset
+from scipy import signal, stats
 
 import restrap as rs
 
@@ -84,9 +84,20 @@ def test_resamples_obey_the_fitted_recursion(order, n, burn_in):
         shocks = lags(each - fit.mean, order) @ np.append(1, -fit.coefficients)
         assert_allclose(pool[np.searchsorted(pool, shocks - 1e-10)], shocks, atol=1e-9)
         assert np.allclose(each[:order], x[:order]) == (burn_in == 0 or order == 0)
-    for name, expected in [("mean", series.mean(axis=1)), ("std", series.std(axis=1))]:
+    for name, expected in [("skew", stats.skew(series, axis=1)), ("std", series.std(axis=1))]:
         found = rs.bootstrap(x, name, scheme=scheme, n_resamples=11, rng=1).replicates
-        assert_allclose(found, expected, rtol=1e-10)
+        assert_allclose(found, expected, rtol=1e-9, atol=1e-12)
+
+
+@pytest.mark.parametrize(("n", "burn_in"), [(30, 0), (250, 0), (700, 0), (700, 1), (700, 90)])
+def test_the_mean_by_its_shortcut_against_the_recursion(n, burn_in):
+    x = np.exp(simulate([0.3, 0.1], n) / 2)
+    x[:2] += 25  # so that the start matters
+    options = {"scheme": rs.Autoregressive(2, burn_in=burn_in), "n_resamples": 20_000}
+    fast = rs.bootstrap(x, "mean", rng=1, **options).replicates
+    slow = rs.bootstrap(x, rs.stats.vectorized(np.mean), rng=2, **options).replicates
+    assert_same_law(fast, slow)
+    assert abs(fast.mean() - slow.mean()) < Z_LIMIT * 2**0.5 * stats.sem(slow)
 
 
 def test_residuals_are_drawn_evenly():

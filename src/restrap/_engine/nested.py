@@ -15,7 +15,7 @@ from .routes import choose_route, gather_route
 # From inner replicates, by (outer resample, inner resample, component), to one number for each
 # outer resample and component. Failed inner replicates are NaN.
 Summary = Callable[[Floats], Floats]
-_GATHER_BELOW = 2**14  # numbers in all of a resample's inner resamples
+_BINDING_COST = 1e5  # nanoseconds to bind a statistic to a resample, and so reach its shortcuts
 
 
 def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
@@ -50,8 +50,8 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
 def _inner_source(job: Job, samples: list[Sample], key: Key, inner: int) -> Source[Draws]:
     samplers = bind_samplers(samples, [sampler.scheme for sampler in job.samplers], key)
     numbers = inner * sum(sample.n * sample.width for sample in samples)
-    if numbers < _GATHER_BELOW or not job.estimator.compiled:
-        return gather_route(job.estimator, samplers, errors=False)  # quicker than binding anew
+    if numbers * job.estimator.cost < _BINDING_COST or not job.estimator.compiled:
+        return gather_route(job.estimator, samplers, errors=False)
     return choose_route(job.statistic._bind(samples), samplers, errors=False)
 
 

@@ -1,5 +1,6 @@
 """Runs a range of replicates in chunks, on Python threads that live only for the call."""
 
+import _thread
 import os
 import threading
 from collections.abc import Callable
@@ -9,10 +10,11 @@ from .._base.scheme import BATCH_NUMBERS, Source
 
 T = TypeVar("T")
 # In nanoseconds. Less work than this does not repay starting a thread.
-_WORK_PER_THREAD = 7e5
+_WORK_PER_THREAD = 3e5
 # Between chunks Python runs, and Ctrl-C is heard.
 _LONGEST_CHUNK = 2.5e7
 _CHUNKS_PER_THREAD = 6
+_BRIEF_WORK = 5e6
 
 
 def usable_cpus() -> int:
@@ -50,20 +52,40 @@ def run_chunks(
         except BaseException as error:
             raised[first if isinstance(error, Exception) and first is not None else -1] = error
 
-    helpers: list[threading.Thread] = []
+    joins: list[Callable[[], object]] = []
     try:
         for _ in range(min(workers, -((start - stop) // size)) - 1):
-            helper = threading.Thread(target=take_chunks, name="restrap")
-            helper.start()
-            helpers.append(helper)
+            joins.append(_start(take_chunks, bare=work < _BRIEF_WORK))
         take_chunks()
     except BaseException as error:
         raised[-1] = error
     finally:
-        for helper in helpers:
-            helper.join()
+        for join in joins:
+            join()
     if raised:
         raise raised[min(raised)]
+
+
+def _start(task: Callable[[], None], bare: bool) -> Callable[[], object]:
+    """Starts a thread, and returns what waits for it.
+
+    `Thread.start` waits until the thread runs, which is a tenth of a small call's time.
+    """
+    if not bare:
+        thread = threading.Thread(target=task, name="restrap")
+        thread.start()
+        return thread.join
+    running = threading.Lock()
+    running.acquire()
+
+    def run() -> None:
+        try:
+            task()
+        finally:
+            running.release()
+
+    _thread.start_new_thread(run, ())
+    return running.acquire
 
 
 def _chunk_size(source: Source[T], work: float, workers: int) -> int:

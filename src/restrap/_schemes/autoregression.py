@@ -12,10 +12,12 @@ from .._base.features import Features, Moments
 from .._base.inputs import read_samples
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Scheme, Source
+from .._base.seeds import child_key
 from .._base.series import gap_notes, lagged_products, least_squares, single_series, standardised
 from .._base.types import Arrays, Floats, Key
 from .._core import series as kernels
 from .block_sampler import SERIAL
+from .iid import IndependentRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,6 +202,8 @@ class Recursion(Sampler):
             return None
         scale = features.scales.item()
         offset = self.fit.mean * scale - features.shifts.item()
+        if degrees == [1] and (linear := self._mean_without_recursion(scale, offset)):
+            return linear
 
         def draw(start: int, stop: int) -> Moments:
             with np.errstate(all="ignore"):
@@ -212,3 +216,44 @@ class Recursion(Sampler):
 
         cost = (self.size + self.burn_in) * (1.5 + 0.2 * self.fit.order + 0.2 * sum(degrees))
         return Source(draw, cost, 16, self.block)
+
+    def _mean_without_recursion(self, scale: float, offset: float) -> Source[Moments] | None:
+        """The series' sum is linear in its shocks. Away from the ends they all have one weight, to
+        the last bit, so those need only counts."""
+        fit, n, burn_in = self.fit, self.size, self.burn_in
+        steps = burn_in + n - fit.order
+        if not fit.stationary or not fit.order:
+            return None
+        # reach[k] is the effect of a unit shock on the sum of k values from its own on.
+        impulse = np.eye(fit.order)[-1]
+        reach = np.append(0, self._without_shocks(impulse, fit.order - 1, steps).cumsum())
+        left = np.arange(steps, 0, -1)
+        weights = reach[left] - reach[np.maximum(left - n, 0)]
+        plain = np.abs(weights - reach[-1]) <= 4e-16 * abs(reach[-1])
+        plain[plain.cumsum() > len(fit.residuals)] = False
+        edge, bulk = weights[~plain], int(plain.sum())
+        if len(edge) > steps / 4:
+            return None
+
+        pool = Sample((fit.residuals * scale,))
+        features = Features(pool.arrays[0].reshape(1, 1, -1), ((0,),), keep_zero=True)
+        counted = IndependentRows(self.scheme, pool, child_key(self.key, 0), bulk).moments(
+            features, False
+        )
+        if counted is None:
+            return None
+        gathered = IndependentRows(self.scheme, pool, child_key(self.key, 1), max(len(edge), 1))
+        fixed = self._without_shocks(self.first * scale, burn_in, n).sum()
+
+        def draw(start: int, stop: int) -> Moments:
+            shocks = (counted.draw(start, stop).means + features.shifts) / features.scales
+            ends = (gathered.resamples(start, stop)[0][:, : len(edge)] * edge).sum(1, keepdims=True)
+            return Moments(offset + (fixed + bulk * reach[-1] * shocks + ends) / n, n)
+
+        return Source(draw, counted.cost + 2 * len(edge), 16 + 8 * len(edge), counted.step)
+
+    def _without_shocks(self, first: Floats, burn_in: int, n: int) -> Floats:
+        out, none = np.empty((1, n)), np.zeros(1)
+        kernels.autoregress(self.key, 0, self.fit.coefficients, first, none, burn_in, n, False, out)
+        series: Floats = out[0]
+        return series
