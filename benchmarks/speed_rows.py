@@ -83,6 +83,34 @@ def forty_scipy_calls(data, resamples):
     return [scipy(np.mean)(data, 9999) for _ in range(40)]
 
 
+def our_permutations(data, resamples):
+    halves, difference = tuple(np.split(data, 2)), rs.stats.difference("mean")
+    return rs.permutation_test(halves, difference, n_resamples=resamples, rng=1, workers=2)
+
+
+def scipy_permutations(data, resamples):
+    from scipy import stats
+
+    def difference(x, y, axis):
+        return x.mean(axis) - y.mean(axis)
+
+    return stats.permutation_test(
+        np.split(data, 2), difference, n_resamples=resamples, batch=100, rng=1
+    )
+
+
+def our_pairs(data, resamples):
+    fit = rs.regression(data[:, 1:], data[:, 0], n_resamples=resamples, rng=1, workers=2)
+    return fit.interval("percentile")
+
+
+def lstsq_loop(data, resamples):
+    design, rng = np.column_stack([np.ones(len(data)), data[:, 1:]]), np.random.default_rng(1)
+    draws = (rng.integers(len(data), size=len(data)) for _ in range(resamples))
+    fits = [np.linalg.lstsq(design[rows], data[rows, 0], rcond=None)[0] for rows in draws]
+    return np.quantile(fits, [0.025, 0.975], axis=0)
+
+
 def series_row(name, target, scheme, method):
     percentile, default = (ours("mean", each, scheme=scheme) for each in ("percentile", "auto"))
     return Row(name, (10**4,), target, percentile, {"tsbootstrap": tsbootstrap(method)}, default)
@@ -150,5 +178,19 @@ ROWS = [
         4,
         rs.Autoregressive(2),
         lambda ts: ts.ResidualBootstrap(model=ts.AR(order=2)),
+    ),
+    Row(
+        "permutation, difference of means, 5,000 + 5,000",
+        (10**4,),
+        40,
+        our_permutations,
+        {"SciPy": scipy_permutations},
+    ),
+    Row(
+        "regression by pairs, percentile, n = 10^4, 5 columns",
+        (10**4, 6),
+        30,
+        our_pairs,
+        {"lstsq loop": lstsq_loop},
     ),
 ]

@@ -6,6 +6,7 @@ from oracles import FALSE_ALARM, Z_LIMIT, all_resamples, assert_drawn_from, asse
 from scipy import stats
 
 from restrap._core import counts, small
+from restrap._schemes.iid import Law
 
 KEY = (11, 12)
 AWKWARD = [39, 40, 41, 127, 129, 1009, 16384, 16385, 40009]
@@ -13,7 +14,7 @@ AWKWARD = [39, 40, 41, 127, 129, 1009, 16384, 16385, 40009]
 
 def draw(n, replicates, size=None, start=0):
     out = np.empty((replicates, n))
-    counts.fill_counts(KEY, start, size or n, out)
+    counts.fill_counts(KEY, start, Law.MULTINOMIAL, size or n, out)
     return out
 
 
@@ -63,7 +64,16 @@ def sums_of(columns, replicates, repeats=(), factors=(), draws=None):
     out = np.empty((width + len(factors), replicates, 1))
     draws = draws or columns.shape[1]
     counts.feature_sums(
-        KEY, 0, draws, columns, repeats, np.ones(width), np.zeros(width), factors, out
+        KEY,
+        0,
+        Law.MULTINOMIAL,
+        draws,
+        columns,
+        repeats,
+        np.ones(width),
+        np.zeros(width),
+        factors,
+        out,
     )
     return out[:, :, 0]
 
@@ -125,3 +135,24 @@ def test_small_samples_are_unbiased_where_rejection_matters(n):
         if share < 1:
             assert_binomial(total, n, share)
             assert abs(total.mean() - n * share) < Z_LIMIT * stats.sem(total)
+
+
+@pytest.mark.parametrize("n", [3, 1009, 16385])
+def test_poisson_counts(n):
+    block = np.empty((max(2000, 3 * 10**6 // n), n))
+    counts.fill_counts(KEY, 0, Law.POISSON, n, block)
+    for values, mean in [(block, 1), (block[:, -1], 1), (block[:, -2:].sum(axis=1), 2)]:
+        found = np.bincount(values.astype(int).ravel(), minlength=2 * mean + 30)
+        assert_frequencies(found, stats.poisson.pmf(np.arange(len(found)), mean))
+    squares = (block.sum(axis=1) - n) ** 2
+    assert abs(squares.mean() - n) < Z_LIMIT * stats.sem(squares)
+
+
+@pytest.mark.parametrize(("n", "size"), [(9, 4), (9, 1), (1001, 40), (20_001, 19_000)])
+def test_subset_counts(n, size):
+    block = np.empty((max(1000, 10**6 // n), n))
+    counts.fill_counts(KEY, 0, Law.SUBSET, size, block)
+    assert (block.sum(axis=1) == size).all() and block.max() == 1
+    for part in (block[:, : n // 2], block[:, -1:]):
+        law = stats.hypergeom.pmf(np.arange(n + 1), n, part.shape[1], size)
+        assert_frequencies(np.bincount(part.sum(axis=1).astype(int), minlength=n + 1), law)

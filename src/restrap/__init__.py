@@ -5,10 +5,12 @@ from ._api.abc import abc_interval
 from ._api.bootstrap import bootstrap
 from ._api.coverage import Coverage, coverage
 from ._api.diagnosis import Diagnosis, Finding
+from ._api.hypothesis_tests import Significance, bootstrap_test, permutation_test
 from ._api.influence import Influence, influence
 from ._api.interval import Interval
 from ._api.iterators import indices, resamples
 from ._api.jackknife import Jackknife, jackknife
+from ._api.regression import Regression, regression
 from ._api.result import Result
 from ._api.tuning import BlockLength, block_length, estimate_rate
 from ._base.problems import (
@@ -28,11 +30,13 @@ from ._schemes.blocks import (
     Stationary,
 )
 from ._schemes.frequency import FrequencyDomain
+from ._schemes.grouped import Cluster, Stratified
 from ._schemes.iid import IID
 from ._schemes.parametric import Parametric
 from ._schemes.rate import Rate
 from ._schemes.smoothed import Smoothed
 from ._schemes.subsample import Subsample
+from ._schemes.weights import Balanced, Bayesian, Poisson
 
 __version__ = "0.1.0"
 
@@ -40,8 +44,11 @@ __all__ = [
     "IID",
     "Autoregressive",
     "AutoregressiveFit",
+    "Balanced",
+    "Bayesian",
     "BlockLength",
     "CircularBlock",
+    "Cluster",
     "Coverage",
     "Diagnosis",
     "FailedResamplesWarning",
@@ -55,24 +62,31 @@ __all__ = [
     "MovingBlock",
     "NonOverlappingBlock",
     "Parametric",
+    "Poisson",
     "Rate",
+    "Regression",
     "ReliabilityWarning",
     "RestrapWarning",
     "Result",
     "Scheme",
     "Sieve",
+    "Significance",
     "Smoothed",
     "Stationary",
+    "Stratified",
     "Subsample",
     "abc_interval",
     "block_length",
     "bootstrap",
+    "bootstrap_test",
     "coverage",
     "estimate_rate",
     "indices",
     "influence",
     "instruction_set",
     "jackknife",
+    "permutation_test",
+    "regression",
     "resamples",
     "stats",
 ]

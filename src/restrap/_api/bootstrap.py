@@ -5,8 +5,9 @@ from typing import Any
 from .._base.arguments import check_choice, check_count
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._engine.job import Job
+from ..stats._callables import GivenClusters
 from ..stats._lookup import StatisticLike, as_statistic
-from .request import SchemeLike, read_problem, read_schemes, read_workers
+from .request import SchemeLike, read_problem, read_schemes, read_workers, with_clusters
 from .result import Result
 from .run import Run
 from .steadiness import FIRST_ROUND, until_steady
@@ -72,9 +73,12 @@ def bootstrap(
     errors = None if std_error is None else as_statistic(std_error, "std_error")
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
     schemes = read_schemes(scheme, len(samples))
+    samples, chosen = with_clusters(samples, chosen, schemes)
     if plan == "exact":
         schemes = tuple(each._exact() for each in schemes)
     seed = resolve_seed(rng)
+    if errors is not None and samples[0].ends_with_clusters:
+        errors = GivenClusters.around(errors)
     job = Job(samples, chosen, schemes, root_key(seed), errors, threads, strict)
     run = Run.start(job, seed, count)
     return Result((until_steady(run) if plan == "auto" else run).announce())

@@ -108,7 +108,7 @@ def _dominant_row(run: Run, which: int, row: int, component: int) -> Iterator[Fi
     """Jackknife-after-bootstrap: the resamples that miss a row are a bootstrap of the others."""
     sample, samples = run.samples[which], list(run.samples)
     samples[which] = sample.without(row)
-    job: Job = replace(run.job, samples=samples, schemes=run.schemes, raise_on_failure=False)
+    job: Job = replace(run.job, samples=samples, raise_on_failure=False)
     try:
         without = Run.start(replace(job, std_error=None), run.seed, _RERUN)
     except ValueError:  # the statistic needs that row, and the failures say so already

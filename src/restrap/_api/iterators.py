@@ -1,7 +1,7 @@
 """Resamples and their indices, for a loop of one's own."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from .._base.arguments import check_count
 from .._base.inputs import holds_arrays, read_samples
 from .._base.sample import Sample
+from .._base.scheme import Sampler
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._base.types import Arrays, Floats, Ints
 from .._engine.job import bind_samplers, count_outcomes
@@ -34,7 +35,7 @@ def resamples(
     """
     count = check_count(n_resamples, "n_resamples")
     samples = read_samples(data, paired, nan_policy)
-    schemes = read_schemes(scheme, len(samples))
+    schemes = [each._for_count(count) for each in read_schemes(scheme, len(samples))]
     samplers = bind_samplers(samples, schemes, root_key(resolve_seed(rng)))
     count = count_outcomes(samplers) or count
     as_tuple = holds_arrays(data)
@@ -43,7 +44,7 @@ def resamples(
         arrays = [array for sampler in samplers for array in sampler.resamples(start, stop)]
         return zip(*arrays, strict=True) if as_tuple else iter(arrays[0])
 
-    return _in_batches(batch, count, sum(each.size * each.sample.width for each in samplers))
+    return _in_batches(batch, count, samplers)
 
 
 def indices(
@@ -55,12 +56,16 @@ def indices(
     """
     rows, count = check_count(n, "n"), check_count(n_resamples, "n_resamples")
     placeholder = Sample((np.empty((rows, 0)),))
-    (sampler,) = bind_samplers([placeholder], read_schemes(scheme, 1), root_key(resolve_seed(rng)))
+    schemes = [each._for_count(count) for each in read_schemes(scheme, 1)]
+    (sampler,) = bind_samplers([placeholder], schemes, root_key(resolve_seed(rng)))
     count = count_outcomes([sampler]) or count
-    return _in_batches(lambda *span: iter(sampler.indices(*span)), count, sampler.size)
+    return _in_batches(lambda *span: iter(sampler.indices(*span)), count, [sampler])
 
 
-def _in_batches(batch: Callable[[int, int], Iterator[T]], count: int, numbers: int) -> Iterator[T]:
-    step = max(1, _BATCH_NUMBERS // numbers)
+def _in_batches(
+    batch: Callable[[int, int], Iterator[T]], count: int, samplers: Sequence[Sampler]
+) -> Iterator[T]:
+    numbers = sum(each.size * max(each.sample.width, 1) for each in samplers)
+    step = 1 if any(each.ragged for each in samplers) else max(1, _BATCH_NUMBERS // numbers)
     batches = (batch(start, min(start + step, count)) for start in range(0, count, step))
     return itertools.chain.from_iterable(batches)

@@ -1,6 +1,7 @@
 """The arguments that entry points share, checked and turned into what the engine takes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from .._base.arguments import check_count
@@ -9,7 +10,9 @@ from .._base.sample import Sample
 from .._base.scheme import Scheme
 from .._base.statistic import Statistic
 from .._schemes.iid import IID
+from ..stats._callables import GivenClusters, Plain
 from ..stats._lookup import StatisticLike, as_statistic, prefer_built_in
+from ..stats._user_code import has_parameter
 
 SchemeLike: TypeAlias = Scheme | Sequence[Scheme] | None
 
@@ -46,3 +49,19 @@ def _read_scheme(scheme: object) -> Scheme:
 def read_workers(workers: int | None) -> int | None:
     """None is the default, and so is SciPy's -1."""
     return None if workers is None or workers == -1 else check_count(workers, "workers")
+
+
+def with_clusters(
+    samples: Sequence[Sample], statistic: Statistic, schemes: Sequence[Scheme]
+) -> tuple[Sequence[Sample], Statistic]:
+    """If the user's function asks for them, each row's cluster travels as one more array."""
+    if not (isinstance(statistic, Plain) and has_parameter(statistic.function, "clusters")):
+        return samples, statistic
+    codes = schemes[0]._cluster_codes(samples[0])
+    if codes is None:
+        return samples, statistic
+    if len(samples) > 1:
+        raise ValueError("a function can take `clusters` for one sample only; stack the samples")
+    arrays = (*samples[0].arrays, codes.astype(float))
+    sample = replace(samples[0], arrays=arrays, ends_with_clusters=True)
+    return [sample], GivenClusters.around(statistic)

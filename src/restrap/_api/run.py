@@ -16,7 +16,6 @@ from .._engine.job import Job, checked_estimate, count_outcomes
 from . import cautions
 
 MOST_FAILED = 0.2  # past this share of failures, the survivors say too little about the rest
-_TIE = 32 * float(np.finfo(float).eps)
 
 
 class Kept(NamedTuple):
@@ -52,7 +51,7 @@ class Run:
     def start(cls, job: Job, seed: int, count: int) -> "Run":
         """Draws `count` replicates, or all there are if the scheme lists them."""
         checked_estimate(job.estimator)
-        job = job.tuned()
+        job = job.under([each._for_count(count) for each in job.schemes], job.key).tuned()
         _ = job.design  # refuses what cannot be analysed before any work is done
         count = count_outcomes(job.samplers) or count
         return cls(
@@ -185,21 +184,14 @@ class Run:
 
     @lazy
     def tolerance(self) -> Floats:
-        """How far rounding in the data and in the statistic can move a replicate.
-
-        The standard error times sqrt(n) is the statistic's response to the data's whole spread.
-        """
-        response = max(
-            sample.n**0.5 * max(abs(low), abs(high)) / (high - low) if high > low else 0.0
-            for sample in self.samples
-            for low, high in sample.ranges
-        )
-        return _TIE * np.abs(self.estimate) + min(_TIE * response, 0.01) * self.standard_error
+        return summaries.tie_tolerance(self.samples, self.estimate, self.standard_error)
 
     @property
     def standing_cautions(self) -> tuple[str, ...]:
         """Those that hold for every use of the replicates."""
-        extreme = self.design.ordinary and cautions.at_an_extreme(
+        extreme = (
+            self.design.ordinary or (self.design.methods is None and not self.design.from_model)
+        ) and cautions.at_an_extreme(
             self.traits, self.samples, self.estimate, self.values, self.probabilities
         )
         return (*([extreme] if extreme else []), *self.design.notes, *self.notes)
@@ -209,7 +201,9 @@ class Run:
         if self.design.has_scores:
             return scores.acceleration(self.job.samplers, self.draws.values)
         unit = np.where(self.standard_error > 0, self.standard_error, 1.0)
-        return deletion.acceleration(self.job.estimator, unit)
+        return deletion.acceleration(
+            self.job.estimator, [each.partition for each in self.job.samplers], unit
+        )
 
     @lazy
     def better_bias(self) -> Floats:

@@ -32,13 +32,19 @@ def ask_if_ambiguous(arrays: Sequence[Floats]) -> bool:
 
 
 def read_samples(
-    data: Any, paired: bool | None, nan_policy: str, pairing: Pairing = ask_if_ambiguous
+    data: Any,
+    paired: bool | None,
+    nan_policy: str,
+    pairing: Pairing = ask_if_ambiguous,
+    labels: Sequence[str] = (),
 ) -> tuple[Sample, ...]:
     """One sample, or several independent ones. `pairing` decides where `paired` is None."""
     omit = check_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
     if paired is not None:
         paired = check_flag(paired, "paired")
-    if holds_arrays(data):
+    if labels:  # separate arguments, each with a name of its own
+        parts = [_read_part(item, label) for item, label in zip(data, labels, strict=True)]
+    elif holds_arrays(data):
         parts = [_read_part(item, f"data[{i}]") for i, item in enumerate(data)]
     else:
         parts = [_read_part(data, "data")]

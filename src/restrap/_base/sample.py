@@ -20,6 +20,7 @@ class Sample:
     arrays: Arrays
     names: tuple[tuple[str, ...] | None, ...] = ()  # each array's column names, where it has any
     kept: Bools | None = None  # which of the caller's rows remain, if some were omitted
+    ends_with_clusters: bool = False  # whether the last array is each row's cluster
 
     @property
     def n(self) -> int:

@@ -76,6 +76,8 @@ class Design:
     has_errors: bool = True
     # Whether every resample has the data's own mean.
     fixed_mean: bool = False
+    # Whether rows get fractional weights, and there are no resamples to gather.
+    fractional: bool = False
     # Whether `rescale` is for the usual rate, the square root of n.
     root_n: bool = True
     # What the user must be warned of.
@@ -104,6 +106,7 @@ class Design:
             serial=self.serial and other.serial,
             has_errors=self.has_errors and other.has_errors,
             fixed_mean=self.fixed_mean or other.fixed_mean,
+            fractional=self.fractional or other.fractional,
             root_n=self.root_n and other.root_n,
             notes=self.notes + other.notes,
         )
@@ -114,6 +117,29 @@ class Design:
 Trial: TypeAlias = "Callable[[Sequence[Scheme], int], Floats]"
 
 
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """Rows fall into units, which are drawn whole, and units into strata."""
+
+    clusters: Ints | None  # each row's unit; None if the rows are the units
+    strata: Ints  # each unit's
+
+    def by_unit(self, values: Floats) -> Floats:
+        """Sums, from (row, component)."""
+        return values if self.clusters is None else _sums_by(self.clusters, values)
+
+    def centred(self, values: Floats, sizes: Floats | None = None) -> Floats:
+        """Within strata, from (unit, component). A unit may stand for `sizes` units."""
+        weights = np.ones((len(values), 1)) if sizes is None else sizes[:, np.newaxis]
+        means = _sums_by(self.strata, values) / _sums_by(self.strata, weights)
+        centred: Floats = values - weights * means[self.strata]
+        return centred
+
+
+def _sums_by(codes: Ints, values: Floats) -> Floats:
+    return np.array([np.bincount(codes, column) for column in values.T], float).T
+
+
 class Scheme(ABC):
     """A way to redraw data."""
 
@@ -122,6 +148,13 @@ class Scheme(ABC):
 
     def _tune(self, lengths: Sequence[int], trial: Trial) -> "Sequence[Scheme] | None":
         """If settings are left to be chosen by trying the statistic: a scheme for each sample."""
+        return None
+
+    def _for_count(self, count: int) -> "Scheme":
+        """The scheme for this many resamples, if their number matters."""
+        return self
+
+    def _cluster_codes(self, sample: Sample) -> Ints | None:
         return None
 
     def _exact(self) -> "Scheme":
@@ -140,6 +173,9 @@ class Sampler:
 
     picks_rows = True
     compiled = True  # whether it mostly runs without the GIL, and calls none of the user's code
+    ragged = False  # whether resamples differ in length, and so are gathered one at a time
+    independent_rows = True  # if not, standard errors need `error_from_influence`
+    partition: Partition | None = None
     block = 1  # replicates are cheapest in multiples of this
     design = Design()
 
@@ -177,12 +213,16 @@ class Sampler:
         """
         return None
 
+    def inner_scheme(self, replicate: int) -> Scheme:
+        """For resampling that replicate's resample in turn."""
+        return self.scheme
+
     def expected_counts(self) -> Floats | None:
         """The mean of `counts`, if the scheme favours some rows by the way it is built."""
         return None
 
     def error_from_influence(self, slopes: Floats) -> Floats:
-        """With a `serial` design that has errors: the standard error of the mean of each column."""
+        """Without `independent_rows`: the standard error of the mean of each column."""
         raise NotImplementedError
 
     def scores(self, start: int, stop: int) -> Floats | None:

@@ -105,6 +105,10 @@ class Estimator(ABC):
         """Replicates through something cheaper than counts, if the samplers offer it."""
         return None
 
+    def regrouped(self, first: Sampler) -> Source[Draws] | None:
+        """A fast way to the statistic of `first`'s subset of the pooled rows, and the rest."""
+        return None
+
     def leave_one_out(self, which: int, rows: slice) -> Floats | None:
         """How the estimate changes without each of these rows of a sample, by a closed form."""
         return None

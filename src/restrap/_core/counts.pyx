@@ -12,14 +12,14 @@ from .segments cimport (
 from .variates cimport binomial
 
 
-def fill_counts(tuple key, int64_t start, int64_t draws, double[:, ::1] out):
-    """Row b of `out` becomes `Generator.multinomial(draws, [1 / n] * n)` of replicate start + b."""
+def fill_counts(tuple key, int64_t start, int kind, int64_t draws, double[:, ::1] out):
+    """Row b of `out` becomes the counts of replicate start + b, of a kind in segments.pxd."""
     cdef rs_key family = as_key(key)
     cdef Segments segments
     cdef Py_ssize_t b = 0, i, first, rows, lanes, n = out.shape[1]
     cdef int lane
     cdef uint8_t *counts
-    if open_segments(&segments, n, draws / <double>n) < 0:
+    if open_segments(&segments, kind, n, draws / <double>n) < 0:
         raise MemoryError
     lanes = segments.loops.lanes
     with nogil:
@@ -104,6 +104,7 @@ cdef void add_single_rows(Work *work, Segments *segments, Py_ssize_t offset) noe
 def feature_sums(
     tuple key,
     int64_t start,
+    int kind,
     int64_t draws,
     const double[:, ::1] columns,
     const int64_t[::1] repeats,
@@ -127,7 +128,7 @@ def feature_sums(
     for j in range(repeats.shape[0]):
         population += repeats[j]
 
-    cdef int status = open_segments(&segments, singles, draws / <double>population)
+    cdef int status = open_segments(&segments, kind, singles, draws / <double>population)
     lanes = segments.loops.lanes
     cdef void *allocation = malloc(
         sizeof(double) * (RS_TILE * (features + lanes) + groups * features * lanes) + 64

@@ -1,10 +1,11 @@
 """Statistics of ranks, each one pass over a resample's counts on data sorted once.
 
 Throughout, `ordered` is a column sorted, `order` its `argsort`, and row b of `counts` says how
-often resample b holds each row of the unsorted data.
+often resample b holds each row of the unsorted data. Rank k is sought at k + 1/2 draws, its
+middle, so that fractional counts are treated evenly.
 """
 
-from libc.math cimport INFINITY, NAN, floor, sqrt
+from libc.math cimport INFINITY, NAN, fabs, floor, rint, sqrt
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free, malloc
 
@@ -20,7 +21,8 @@ cdef inline double total_of(const double *counts, Py_ssize_t n) noexcept nogil:
         d += counts[4 * i + 3]
     for i in range(n - n % 4, n):
         a += counts[i]
-    return (a + b) + (c + d)
+    a = (a + b) + (c + d)
+    return rint(a) if fabs(a - rint(a)) < 1e-6 else a  # fractional weights scaled to add up to n
 
 
 cdef inline Py_ssize_t advance(
@@ -49,11 +51,11 @@ def quantiles(
             for j in range(levels.shape[0]):
                 position = (total - 1) * levels[j]
                 rank = floor(position)
-                i = advance(&counts[b, 0], &order[0], n, i, &passed, rank)
+                i = advance(&counts[b, 0], &order[0], n, i, &passed, rank + 0.5)
                 out[j, b] = ordered[i] if total > 0 else NAN
                 if position > rank:
                     further = passed
-                    upper = ordered[advance(&counts[b, 0], &order[0], n, i, &further, rank + 1)]
+                    upper = ordered[advance(&counts[b, 0], &order[0], n, i, &further, rank + 1.5)]
                     out[j, b] += (upper - ordered[i]) * (position - rank)
 
 
@@ -83,17 +85,17 @@ cdef double median_deviation(
     const double *ordered, const int64_t *order, const double *counts, Py_ssize_t n
 ) noexcept nogil:
     cdef double total = total_of(counts, n), passed = 0
-    cdef double lower = floor((total - 1) / 2), upper = floor(total / 2)
+    cdef double lower = floor((total - 1) / 2) + 0.5, upper = floor(total / 2) + 0.5
     cdef Py_ssize_t left = advance(counts, order, n, -1, &passed, lower)
     cdef Py_ssize_t right = advance(counts, order, n, left, &passed, upper)
     cdef double median = 0.5 * ordered[left] + 0.5 * ordered[right]
     cdef double below, above, deviation = 0, first = 0
     cdef bint go_left
-    # Walk outward from the median, nearest first. No drawn row lies between left and right.
-    right, passed = max(right, left + 1), 0
+    # Walk outward from the median, nearest first.
+    right, passed = left + 1, 0
     while passed <= upper and (left >= 0 or right < n):
         below = median - ordered[left] if left >= 0 else INFINITY
-        above = ordered[right] - median if right < n else INFINITY
+        above = fabs(ordered[right] - median) if right < n else INFINITY
         go_left = left >= 0 and below <= above
         deviation = min(below, above)
         if passed <= lower:
@@ -101,7 +103,7 @@ cdef double median_deviation(
         passed += counts[order[left if go_left else right]]
         left -= go_left
         right += 1 - go_left
-    return 0.5 * first + 0.5 * deviation
+    return 0.5 * first + 0.5 * deviation if total > 0 else NAN
 
 
 def median_deviations(

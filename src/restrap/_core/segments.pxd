@@ -10,6 +10,13 @@ cdef enum:
     MOST_PATCHES = 1024
 
 
+# As `Law` in _schemes/iid.py.
+cdef enum:
+    MULTINOMIAL = 0
+    POISSON = 1  # independent counts with mean 1
+    SUBSET = 2  # 0 or 1, with a given total
+
+
 # How to draw Poisson counts for a segment; see segments.pyx.
 cdef struct PoissonLaw:
     double rate
@@ -20,9 +27,10 @@ cdef struct PoissonLaw:
     int fewest_patches
 
 
-# Multinomial counts over n rows for a group of replicates, one segment after another.
+# Counts over n rows for a group of replicates, one segment after another.
 cdef struct Segments:
     const rs_loops *loops
+    int kind
     int64_t n, length  # rows in all and in a full segment
     PoissonLaw law
     rs_bounded patch_bounds
@@ -34,7 +42,9 @@ cdef struct Segments:
     void *allocation
 
 
-cdef int open_segments(Segments *segments, int64_t n, double draws_per_row) noexcept nogil
+cdef int open_segments(
+    Segments *segments, int kind, int64_t n, double draws_per_row
+) noexcept nogil
 cdef void close_segments(Segments *segments) noexcept nogil
 cdef void begin_replicates(
     Segments *segments, rs_key key, int64_t first, int64_t wanted, int64_t draws

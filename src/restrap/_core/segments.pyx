@@ -9,6 +9,8 @@ A byte has only probabilities in 256ths, so step 2 writes the Poisson law as a m
 (1 - e) * byte law + e * remainder, with e about 0.02. All rows take the byte law in the vector
 loop. Then a Poisson number of uniformly placed patches overwrite their rows from the remainder,
 which hits each row independently with probability e.
+
+Poisson counts are step 2 alone. A subset starts from a bit for each row, in one long segment.
 """
 
 from libc.math cimport M_PI, ceil, exp, log, sqrt
@@ -18,8 +20,8 @@ from libc.string cimport memset
 
 from .isa cimport RS_MAX_LANES, RS_THRESHOLDS, chosen_loops, seed_lane
 from .pcg cimport (
-    rs_accepted_word, rs_bounded, rs_bounded_by, rs_key, rs_pcg, rs_stream, rs_take_digit,
-    rs_uniform,
+    rs_accepted_word, rs_below, rs_bounded, rs_bounded_by, rs_key, rs_pcg, rs_stream,
+    rs_take_digit, rs_uniform,
 )
 from .variates cimport binomial
 
@@ -89,9 +91,11 @@ cdef void tabulate_law(PoissonLaw *law, double rate, int64_t rows) noexcept nogi
     tabulate_patch_numbers(law, -log(kept) * rows)
 
 
-cdef int open_segments(Segments *segments, int64_t n, double draws_per_row) noexcept nogil:
+cdef int open_segments(
+    Segments *segments, int kind, int64_t n, double draws_per_row
+) noexcept nogil:
     """Returns -1 without memory. Counts must stay small, so `draws_per_row` is at most 1."""
-    cdef double pieces = max(1., ceil(n / <double>SEGMENT))
+    cdef double pieces = 1 if kind == SUBSET else max(1., ceil(n / <double>SEGMENT))
     cdef int64_t length = 8 * <int64_t>ceil(max(n, 1) / pieces / 8)
     cdef double draws = draws_per_row * min(length, n)
     # The margin under m that leaves the fewest uniform draws, counting those after an overshoot.
@@ -99,9 +103,14 @@ cdef int open_segments(Segments *segments, int64_t n, double draws_per_row) noex
     cdef double margin = sqrt(variance * log(draws * draws / (2 * M_PI * variance)))
     cdef size_t size
     segments.loops = chosen_loops()
-    segments.n, segments.length = n, length
+    segments.kind, segments.n, segments.length = kind, n, length
     segments.law.rate = 0
-    if draws >= FEWEST_FOR_POISSON:
+    if kind == POISSON:
+        tabulate_law(&segments.law, 1, length)
+    elif kind == SUBSET:
+        memset(segments.law.thresholds, 127, RS_THRESHOLDS)
+        segments.law.thresholds[0] = <int8_t>(127 - min(<int>(256 * draws_per_row), 255))
+    elif draws >= FEWEST_FOR_POISSON:
         tabulate_law(&segments.law, draws_per_row * (1 - margin / draws), length)
     segments.patch_bounds = rs_bounded_by(256 * length)
     size = length * segments.loops.lanes
@@ -181,6 +190,22 @@ cdef inline void add_uniform_draws(
     segments.streams[lane] = rng
 
 
+cdef void correct_subset(Segments *segments, int lane, int64_t total) noexcept nogil:
+    """Independent bits are a uniform subset of their own size. So is one row more, or fewer."""
+    cdef uint8_t *counts = <uint8_t *>(segments.counts + lane)
+    cdef Py_ssize_t lanes = segments.loops.lanes
+    cdef int64_t row, wanted = segments.draws_left[lane]
+    cdef uint8_t *count
+    for row in range(segments.n, segments.length):
+        total -= count_of(counts, lanes, row)[0]
+        count_of(counts, lanes, row)[0] = 0
+    cdef uint8_t state = total < wanted
+    while total != wanted:
+        count = count_of(counts, lanes, rs_below(&segments.streams[lane], segments.n))
+        total += state - count[0]
+        count[0] = state
+
+
 cdef int64_t draw_segment(Segments *segments, int64_t start) noexcept nogil:
     """Fills `counts` for the segment that begins at row `start`, and returns its length."""
     cdef int64_t rows = min(segments.length, segments.n - start), words = (rows + 7) >> 3
@@ -189,13 +214,19 @@ cdef int64_t draw_segment(Segments *segments, int64_t start) noexcept nogil:
     cdef rs_bounded bounds = rs_bounded_by(rows)
     cdef int lane, lanes = segments.loops.lanes
     cdef bint poisson = segments.law.rate > 0
-    if poisson:
+    if poisson or segments.kind == SUBSET:
         segments.loops.random_counts(
             &segments.generators, segments.law.thresholds, segments.counts, words, totals
         )
     else:
         memset(segments.counts, 0, 8 * words * lanes)
     for lane in range(segments.active):
+        if segments.kind == POISSON:
+            patch(segments, lane, rows)
+            continue
+        if segments.kind == SUBSET:
+            correct_subset(segments, lane, totals[lane])
+            continue
         draws = segments.draws_left[lane]
         if start + rows < segments.n:
             draws = binomial(&segments.streams[lane], draws, rows / <double>(segments.n - start))

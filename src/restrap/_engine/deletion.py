@@ -1,11 +1,11 @@
 """How an estimate changes when rows are left out, and the acceleration that follows."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from .._base.scheme import BATCH_NUMBERS
+from .._base.scheme import BATCH_NUMBERS, Partition
 from .._base.seeds import Purpose, child_key, numpy_generator
 from .._base.statistic import Draws, Estimator
 from .._base.types import Bools, Floats, Ints
@@ -111,7 +111,31 @@ def _deletions(
     yield changes, None if labels is None else np.bincount(labels).astype(float), None
 
 
-def acceleration(estimator: Estimator, unit: Floats) -> list[float]:
+def _unit_changes(estimator: Estimator, which: int, partition: Partition) -> Floats:
+    """Without each unit, centred within strata. For a function, very many units are merged."""
+    clusters, strata = partition.clusters, partition.strata
+    if clusters is None and has_closed_form(estimator, which):
+        return partition.centred(row_changes(estimator, which).values)
+    n, units = estimator.samples[which].n, len(strata)
+    labels = np.arange(n) if clusters is None else clusters
+    if (
+        clusters is not None
+        and (known := estimator.leave_groups_out(which, labels, units)) is not None
+    ):
+        return partition.centred(known)
+    if units <= LONGEST_UNGROUPED:
+        return partition.centred(group_changes(estimator, which, labels, units).values)
+    pieces = np.maximum(np.bincount(strata) * GROUPS // units, 8)[strata]
+    codes, merged = np.unique(
+        strata * units + fixed_groups(units, units) % pieces, return_inverse=True
+    )
+    changes = group_changes(estimator, which, merged[labels], len(codes)).values
+    return Partition(None, codes // units).centred(changes, np.bincount(merged).astype(float))
+
+
+def acceleration(
+    estimator: Estimator, partitions: Sequence[Partition | None], unit: Floats
+) -> list[float]:
     """By component: sum(u³) / (6 sum(u²)^1.5), over each sample's centred jackknife influences u.
 
     It is NaN where the jackknife values are all equal, and infinite where one is undefined.
@@ -119,7 +143,11 @@ def acceleration(estimator: Estimator, unit: Floats) -> list[float]:
     """
     sums = np.zeros((len(unit), len(estimator.samples), 4, 4))
     for which, sample in enumerate(estimator.samples):
-        for changes, sizes, repeats in _deletions(estimator, which):
+        partition = partitions[which]
+        blocks = _deletions(estimator, which)
+        if partition is not None:
+            blocks = iter([(_unit_changes(estimator, which, partition), None, None)])
+        for changes, sizes, repeats in blocks:
             reductions.add_power_sums(changes, sizes, repeats, sample.n, unit, sums[:, which])
     return [_skewness_over_six(component) for component in sums.tolist()]
 

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import operator
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -101,7 +102,8 @@ class Job:
 
     @lazy
     def samplers(self) -> list[Sampler]:
-        return bind_samplers(self.samples, self.schemes, self.key)
+        """Empty if the job has no schemes, and only collects from sources made elsewhere."""
+        return bind_samplers(self.samples, self.schemes, self.key) if self.schemes else []
 
     @lazy
     def design(self) -> Design:
@@ -147,6 +149,12 @@ class Job:
         return job
 
     def under(self, schemes: Sequence[Scheme], key: Key) -> "Job":
+        if (
+            key == self.key
+            and len(schemes) == len(self.schemes)
+            and all(map(operator.is_, schemes, self.schemes))
+        ):
+            return self
         job = replace(self, schemes=schemes, key=key)
         job.__dict__["estimator"] = self.estimator  # it does not depend on them
         return job

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from .._base.sample import Sample
-from .._base.scheme import BATCH_NUMBERS, Source
+from .._base.scheme import BATCH_NUMBERS, Sampler, Source
 from .._base.seeds import Purpose, child_key
 from .._base.statistic import Draws
-from .._base.types import Floats, Key
+from .._base.types import Floats
 from .job import Job, bind_samplers
-from .routes import choose_route, gather_route
+from .routes import choose_route, gather_route, one_at_a_time
 
 # From inner replicates, by (outer resample, inner resample, component), to one number for each
 # outer resample and component. Failed inner replicates are NaN.
@@ -25,12 +25,22 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
 
     def draw(start: int, stop: int) -> Draws:
         batches = [sampler.resamples(start, stop) for sampler in job.samplers]
+        if any(arrays[0].shape[1] < 1 for arrays in batches):
+            return Draws(*np.full((2, stop - start, components), np.nan))
         outer = estimator.evaluate([tuple(a.copy() for a in arrays) for arrays in batches])
         replicates = np.full((stop - start, inner, components), np.nan)
         for b in np.flatnonzero(np.isfinite(outer.values).all(axis=1)).tolist():
-            samples = [Sample(tuple(array[b] for array in arrays)) for arrays in batches]
+            samples = [
+                Sample(
+                    tuple(array[b] for array in arrays), ends_with_clusters=own.ends_with_clusters
+                )
+                for arrays, own in zip(batches, job.samples, strict=True)
+            ]
+            schemes = [sampler.inner_scheme(start + b) for sampler in job.samplers]
             try:
-                source = _inner_source(job, samples, child_key(root, start + b), inner)
+                source = _inner_source(
+                    job, bind_samplers(samples, schemes, child_key(root, start + b)), inner
+                )
             except ValueError:  # as when a model cannot be fitted to this resample
                 outer.values[b] = np.nan
                 continue
@@ -44,13 +54,15 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
     single = choose_route(estimator, job.samplers, errors=False)
     numbers = sum(sample.n * sample.width for sample in job.samples)
     source = Source(draw, 5e4 + inner * single.cost, 2 * numbers + 4 * inner * components)
-    return job.collect(source, 0, count)
+    ragged = any(sampler.ragged for sampler in job.samplers)
+    return job.collect(one_at_a_time(source) if ragged else source, 0, count)
 
 
-def _inner_source(job: Job, samples: list[Sample], key: Key, inner: int) -> Source[Draws]:
-    samplers = bind_samplers(samples, [sampler.scheme for sampler in job.samplers], key)
+def _inner_source(job: Job, samplers: list[Sampler], inner: int) -> Source[Draws]:
+    samples = [sampler.sample for sampler in samplers]
     numbers = inner * sum(sample.n * sample.width for sample in samples)
-    if numbers * job.estimator.cost < _BINDING_COST or not job.estimator.compiled:
+    quick = numbers * job.estimator.cost < _BINDING_COST and not any(s.ragged for s in samplers)
+    if quick or not job.estimator.compiled:
         return gather_route(job.estimator, samplers, errors=False)
     return choose_route(job.statistic._bind(samples), samplers, errors=False)
 

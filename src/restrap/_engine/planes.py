@@ -10,6 +10,7 @@ from .._base.statistic import Estimator, Summarised, Tangent
 from .._base.types import Floats
 from . import deletion
 from .job import Job
+from .routes import gather_route
 from .summaries import root_sum_of_squares
 
 _NUDGE = 0.01  # of one row's weight
@@ -144,11 +145,15 @@ def _with_counts(estimator: Estimator, samplers: Sequence[Sampler]) -> Source[Su
             "better_bias then needs a function of means; use bias instead"
         )
 
+    gathered = gather_route(estimator, samplers, errors=False)
+
     def draw(start: int, stop: int) -> Summarised:
         if estimator.takes_counts:
             counts = [sampler.counts(start, stop) for sampler in samplers]
             return estimator.at_counts(counts).values, counts
-        values = estimator.evaluate([sampler.resamples(start, stop) for sampler in samplers]).values
-        return values, [count_indices(s.indices(start, stop), s.sample.n) for s in samplers]
+        return gathered.draw(start, stop).values, [
+            s.counts(start, stop) if s.ragged else count_indices(s.indices(start, stop), s.sample.n)
+            for s in samplers
+        ]
 
     return Source(draw, 0, sum(each.sample.n * (1 + each.sample.width) for each in samplers))

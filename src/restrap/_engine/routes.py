@@ -1,9 +1,12 @@
 """The cheapest way to replicates that the scheme and the statistic both allow."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from .._base.scheme import BATCH_NUMBERS, Sampler, Source
 from .._base.statistic import Draws, Estimator
+from .._base.types import Arrays
 
 _CALL_COST = 5000.0  # nanoseconds, for a light Python function
 # Gathered rows are read straight back, so a batch should stay in the cache.
@@ -37,11 +40,39 @@ def counts_route(
 
 def gather_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool) -> Source[Draws]:
     def draw(start: int, stop: int) -> Draws:
-        return estimator.evaluate([each.resamples(start, stop) for each in samplers], errors)
+        resamples = [each.resamples(start, stop) for each in samplers]
+        if any(arrays[0].shape[1] == 0 for arrays in resamples):
+            failed = np.full((stop - start, estimator.estimate.size), np.nan)
+            return Draws(failed, failed if errors else None)
+        return estimator.evaluate(resamples, errors)
 
     block = max(sampler.block for sampler in samplers)
     numbers = sum(sampler.size * sampler.sample.width for sampler in samplers)
-    return Source(draw, _cost(estimator, numbers), _GATHER_INFLATION * numbers, block)
+    source = Source(draw, _cost(estimator, numbers), _GATHER_INFLATION * numbers, block)
+    return one_at_a_time(source) if any(sampler.ragged for sampler in samplers) else source
+
+
+def batch_route(
+    estimator: Estimator, batch: Callable[[int, int], Sequence[Arrays]]
+) -> Source[Draws]:
+    """Gathering from something other than a sampler for each sample."""
+    numbers = sum(sample.n * sample.width for sample in estimator.samples)
+    return Source(
+        lambda start, stop: estimator.evaluate(batch(start, stop)),
+        _cost(estimator, numbers),
+        _GATHER_INFLATION * numbers,
+    )
+
+
+def one_at_a_time(source: Source[Draws]) -> Source[Draws]:
+    def draw(start: int, stop: int) -> Draws:
+        values, errors, exceptions = zip(
+            *(source.draw(b, b + 1) for b in range(start, stop)), strict=True
+        )
+        spread = None if errors[0] is None else np.concatenate(errors)
+        return Draws(np.concatenate(values), spread, next(filter(None, exceptions), None))
+
+    return Source(draw, source.cost + _CALL_COST, source.footprint)
 
 
 def _cost(estimator: Estimator, numbers: int) -> float:

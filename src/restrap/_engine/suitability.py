@@ -15,6 +15,8 @@ def suited_to(design: Design, estimator: Estimator) -> Design:
         refuse_if_it_grows(estimator)
         if traits.kind == "extreme":  # the others assume that errors fall on both sides
             design = replace(design, methods=("basic",))
+    if design.fractional and traits.kind == "extreme":
+        raise ValueError("Bayesian leaves no row out, so an extreme never varies; use rs.Subsample")
     if design.fixed_mean and _moves_with_the_level(estimator):
         raise ValueError(
             f"FrequencyDomain cannot estimate the variance of the mean, which is the same in every "

@@ -1,9 +1,14 @@
 """The mean and spread of replicates."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from .._base.sample import Sample
 from .._base.types import Floats
 from .._core import reductions
+
+_TIE = 32 * float(np.finfo(float).eps)
 
 
 def bias_and_spread(values: Floats, centres: Floats, probabilities: Floats | None) -> Floats:
@@ -29,3 +34,16 @@ def root_sum_of_squares(parts: Floats) -> Floats:
     unit = np.maximum(np.abs(parts).max(axis=0), np.finfo(float).tiny)
     root: Floats = unit * np.sqrt(((parts / unit) ** 2).sum(axis=0))
     return root
+
+
+def tie_tolerance(samples: Sequence[Sample], estimate: Floats, spread: Floats) -> Floats:
+    """How far rounding in the data and in the statistic can move a replicate.
+
+    The replicates' spread times sqrt(n) is the statistic's response to the data's whole range.
+    """
+    response = max(
+        sample.n**0.5 * max(abs(low), abs(high)) / (high - low) if high > low else 0.0
+        for sample in samples
+        for low, high in sample.ranges
+    )
+    return _TIE * np.abs(estimate) + min(_TIE * response, 0.01) * spread

@@ -11,8 +11,8 @@ The rules were chosen from benchmarks/coverage_study.py:
 4. The whole is at most 1.75 times as wide as BCa, or a little more under 8 rows. A few resamples
    with almost no spread can otherwise throw a studentized end far away.
 
-Those are for independent rows. Subsampling takes the basic interval, and the time-series schemes
-take the studentized one where they can.
+Those are for independent rows. Subsampling takes the basic interval, and the schemes that have no
+BCa take the studentized one where they can.
 """
 
 import math
@@ -50,7 +50,7 @@ def _choose(evidence: Evidence, scale: Scale) -> Curve:
     if design.rescale != 1:
         return basic(evidence, IDENTITY)
     if design.methods is not None and "bca" not in design.methods:
-        return _for_dependent_rows(evidence, scale)
+        return _without_bca(evidence, scale)
     if design.from_model and evidence.traits.kind == "extreme":
         return basic(evidence, scale)
     if evidence.traits.kind in ("quantile", "extreme") and not with_errors:
@@ -76,7 +76,7 @@ def _choose(evidence: Evidence, scale: Scale) -> Curve:
     return Curve(start.method, _not_too_wide(further, corrected.limit, student))
 
 
-def _for_dependent_rows(evidence: Evidence, scale: Scale) -> Curve:
+def _without_bca(evidence: Evidence, scale: Scale) -> Curve:
     student, kind = StudentLevels(evidence.sizes), evidence.traits.kind
     if evidence.design.from_model:
         # A fitted series model reproduces a lag statistic's bias, but not, say, the data's median.

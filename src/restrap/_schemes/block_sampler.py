@@ -31,6 +31,8 @@ def centred_prefix_sums(features: Features) -> tuple[Floats, Floats]:
 
 
 class Blocks(Sampler):
+    independent_rows = False
+
     def __init__(
         self,
         scheme: Scheme,

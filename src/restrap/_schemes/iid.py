@@ -1,5 +1,6 @@
 """The ordinary bootstrap."""
 
+import enum
 import math
 from dataclasses import dataclass
 
@@ -15,6 +16,14 @@ from .listed import EveryResample
 from .repeats import collapse_repeats
 
 RESCALED_METHODS = ("normal", "basic", "percentile", "studentized", "symmetric")
+
+
+class Law(enum.IntEnum):
+    """Of the counts that the kernels draw."""
+
+    MULTINOMIAL = 0
+    POISSON = 1
+    SUBSET = 2
 
 
 @dataclass(frozen=True)
@@ -70,7 +79,7 @@ class IndependentRows(Sampler):
         if not self._suits_counts:
             return super().counts(start, stop)
         out = np.empty((stop - start, self.sample.n))
-        counts.fill_counts(self.key, start, self.size, out)
+        counts.fill_counts(self.key, start, Law.MULTINOMIAL, self.size, out)
         return out
 
     def moments(self, features: Features, spread: bool) -> Source[Moments] | None:
@@ -78,20 +87,8 @@ class IndependentRows(Sampler):
             return self._gathered_moments(features, spread)
         if not self._suits_counts:
             return None
-        program = features.program(spread)
         columns, repeats = collapse_repeats(features.columns.reshape(-1, features.n))
-        scales, shifts = features.scales.ravel(), features.shifts.ravel()
-
-        def draw(start: int, stop: int) -> Moments:
-            sums = np.empty((program.count, stop - start, features.groups))
-            counts.feature_sums(
-                self.key, start, self.size, columns, repeats, scales, shifts, program.factors, sums
-            )
-            return program.moments(sums, self.size)
-
-        total = program.count * features.groups
-        cost = 100 + 60 * len(repeats) + columns.shape[1] * (0.35 + 0.07 * total)
-        return Source(draw, cost, 8 * total, isa.lanes())
+        return counted_moments(self, Law.MULTINOMIAL, features, spread, columns, repeats)
 
     def _gathered_moments(self, features: Features, spread: bool) -> Source[Moments]:
         program = features.program(spread)
@@ -118,3 +115,22 @@ class IndependentRows(Sampler):
             return out
 
         return Source(draw, 30.0 * (len(ranks) + 1), 4 * len(ranks))
+
+
+def counted_moments(
+    sampler: Sampler, law: Law, features: Features, spread: bool, columns: Floats, repeats: Ints
+) -> Source[Moments]:
+    """By the counts kernel, on the features' columns as `collapse_repeats` may have left them."""
+    program, key, size = features.program(spread), sampler.key, sampler.size
+    scales, shifts = features.scales.ravel(), features.shifts.ravel()
+
+    def draw(start: int, stop: int) -> Moments:
+        sums = np.empty((program.count, stop - start, features.groups))
+        counts.feature_sums(
+            key, start, law, size, columns, repeats, scales, shifts, program.factors, sums
+        )
+        return program.moments(sums, size)
+
+    total = program.count * features.groups
+    cost = 100 + 60 * len(repeats) + columns.shape[1] * (0.35 + 0.07 * total)
+    return Source(draw, cost, 8 * total, isa.lanes())

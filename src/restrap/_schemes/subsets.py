@@ -10,6 +10,7 @@ from .._base.scheme import Listing, Sampler, Scheme, Source
 from .._base.types import Ints, Key
 from .._core import beta_ranks, subsets
 from .block_sampler import centred_prefix_sums
+from .iid import Law, counted_moments
 from .listed import count_combinations, unrank_combinations
 
 
@@ -29,6 +30,13 @@ class RandomSubsets(Sampler):
         out = np.empty((stop - start, self.size), np.int64)
         subsets.fill_subsets(self.key, start, self.sample.n, out)
         return out
+
+    def moments(self, features: Features, spread: bool) -> Source[Moments] | None:
+        # The kernel holds a byte for every row and lane, and is wasted on a small share.
+        if features.n > 2**21 or not 1 / 32 <= self.size / features.n <= 31 / 32:
+            return None
+        columns = features.columns.reshape(-1, features.n)
+        return counted_moments(self, Law.SUBSET, features, spread, columns, np.empty(0, np.int64))
 
     def sorted_indices(self, ranks: Ints) -> Source[Ints]:
         def draw(start: int, stop: int) -> Ints:

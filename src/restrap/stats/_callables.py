@@ -10,7 +10,14 @@ from .._base.arguments import check_callable
 from .._base.sample import Sample
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
-from ._user_code import as_numbers, call_each, check_output_shape, name_of, takes_arrays_apart
+from ._user_code import (
+    as_numbers,
+    call_each,
+    check_output_shape,
+    has_parameter,
+    name_of,
+    takes_arrays_apart,
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,30 @@ class Weighted(Statistic):
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         return WeightedEstimator(self.function, samples)
+
+
+@dataclass(frozen=True)
+class GivenClusters:
+    """Passes the last array to a function as `clusters`, or drops it if that is not wanted."""
+
+    function: Callable[..., Any]
+    wanted: bool
+
+    @classmethod
+    def around(cls, statistic: Statistic) -> Statistic:
+        if not isinstance(statistic, Plain):
+            raise ValueError(
+                "when the statistic takes `clusters`, std_error must be a plain function"
+            )
+        return Plain(cls(statistic.function, has_parameter(statistic.function, "clusters")))
+
+    @property
+    def __name__(self) -> str:
+        return name_of(self.function)
+
+    def __call__(self, *arrays: Floats) -> Any:
+        options = {"clusters": arrays[-1].astype(np.int64)} if self.wanted else {}
+        return self.function(*arrays[:-1], **options)
 
 
 class PlainEstimator(Estimator):

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._base.features import Features
+from .._base.features import Features, Moments
 from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Source
@@ -166,6 +166,19 @@ class ContrastEstimator(Estimator):
             return None
         sources = [side.shortcut([samplers[i]], errors) for i, side in enumerate(self.sides)]
         return Source.combine(sources, self._join)
+
+    def regrouped(self, first: Sampler) -> Source[Draws] | None:
+        if not isinstance(self.sides[0], MomentEstimator):
+            return None
+        pooled = prefer_built_in(self.contrast.stat, [first.sample])._bind([first.sample])
+        assert isinstance(pooled, MomentEstimator)
+        whole, n, size = pooled.observed[0].means, first.sample.n, first.size
+
+        def both_sides(found: list[Moments]) -> Draws:
+            rest = Moments(whole + (whole - found[0].means) * (size / (n - size)), n - size)
+            return self._join([pooled.from_moments([each]) for each in (found[0], rest)])
+
+        return Source.combine([first.moments(pooled.features[0], False)], both_sides)
 
     def _propagate(self, which: int, change: Callable[[Estimator], Floats | None]) -> Floats | None:
         """The contrast's change, from that of each side that sample `which` feeds."""

@@ -136,7 +136,7 @@ class MomentEstimator(Estimator):
         gradient = self._observed_gradient()
         errors = []
         for sampler, features, slopes in zip(samplers, self.features, gradient, strict=True):
-            if sampler.design.serial:
+            if not sampler.independent_rows:
                 errors.append(sampler.error_from_influence(_influence(features, slopes)))
             else:
                 errors.append(_delta_method(slopes, [features.moments(spread=True)])[0])
@@ -167,11 +167,26 @@ class MomentEstimator(Estimator):
             )
 
     def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Source[Draws] | None:
-        sources = [
-            sampler.moments(features, errors)
+        return Source.combine(self._moments(samplers, errors), self.from_moments)
+
+    def _moments(self, samplers: Sequence[Sampler], spread: bool) -> list[Source[Moments]]:
+        """Each sample by its own fastest way, which also gives errors that follow its design."""
+        return [
+            sampler.moments(features, spread) or self._slow_moments(sampler, features, spread)
             for sampler, features in zip(samplers, self.features, strict=True)
         ]
-        return Source.combine(sources, self.from_moments)
+
+    def _slow_moments(self, sampler: Sampler, features: Features, spread: bool) -> Source[Moments]:
+        by_counts = sampler.picks_rows and 16 * sampler.size >= features.n
+
+        def draw(start: int, stop: int) -> Moments:
+            if by_counts:
+                return features.moments(weights=sampler.counts(start, stop), spread=spread)
+            columns = self.formula._columns(sampler.resamples(start, stop))
+            return features.moments(columns, spread=spread)
+
+        numbers = features.groups * features.width * (features.n if by_counts else sampler.size)
+        return Source(draw, 3.0 * numbers, 2 * numbers, sampler.block)
 
     def leave_one_out(self, which: int, rows: slice) -> Floats:
         features = self.features[which]
@@ -221,20 +236,8 @@ class MomentEstimator(Estimator):
         return Tangent(slopes, bias[0])
 
     def with_summaries(self, samplers: Sequence[Sampler]) -> Source[Summarised] | None:
-        def slowly(sampler: Sampler, features: Features) -> Source[Moments]:
-            def draw(start: int, stop: int) -> Moments:
-                if sampler.picks_rows:
-                    return features.moments(weights=sampler.counts(start, stop))
-                return features.moments(self.formula._columns(sampler.resamples(start, stop)))
-
-            return Source(draw, 0, 2 * features.columns.size, sampler.block)
-
-        pairs = zip(samplers, self.features, strict=True)
         return Source.combine(
-            [
-                sampler.moments(features, False) or slowly(sampler, features)
-                for sampler, features in pairs
-            ],
+            self._moments(samplers, False),
             lambda moments: (
                 self.from_moments(moments).values,
                 [each.means.transpose(1, 0, 2) for each in moments],

@@ -70,3 +70,10 @@ def takes_arrays_apart(function: Callable[..., Any], arrays: int, others: int = 
         return True
     required = [each for each in parameters if each.default is each.empty and each.kind < 2]
     return len(required) == arrays + others
+
+
+def has_parameter(function: Callable[..., Any], name: str) -> bool:
+    try:
+        return name in inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return False

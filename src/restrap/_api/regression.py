@@ -1,0 +1,180 @@
+"""`rs.regression`."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._base.arguments import (
+    check_callable,
+    check_choice,
+    check_count,
+    check_flag,
+    check_level,
+    check_real,
+)
+from .._base.conversion import to_floats
+from .._base.inputs import read_samples
+from .._base.labels import read_labels
+from .._base.seeds import Purpose, Rng, child_key, numpy_generator, resolve_seed, root_key
+from .._intervals.distribution import Distribution
+from .._schemes.errors import WILD_WEIGHTS
+from .hypothesis_tests import Sides, Significance, compare_with_value
+from .interval import Ends, Interval, shaped, tail_probability
+from .regression_setup import Model, Setup
+from .request import read_workers
+from .result import Result
+
+
+class Regression(Result):
+    """A `Result` over the coefficients, intercept first; with `model`, over the fitted values."""
+
+    _setup: Setup
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup.run_at(None))
+        self.__dict__["_setup"] = setup
+
+    def extend(self, n: int) -> "Regression":
+        return Regression(replace(self._setup, count=self.n_resamples + check_count(n, "n")))
+
+    def curve(self, X: Any) -> Result:
+        """The fitted values at new rows, from the same resamples. Intervals are pointwise."""
+        return Result(self._setup.run_at(self._setup.read_rows(X)))
+
+    def prediction_interval(
+        self, X: Any, confidence_level: float = 0.95, *, sigma: Any = None
+    ) -> Interval:
+        """For a new response at each row of X: the curve's error plus a drawn residual.
+
+        New errors are taken to be alike, except by the "scaled" method. If that was given `sigma`
+        as numbers, give them here for the new rows.
+        """
+        setup, level = self._setup, check_level(confidence_level)
+        if sigma is None and isinstance(setup.sigma, np.ndarray) and setup.sigma.ndim:
+            raise ValueError("sigma was given as numbers, so pass sigma= for the new rows too")
+        if sigma is not None and setup.sigma is None:
+            raise ValueError("sigma applies only to a 'scaled' regression that was given one")
+        rows = setup.read_rows(X)
+        run = setup.run_at(rows)
+        run.check_enough_survive()
+        pool = setup.residuals / setup.sigma_at(setup.x)
+        if setup.model is None:  # fitting shrinks a residual's variance by its row's leverage
+            leverage = (setup.factored.basis**2).sum(axis=1) / len(pool)
+            pool = pool / np.sqrt(np.maximum(1 - leverage, 1e-8))
+        generator = numpy_generator(child_key(root_key(setup.seed), Purpose.NOISE))
+        errors = generator.choice(pool - pool.mean(), len(run.values))
+        tail, ends = tail_probability(level, "two-sided"), []
+        for j, scale in enumerate(setup.sigma_at(rows, sigma)):
+            law = Distribution(2 * run.estimate[j] - run.values[:, j] + scale * errors)
+            ends.append(
+                [f(p) for f in (law.quantile, law.quantile_error) for p in (tail, 1 - tail)]
+            )
+        low, high, *mc_error = (shaped(column, run.shape) for column in np.transpose(ends))
+        notes = (run.failure,) if run.failure else ()
+        return Interval(low, high, "basic", level, "two-sided", Ends(*mc_error), notes)
+
+    def test(
+        self,
+        coefficient: int | str,
+        null: float = 0.0,
+        *,
+        alternative: str = "two-sided",
+        two_sided: str = "double",
+    ) -> Significance:
+        """The wild bootstrap t test of one coefficient, by position or name, with the null imposed.
+
+        It uses this regression's `cluster` and `weights`, whatever its method. The keyword
+        arguments are as in `rs.permutation_test`.
+        """
+        setup, sides = self._setup, Sides.read(alternative, two_sided)
+        if setup.model is not None:
+            raise ValueError("your own model has no coefficients to test")
+        names = setup.coefficient_names
+        index = names.index(coefficient) if coefficient in names else coefficient
+        if not isinstance(index, int | np.integer) or not -len(names) <= index < len(names):
+            raise ValueError(f"coefficient must be a position or one of {names}; got {index!r}")
+        value = check_real(null, "null")
+        run = setup.run_under_null(index, value)
+        return compare_with_value(run.job, run, np.array(value), sides, shape=())
+
+
+def regression(
+    X: Any,
+    y: Any,
+    *,
+    method: str = "pairs",
+    intercept: bool = True,
+    cluster: Any = None,
+    weights: str = "rademacher",
+    sigma: Any = None,
+    model: Model | None = None,
+    n_resamples: int = 9999,
+    rng: Rng = None,
+    workers: int | None = None,
+    nan_policy: str = "raise",
+) -> Regression:
+    """Bootstrap a least-squares regression of y on the columns of X.
+
+    Studentizing uses sandwich standard errors, by cluster where there are any. Arguments not listed
+    are as in `rs.bootstrap`.
+
+    Parameters
+    ----------
+    method
+        "pairs" redraws rows, and counts singular resamples as failures. The others keep X and make
+        new errors: "residual" draws the centred residuals, "scaled" draws them in units of
+        `sigma`, and "wild" multiplies each row's own residual by a random weight.
+    cluster
+        Each row's cluster, for "pairs" and "wild".
+    weights
+        The wild weights: "rademacher", "mammen", or "webb" for under a dozen clusters.
+    sigma
+        For "scaled", the errors' standard deviation up to a factor: a number for each row, or a
+        function of X. By default its logarithm is fitted as linear in X.
+    model
+        `model(X, y, X_new)` fits any regression and returns its predictions at `X_new`.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> fit = rs.regression(range(8), [1.1, 2.8, 5.2, 7.0, 8.9, 11.2, 12.8, 15.0], rng=1)
+    >>> fit.names, fit.estimate.round(1)
+    (('intercept', 'x0'), array([1., 2.]))
+    """
+    method = check_choice(method, "method", ("pairs", "residual", "scaled", "wild"))
+    if cluster is not None and method not in ("pairs", "wild"):
+        raise ValueError(f"method={method!r} cannot keep clusters together; use 'pairs' or 'wild'")
+    if sigma is not None and method != "scaled":
+        raise ValueError("sigma is for method='scaled'")
+    if model is not None:
+        check_callable(model, "model")
+    (sample,) = read_samples((X, y), True, nan_policy, labels=("X", "y"))
+    x, response = sample.arrays
+    if x.ndim > 2 or response.size != sample.n:
+        raise ValueError(
+            f"X must be a vector or a table, and y a vector; got {x.shape}, {response.shape}"
+        )
+    clusters = None if cluster is None else read_labels(cluster, "cluster").of(sample)
+    if clusters is not None and len(clusters.values) < 2:
+        raise ValueError("cluster has only one cluster; use smaller units as clusters")
+    if sigma is not None and not callable(sigma):
+        sigma = to_floats([sigma], "sigma")[0, ...]
+        if sample.kept is not None and sigma.shape == sample.kept.shape:
+            sigma = sigma[sample.kept]
+    return Regression(
+        Setup(
+            x=x,
+            y=response.ravel(),
+            names=sample.names[0] or tuple(f"x{j}" for j in range(x.size // sample.n)),
+            method=method,
+            intercept=check_flag(intercept, "intercept"),
+            clusters=clusters,
+            weights=check_choice(weights, "weights", WILD_WEIGHTS),
+            sigma=sigma,
+            model=model,
+            count=check_count(n_resamples, "n_resamples", least=2),
+            seed=resolve_seed(rng),
+            workers=read_workers(workers),
+        )
+    )

@@ -1,0 +1,143 @@
+"""Schemes that weight the rows in other ways than by one multinomial draw."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .._base.features import Features, Moments
+from .._base.sample import Sample
+from .._base.scheme import Design, Sampler, Scheme, Source
+from .._base.seeds import Purpose, child_key, numpy_generator
+from .._base.types import Floats, Ints, Key
+from .._core import counts, designs, isa
+from .iid import IID, Law
+from .noise import draw_in_blocks, replicates_per_stream
+
+
+@dataclass(frozen=True)
+class Bayesian(Scheme):
+    """Weight the rows by a flat Dirichlet draw, so that replicates are a posterior.
+
+    No row is ever left out. The weights are not whole numbers, so a function of your own must take
+    them: write it with `rs.stats.weighted` or `rs.stats.of_means`.
+    """
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        return DirichletWeights(self, sample, key)
+
+
+class DirichletWeights(Sampler):
+    # The corrections of the other methods are worked out for multinomial counts.
+    design = Design(methods=("normal", "basic", "percentile"), has_errors=False, fractional=True)
+
+    def __init__(self, scheme: Scheme, sample: Sample, key: Key) -> None:
+        super().__init__(scheme, sample, key)
+        self.block = replicates_per_stream(sample.n)
+
+    def indices(self, start: int, stop: int) -> Ints:
+        raise ValueError(
+            "Bayesian weights the rows and draws no resamples. Use a built-in statistic, or "
+            "write yours as rs.stats.weighted(lambda data, p: ...)"
+        )
+
+    def counts(self, start: int, stop: int) -> Floats:
+        shape = (self.block, self.size)
+        weights = draw_in_blocks(
+            self.key, start, stop, self.block, lambda rng: rng.standard_exponential(shape)
+        )
+        weights *= self.size / weights.sum(axis=1, keepdims=True)
+        return weights
+
+
+@dataclass(frozen=True)
+class Poisson(Scheme):
+    """Take each row an independent Poisson(1) number of times.
+
+    Resamples vary in length, and an empty one is a failure. Built-in functions of means scale the
+    counts to add up to n, so that "sum" varies as it does under `IID`.
+    """
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        return PoissonCounts(self, sample, key)
+
+
+class PoissonCounts(Sampler):
+    ragged = True
+    design = Design(ordinary=True)
+
+    def counts(self, start: int, stop: int) -> Floats:
+        out = np.empty((stop - start, self.size))
+        counts.fill_counts(self.key, start, Law.POISSON, self.size, out)
+        return out
+
+    def indices(self, start: int, stop: int) -> Ints:
+        rows = np.arange(self.size).repeat(self.counts(start, stop).astype(np.int64).ravel())
+        numpy_generator(child_key(self.key, Purpose.NOISE), start).shuffle(rows)
+        return rows[np.newaxis]
+
+    def moments(self, features: Features, spread: bool) -> Source[Moments]:
+        program, n, width = features.program(spread), self.size, features.width
+        # One more group, of ones, counts the rows drawn.
+        columns = np.concatenate([features.columns.reshape(-1, n), np.ones((width, n))])
+        scales = np.append(features.scales, np.ones(width))
+        shifts, none = np.append(features.shifts, np.zeros(width)), np.empty(0, np.int64)
+
+        def draw(start: int, stop: int) -> Moments:
+            sums = np.empty((program.count, stop - start, features.groups + 1))
+            counts.feature_sums(
+                self.key,
+                start,
+                Law.POISSON,
+                n,
+                columns,
+                none,
+                scales,
+                shifts,
+                program.factors,
+                sums,
+            )
+            with np.errstate(all="ignore"):
+                return program.moments(sums[:, :, :-1], sums[0, :, -1:])._replace(size=n)
+
+        total = program.count * (features.groups + 1)
+        return Source(draw, 100 + n * (0.3 + 0.07 * total), 8 * total, isa.lanes())
+
+
+@dataclass(frozen=True)
+class Balanced(Scheme):
+    """As `IID`, but over all resamples each row is drawn equally often.
+
+    That removes most of the Monte Carlo error of the bias. Every resample depends on their number,
+    so the result cannot be extended.
+    """
+
+    _count: int = field(default=0, init=False, repr=False, compare=False)
+
+    def _for_count(self, count: int) -> Scheme:
+        sized = replace(self)
+        object.__setattr__(sized, "_count", count)
+        return sized
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        return BalancedRows(self, sample, key, self._count)
+
+
+class BalancedRows(Sampler):
+    design = Design(ordinary=True)
+
+    def __init__(self, scheme: Scheme, sample: Sample, key: Key, count: int) -> None:
+        super().__init__(scheme, sample, key)
+        self.count = count
+
+    def indices(self, start: int, stop: int) -> Ints:
+        if stop > self.count:
+            raise ValueError(
+                "Balanced resamples depend on their number, so more cannot be added; run again "
+                "with the n_resamples that you want"
+            )
+        out = np.empty((stop - start, self.size), np.int64)
+        designs.fill_balanced(self.key, start, self.count, out)
+        return out
+
+    def inner_scheme(self, replicate: int) -> Scheme:
+        return IID()
