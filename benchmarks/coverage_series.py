@@ -97,7 +97,8 @@ def maximum(trials):
     }.items():
         found[name] = covers(trials, lambda rng: rng.random(1000), 1, "max", **options)
         row(name, found[name])
-    return found["ordinary, basic"] < 0.9 and abs(found["`Subsample(rate=1)`"] - 0.95) < 0.03
+    fails = found["ordinary, basic"] < 0.95 - 4 * np.sqrt(0.95 * 0.05 / trials)
+    return fails and abs(found["`Subsample(rate=1)`"] - 0.95) < 0.03
 
 
 if __name__ == "__main__":

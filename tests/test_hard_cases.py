@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from oracles import BUILT_INS, example
-from scipy import stats
+from scipy import signal, stats
 
 import restrap as rs
 
@@ -197,3 +197,108 @@ def test_a_failing_std_error_spoils_only_studentizing():
 
 def test_a_copy_keeps_its_statistic():
     assert copy.deepcopy(rs.bootstrap(X, lambda x: x[0], n_resamples=9)).extend(1).n_resamples == 10
+
+
+NOISE = np.random.default_rng(0).normal(size=1001)
+SERIES = signal.lfilter([1], [1, -0.7], NOISE)
+
+
+@pytest.mark.parametrize(
+    ("data", "statistic", "scheme"),
+    [
+        (np.exp(0.7 * SERIES), "median", rs.Sieve()),
+        (NOISE[1:] + 0.9 * NOISE[:-1], rs.stats.autocorr(2), rs.Autoregressive(1)),
+        (SERIES, rs.stats.ar(1), rs.Stationary(4)),
+    ],
+)
+@pytest.mark.parametrize("method", ["basic", "percentile"])
+def test_series_schemes_that_miss_the_estimate_are_recentred(data, statistic, scheme, method):
+    result = rs.bootstrap(data, statistic, scheme=scheme, n_resamples=1999, rng=1)
+    assert abs(result.replicates.mean() - result.estimate) > 2 * result.standard_error
+    assert np.mean(result.interval(method)) == pytest.approx(
+        result.estimate, abs=0.3 * result.standard_error
+    )
+
+
+@pytest.mark.parametrize(
+    ("statistic", "scheme", "words"),
+    [
+        (lambda x: x.sum(), rs.Subsample(6), "depends on the number of rows"),
+        ("mean", rs.Subsample(30), "50% of their true size"),
+        ("mean", rs.CircularBlock(30), "so alike"),
+        ("max", rs.Subsample(6), "rate 0.5"),
+        ("median", rs.Stratified(np.arange(40) // 2), "71% as much"),
+    ],
+)
+def test_schemes_that_would_mislead_are_warned_of(statistic, scheme, words):
+    with pytest.warns(rs.RestrapWarning, match=words):
+        assert words in str(rs.bootstrap(X, statistic, scheme=scheme, rng=1).diagnose())
+
+
+@pytest.mark.parametrize(("offset", "statistic"), [(1e9, "mean"), (1e9, "median"), (0, "skew")])
+def test_the_frequency_domain_refuses_at_any_level(offset, statistic):
+    with pytest.raises(ValueError, match="FrequencyDomain"):
+        rs.bootstrap(X + offset, statistic, scheme=rs.FrequencyDomain())
+    assert rs.bootstrap(X + offset, "std", scheme=rs.FrequencyDomain(), rng=1).standard_error > 0
+
+
+def test_an_infinite_statistic_is_extreme_not_missing():
+    def ratio(a, b):
+        return a.mean() / b.mean() if b.any() else np.inf
+
+    found = rs.permutation_test(([3, 1, 2, 0, 4, 0], [0, 0, 0, 0, 1]), ratio, alternative="greater")
+    assert found.pvalue == pytest.approx(36 / 462)
+
+
+def test_subsamples_can_be_studentized_by_nesting():
+    result = rs.bootstrap(NOISE, "median", scheme=rs.Subsample(60), n_resamples=999, rng=1)
+    assert np.ptp(result.interval("studentized")) == pytest.approx(
+        np.ptp(result.interval()), rel=0.3
+    )
+
+
+def test_a_chosen_size_is_long_enough_for_the_statistic():
+    assert (
+        rs.bootstrap(SERIES[:200], rs.stats.ar(4), scheme=rs.Subsample(blocks=True)).scheme.size > 8
+    )
+
+
+def test_equal_means_needs_a_statistic_of_the_means():
+    with pytest.warns(rs.RestrapWarning, match="ignores the means"):
+        rs.bootstrap_test((3 * X, Y), rs.stats.difference("var"), null="equal_means", rng=1)
+
+
+@pytest.mark.parametrize("cluster", [None, np.arange(40) // 4])
+def test_the_wild_bootstrap_at_full_leverage(cluster):
+    with pytest.warns(rs.RestrapWarning, match="alone determines"):
+        rs.regression(
+            np.arange(40) < (1 if cluster is None else 4), Y, method="wild", cluster=cluster
+        )
+
+
+@pytest.mark.parametrize("factor", [1e-170, 1e160])
+def test_sandwich_errors_at_any_magnitude(factor):
+    plain, scaled = (
+        rs.regression(X, Y * by, method="wild", rng=1).interval() for by in (1, factor)
+    )
+    assert_allclose(np.array(scaled) / factor, plain)
+
+
+class Frame:
+    def __init__(self, **columns):
+        self.table = columns
+
+    @property
+    def columns(self):
+        return list(self.table)
+
+    def __array__(self, dtype=None, copy=None):
+        return np.column_stack(list(self.table.values()))
+
+
+def test_new_rows_are_matched_by_column_name():
+    fit = rs.regression(Frame(a=X, b=X**2), Y, n_resamples=9, rng=1)
+    assert fit.names == ("intercept", "a", "b")
+    assert_allclose(fit.curve(Frame(b=[5], a=[2])).estimate, fit.estimate @ [1, 2, 5])
+    with pytest.raises(ValueError, match="the fit has"):
+        fit.curve(Frame(a=[1], c=[2]))

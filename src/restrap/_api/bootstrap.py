@@ -74,6 +74,8 @@ def bootstrap(
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
     schemes = read_schemes(scheme, len(samples))
     samples, chosen = with_clusters(samples, chosen, schemes)
+    if plan == "auto" and any(each._for_count(count) is not each for each in schemes):
+        raise ValueError("Balanced resamples depend on their number; give n_resamples a number")
     if plan == "exact":
         schemes = tuple(each._exact() for each in schemes)
     seed = resolve_seed(rng)

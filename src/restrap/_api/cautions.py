@@ -70,3 +70,13 @@ NO_WIDTH = (
     "The interval has no width, because most replicates share one value. That does not make the "
     "estimate certain; see diagnose()."
 )
+
+
+def adrift(shift: Floats, spread: Floats) -> str | None:
+    """`shift` is from the estimate to the mean of the subsamples' values."""
+    if not ((np.abs(shift) > 6 * spread) & (spread > 0)).any():
+        return None
+    return (
+        "The subsamples' values lie far from the estimate, so the statistic depends on the number "
+        "of rows, as a sum or a count does, and rescaling it is wrong. Divide it by that number."
+    )

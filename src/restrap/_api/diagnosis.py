@@ -45,7 +45,7 @@ class Diagnosis(tuple[Finding, ...]):
 
 def diagnose(run: Run) -> Diagnosis:
     findings = [Finding(run.failure, "failures")] if run.failure else []
-    findings += [Finding(note) for note in (*run.design.notes, *run.notes)]
+    findings += [Finding(note) for note in run.standing_cautions]
     findings += _atom(run)
     if run.design.ordinary:
         findings += [*_influential_rows(run), *_serial_correlation(run)]

@@ -23,7 +23,7 @@ from .._schemes.iid import IID
 from .._schemes.subsets import Subsets
 from ..stats._lookup import StatisticLike
 from .interval import shaped, shaped_rows
-from .request import SchemeLike, read_problem, read_schemes, read_workers
+from .request import SchemeLike, read_problem, read_schemes, read_workers, with_clusters
 from .run import MOST_FAILED, Run
 
 _KINDS: dict[str, type[Arrangements]] = {
@@ -164,6 +164,7 @@ def bootstrap_test(
         paired = False
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
     seed, schemes = resolve_seed(rng), read_schemes(scheme, len(samples))
+    samples, chosen = with_clusters(samples, chosen, schemes)
     job = Job(samples, chosen, schemes, root_key(seed), workers=read_workers(workers))
     checked_estimate(job.estimator)
     if name is None:
@@ -174,18 +175,15 @@ def bootstrap_test(
         sources = [pooled] * len(samples)
     else:
         sources = _with_the_mean_of(pooled, samples)
-        if job.estimator.has_errors:
-            at_null = chosen._bind(sources).estimate
-            if np.allclose(at_null, 0, atol=1e-9 * np.abs(pooled.ranges).max()):
-                value = np.zeros(job.estimator.shape)
-                shifted = Job(sources, chosen, schemes, job.key, workers=job.workers)
-                return compare_with_value(
-                    job,
-                    Run.start(shifted, seed, count).announce(),
-                    value,
-                    sides,
-                    job.estimator.shape,
-                )
+        at_null = chosen._bind(sources).estimate
+        differ = not np.allclose(sources[0].arrays[0], samples[0].arrays[0], rtol=1e-12, atol=0)
+        if differ and np.allclose(at_null, job.estimator.estimate, rtol=1e-12, atol=0):
+            warn("The statistic ignores the means, so it cannot test them; consider null=0.")
+        is_contrast = np.allclose(at_null, 0, atol=1e-9 * np.abs(pooled.ranges).max())
+        if job.estimator.has_errors and is_contrast:
+            shifted = Job(sources, chosen, schemes, job.key, workers=job.workers)
+            run = Run.start(shifted, seed, count).announce()
+            return compare_with_value(job, run, np.zeros(run.shape), sides, run.shape)
     drawn = Job(sources, chosen, [IID(sample.n) for sample in samples], job.key).samplers
     source = batch_route(job.estimator, lambda *span: [each.resamples(*span) for each in drawn])
     return _conclude(job, source, count, False, sides, seed)
@@ -232,14 +230,15 @@ def _conclude(
 ) -> Significance:
     estimator = job.estimator
     values, _, exception = job.collect(source, 0, count)
-    null = values[np.isfinite(values).all(axis=1)]
+    null = values[~np.isnan(values).any(axis=1)]  # an infinite value is only the most extreme
     if failed := count - len(null):
         cause = repr(exception) if exception else f"it is undefined when {estimator.undefined_when}"
         message = f"The statistic failed on {failed} of {count} resamples: {cause}."
         if failed > MOST_FAILED * count:
             raise ValueError(f"{message} Make it defined on every one") from exception
         warn(f"{message} They were dropped.", FailedResamplesWarning)
-    tolerance = tie_tolerance(job.samples, estimator.estimate, np.ptp(null, axis=0) / 4)
+    spread = np.ptp(np.where(np.isinf(null), estimator.estimate, null), axis=0) / 4
+    tolerance = tie_tolerance(job.samples, estimator.estimate, spread)
     pvalue = sides.pvalue(estimator.estimate, null, tolerance, exact)
     return _outcome(estimator.estimate, pvalue, null, estimator.shape, exact, failed, seed)
 

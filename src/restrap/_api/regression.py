@@ -92,7 +92,11 @@ class Regression(Result):
             raise ValueError("your own model has no coefficients to test")
         names = setup.coefficient_names
         index = names.index(coefficient) if coefficient in names else coefficient
-        if not isinstance(index, int | np.integer) or not -len(names) <= index < len(names):
+        if (
+            type(index) is bool
+            or not isinstance(index, int | np.integer)
+            or not -len(names) <= index < len(names)
+        ):
             raise ValueError(f"coefficient must be a position or one of {names}; got {index!r}")
         value = check_real(null, "null")
         run = setup.run_under_null(index, value)
@@ -167,6 +171,7 @@ def regression(
             x=x,
             y=response.ravel(),
             names=sample.names[0] or tuple(f"x{j}" for j in range(x.size // sample.n)),
+            named=sample.names[0] is not None,
             method=method,
             intercept=check_flag(intercept, "intercept"),
             clusters=clusters,

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base.conversion import to_floats
+from .._base.conversion import column_names, to_floats
 from .._base.labels import Labels
 from .._base.lazy import lazy
+from .._base.problems import warn
 from .._base.sample import Sample
 from .._base.scheme import Partition, Scheme
 from .._base.seeds import root_key
@@ -49,6 +50,7 @@ class Setup:
     x: Floats  # as the user shaped it: a vector or a table
     y: Floats
     names: tuple[str, ...]  # of the columns of x
+    named: bool  # whether the user gave those
     method: str
     intercept: bool
     clusters: Labels | None
@@ -78,7 +80,12 @@ class Setup:
 
     def read_rows(self, source: Any) -> Floats:
         """New rows of X."""
-        rows = to_floats([source], "X")[0]
+        rows = to_floats([source] if np.isscalar(source) else source, "X")
+        given = column_names(source) if rows.ndim == 2 else None
+        if self.named and given and given != self.names:
+            if sorted(given) != sorted(self.names):
+                raise ValueError(f"X has the columns {given}, but the fit has {self.names}")
+            rows = rows[:, [given.index(name) for name in self.names]]
         single = self.x.ndim == 1 or self.x.shape[1] == 1
         fits = rows.shape[-1:] == self.x.shape[1:] or (single and rows.shape[1:] in ((), (1,)))
         if not (fits and rows.size and rows.ndim <= 2 and np.isfinite(rows).all()):
@@ -147,7 +154,22 @@ class Setup:
         return Residuals(fitted, self.residuals, self.sigma_at(self.x))
 
     def _wild(self, fitted: Floats, residuals: Floats) -> Scheme:
+        if self.model is None and self._greatest_leverage() > 0.99:
+            warn(
+                "One row or cluster alone determines a coefficient, so its residual says nothing "
+                "of its error, and the wild bootstrap is far too sure of that coefficient. Gather "
+                "more such rows or clusters, or leave the column out."
+            )
         return Wild(fitted, residuals, self.weights, self.clusters.codes if self.clusters else None)
+
+    def _greatest_leverage(self) -> float:
+        basis = self.factored.basis / len(self.y) ** 0.5
+        by_row = (basis**2).sum(axis=1)
+        if self.clusters is None:
+            return float(by_row.max())
+        codes = self.clusters.codes
+        heavy = np.flatnonzero(np.bincount(codes, by_row) > 0.99)
+        return max((float(np.linalg.norm(basis[codes == c], 2)) ** 2 for c in heavy), default=0.0)
 
     def _run_on_errors(self, linear: Linear, scheme: Scheme) -> Run:
         clusters = Partition(self.clusters.codes, np.zeros(0, np.int64)) if self.clusters else None

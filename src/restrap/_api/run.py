@@ -168,6 +168,8 @@ class Run:
     @lazy
     def bias(self) -> Floats:
         shift: Floats = self._shift_and_spread[0]
+        if centres.joints_bias(self.design, self.traits):
+            return shift
         return (shift - (self.centre - self.estimate)) * self._bias_rescale
 
     @lazy
@@ -194,7 +196,8 @@ class Run:
         ) and cautions.at_an_extreme(
             self.traits, self.samples, self.estimate, self.values, self.probabilities
         )
-        return (*([extreme] if extreme else []), *self.design.notes, *self.notes)
+        adrift = self.design.rescale != 1 and cautions.adrift(*self._shift_and_spread)
+        return (*(text for text in (extreme, adrift) if text), *self.design.notes, *self.notes)
 
     @lazy
     def acceleration(self) -> list[float]:

@@ -198,6 +198,11 @@ class Sampler:
         indices = self.indices(start, stop)
         return tuple(array.take(indices, axis=0) for array in self.sample.arrays)
 
+    def longer(self, start: int, stop: int, times: int) -> Arrays:
+        """With `from_model`: as `resamples`, but `times` as long."""
+        batches = self.resamples(times * start, times * stop)
+        return tuple(batch.reshape(stop - start, -1, *batch.shape[2:]) for batch in batches)
+
     def counts(self, start: int, stop: int) -> Floats:
         """How often each row is drawn, by (replicate, row)."""
         return count_indices(self.indices(start, stop), self.sample.n)

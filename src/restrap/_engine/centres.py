@@ -8,30 +8,40 @@ import math
 
 import numpy as np
 
-from .._base.scheme import Source
-from .._base.statistic import Draws
+from .._base.scheme import Design, Source
+from .._base.statistic import Draws, Traits
 from .._base.types import Floats
 from . import planes
 from .job import Job
 from .routes import gather_route
 
-_POOL = 4  # resamples joined into one larger sample
+_POOL = 4  # times the sample's size
 _MOST_POOLED = 1500
 
 
 def centre(job: Job, count: int, mean: Floats, spread: Floats) -> Floats:
     """`mean` and `spread` are those of the job's `count` replicates."""
     estimator = job.estimator
-    if not job.design.from_model:
+    design, kind = job.design, estimator.traits.kind
+    if joints_bias(design, estimator.traits):
+        return mean
+    if not design.from_model:
         return _at_expected_counts(job)
     if estimator.with_summaries(job.samplers):
         found, noise = planes.at_mean_resample(job, count)[1], spread / math.sqrt(count)
-    elif job.design.serial or estimator.traits.kind == "extreme":
+    elif kind == "extreme" or (design.fixed_mean and kind == "lagged"):
         return estimator.estimate
     else:
         found, noise = _extrapolated(job, count, mean, spread)
     # Where the two cannot be told apart, the estimate is the one without Monte Carlo error.
     return np.where(np.abs(found - estimator.estimate) > 4 * noise, found, estimator.estimate)
+
+
+def joints_bias(design: Design, traits: Traits) -> bool:
+    """Whether replicates are pulled toward zero by joining blocks, which the estimate is not."""
+    return (
+        traits.kind == "lagged" and design.serial and not design.from_model and design.rescale == 1
+    )
 
 
 def _at_expected_counts(job: Job) -> Floats:
@@ -52,14 +62,7 @@ def _extrapolated(job: Job, count: int, mean: Floats, spread: Floats) -> tuple[F
     pooled = min(max(count // _POOL, 25), _MOST_POOLED)
 
     def draw(start: int, stop: int) -> Draws:
-        batches = [
-            tuple(
-                batch.reshape(stop - start, -1, *batch.shape[2:])
-                for batch in sampler.resamples(_POOL * start, _POOL * stop)
-            )
-            for sampler in job.samplers
-        ]
-        return job.estimator.evaluate(batches)
+        return job.estimator.evaluate([each.longer(start, stop, _POOL) for each in job.samplers])
 
     single = gather_route(job.estimator, job.samplers, errors=False)
     source = Source(draw, _POOL * single.cost, _POOL * single.footprint)

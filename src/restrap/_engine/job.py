@@ -57,8 +57,8 @@ def count_outcomes(samplers: Sequence[Sampler]) -> int | None:
         size = f"{count:,}" if count < MOST_OUTCOMES**2 else f"over {MOST_OUTCOMES**2:.0e}"
         raise ValueError(
             f"there are too many resamples to list: {size}, where the limits are "
-            f"{MOST_OUTCOMES:,} and {1000 * MOST_OUTCOMES:.0e} rows in all. Draw some at random, "
-            "with a number for n_resamples"
+            f"{MOST_OUTCOMES:,} and {1000 * MOST_OUTCOMES:.0e} rows in all. Draw at random: give "
+            "n_resamples a number, or for series use rs.Stationary() in place of blocks=True"
         )
     return count
 

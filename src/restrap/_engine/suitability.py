@@ -15,12 +15,22 @@ def suited_to(design: Design, estimator: Estimator) -> Design:
         refuse_if_it_grows(estimator)
         if traits.kind == "extreme":  # the others assume that errors fall on both sides
             design = replace(design, methods=("basic",))
+            if design.root_n:
+                note = (
+                    "An extreme seldom converges at the rate 0.5; use Subsample(rate='estimate')."
+                )
+                design = replace(design, notes=(*design.notes, note))
     if design.fractional and traits.kind == "extreme":
         raise ValueError("Bayesian leaves no row out, so an extreme never varies; use rs.Subsample")
     if design.fixed_mean and _moves_with_the_level(estimator):
         raise ValueError(
             f"FrequencyDomain cannot estimate the variance of the mean, which is the same in every "
             f"resample, and {traits.label} moves with the mean. Use rs.Stationary() or rs.Sieve()"
+        )
+    if design.fixed_mean and traits.label in ("skew", "kurtosis"):
+        raise ValueError(
+            f"FrequencyDomain makes nearly normal series, which say nothing of {traits.label}. "
+            "Use rs.Stationary()"
         )
     if design.complete and not design.serial and _depends_on_order(estimator):
         raise ValueError(
@@ -65,6 +75,8 @@ def _moves_with_the_level(estimator: Estimator) -> bool:
         values, estimate = estimator.evaluate(batches).values[0], estimator.estimate
         rounding = 1e-12 * max(abs(end) for ends in moved.ranges for end in ends) / (shift or 1)
         tolerance = (1e-9 + rounding) * np.maximum(np.abs(estimate), min(shift, 1.0))
+        # Far from zero, that much rounding would hide a level that moves by the whole shift.
+        tolerance = np.minimum(tolerance, 0.01 * shift + 1e-12 * np.abs(estimate))
         if not (np.abs(values - estimate) <= tolerance).all():
             return True
     return False

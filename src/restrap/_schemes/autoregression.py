@@ -175,9 +175,11 @@ class Recursion(Sampler):
             )
         self.design = replace(SERIAL, from_model=True, has_errors=False, notes=notes)
 
-    def _run(self, start: int, stop: int, scale: float, powers: int | None) -> Floats:
+    def _run(
+        self, start: int, stop: int, scale: float, powers: int | None, times: int = 1
+    ) -> Floats:
         """The centred series times `scale`, or the sums of its powers."""
-        out = np.empty((stop - start, powers or self.size))
+        out = np.empty((stop - start, powers or times * self.size))
         kernels.autoregress(
             self.key,
             start,
@@ -185,16 +187,19 @@ class Recursion(Sampler):
             self.first * scale,
             self.fit.residuals * scale,
             self.burn_in,
-            self.size,
+            times * self.size,
             powers is not None,
             out,
         )
         return out
 
     def resamples(self, start: int, stop: int) -> Arrays:
-        series = self._run(start, stop, 1.0, None)
+        return self.longer(start, stop, 1)
+
+    def longer(self, start: int, stop: int, times: int) -> Arrays:
+        series = self._run(start, stop, 1.0, None, times)
         series += self.fit.mean
-        return (series.reshape(stop - start, *self.sample.arrays[0].shape),)
+        return (series.reshape(stop - start, -1, *self.sample.arrays[0].shape[1:]),)
 
     def moments(self, features: Features, spread: bool) -> Source[Moments] | None:
         degrees = [len(monomial) for monomial in features.monomials]

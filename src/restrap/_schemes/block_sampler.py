@@ -15,6 +15,7 @@ from .block_length import flat_top
 
 # BC and BCa would take the bias from joining blocks for a bias of the estimate.
 SERIAL = Design(methods=tuple(m for m in ALL_METHODS if m not in ("bc", "bca")), serial=True)
+_WINDOW = 2  # mean block lengths that the lag window reaches
 
 
 def centred_prefix_sums(features: Features) -> tuple[Floats, Floats]:
@@ -53,7 +54,13 @@ class Blocks(Sampler):
             cumulative = self.starts.cumsum()
             self.law = blocks.BlockLaw(n, 1, 1, length_cdf, cumulative / cumulative[-1])
         self.units = max(2, round(n / self.mean_length))
-        self.design = replace(SERIAL, notes=gap_notes(sample))
+        notes = gap_notes(sample)
+        if self.mean_length > n / 2:
+            notes += (
+                f"Blocks of {self.mean_length:.0f} in {n} rows make resamples so alike that errors "
+                "are far too small. Leave the length out to have it chosen.",
+            )
+        self.design = replace(SERIAL, notes=notes)
 
     def indices(self, start: int, stop: int) -> Ints:
         out = np.empty((stop - start, self.size), np.int64)
@@ -120,6 +127,3 @@ class Blocks(Sampler):
 
         beginnings[0] = 1
         return np.asarray(lfilter([1.0], np.diff(self.survival, prepend=0, append=0), beginnings))
-
-
-_WINDOW = 2

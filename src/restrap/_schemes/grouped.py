@@ -31,7 +31,9 @@ class Stratified(Scheme):
     def _bind(self, sample: Sample, key: Key) -> Sampler:
         strata = self.labels.of(sample)
         partition = Partition(None, strata.codes)
-        return Units(replace(self, labels=strata), sample, key, partition, _lone(strata, "row"))
+        return Units(
+            replace(self, labels=strata), sample, key, partition, _small_strata(strata, "row")
+        )
 
 
 @dataclass(frozen=True)
@@ -78,15 +80,22 @@ class Cluster(Scheme):
                     f"cluster {clusters.values[clusters.codes[strays.argmax()]]!r} lies in more "
                     "than one stratum; if labels are reused, pass list(zip(strata, labels))"
                 )
-            notes = _lone(replace(strata, codes=homes), "cluster")
+            notes = _small_strata(replace(strata, codes=homes), "cluster")
         scheme = replace(self, labels=clusters, strata=strata)
         return Clusters(scheme, sample, key, Partition(clusters.codes, homes), notes)
 
 
-def _lone(strata: Labels, unit: str) -> tuple[str, ...]:
+def _small_strata(strata: Labels, unit: str) -> tuple[str, ...]:
     lone = np.flatnonzero(np.bincount(strata.codes) == 1)
-    if not len(lone):
+    share = len(strata.values) / len(strata.codes)
+    if not len(lone) and share <= 0.2:
         return ()
+    if not len(lone):
+        return (
+            f"With {1 / share:.1f} {unit}s to a stratum, replicates vary only about "
+            f"{(1 - share) ** 0.5:.0%} as much as the estimate does. Merge similar strata, or use "
+            "the studentized interval.",
+        )
     more = f" and {len(lone) - 1} more" if len(lone) > 1 else ""
     return (
         f"A stratum of one {unit} ({strata.values[lone[0]]!r}{more}) is the same in every "

@@ -64,7 +64,14 @@ class Subsample(Scheme):
         if n < 6:
             raise ValueError(f"{n} rows are too few to choose from; give Subsample a size and rate")
         sizes = size_grid(n, _SIZES)
-        deviations = nested_deviations(trial, lengths, sizes, self.blocks, _PILOT)
+        while True:
+            try:
+                deviations = nested_deviations(trial, lengths, sizes, self.blocks, _PILOT)
+                break
+            except ValueError:  # the smallest size may be too short for the statistic
+                sizes = sizes[1:]
+                if not sizes:
+                    raise
         tuned = self
         if self.rate == "estimate":
             exponent = fit_rate(sizes, deviations).exponent
@@ -134,5 +141,12 @@ class Subsample(Scheme):
             sampler = kind(self, sample, key, self.size)
             sampler.design = Design(rescale, RESCALED_METHODS)
         root_n = math.isclose(rescale**2, self.size / n)
-        sampler.design = dataclasses.replace(sampler.design, root_n=root_n)
+        notes = sampler.design.notes
+        if self.size > 0.3 * n and not self.replace:
+            notes += (
+                f"Subsamples of {self.size} from {n} rows overlap so much that errors shrink to "
+                f"about {math.sqrt(1 - self.size / n):.0%} of their true size. Use a size near "
+                f"{math.isqrt(n)}.",
+            )
+        sampler.design = dataclasses.replace(sampler.design, root_n=root_n, notes=notes)
         return sampler

@@ -10,7 +10,7 @@ from .._base.scheme import Listing, Sampler, Scheme, Source
 from .._base.types import Ints, Key
 from .._core import beta_ranks, subsets
 from .block_sampler import centred_prefix_sums
-from .iid import Law, counted_moments
+from .iid import IID, Law, counted_moments
 from .listed import count_combinations, unrank_combinations
 
 
@@ -30,6 +30,9 @@ class RandomSubsets(Sampler):
         out = np.empty((stop - start, self.size), np.int64)
         subsets.fill_subsets(self.key, start, self.sample.n, out)
         return out
+
+    def inner_scheme(self, replicate: int) -> Scheme:
+        return IID()
 
     def moments(self, features: Features, spread: bool) -> Source[Moments] | None:
         # The kernel holds a byte for every row and lane, and is wasted on a small share.

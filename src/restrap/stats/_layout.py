@@ -18,7 +18,10 @@ def single_sample(label: str, samples: Sequence[Sample], width: int) -> Sample:
                 "rs.stats.difference; for one value per column, pass a table"
             )
     elif len(samples) > 1:
-        raise ValueError(f"{label} needs arrays that share rows; leave out paired=False")
+        raise ValueError(
+            f"{label} needs arrays that share rows: leave out paired=False, or in a permutation "
+            "test pass kind='association'"
+        )
     elif not (shapes == [(sample.n, 2)] or (len(shapes) == 2 and shapes[0] == shapes[1])):
         raise ValueError(
             f"{label} takes a tuple of two arrays of one shape, or a table of two columns; got "

@@ -159,6 +159,7 @@ class FixedDesignEstimator(Estimator):
         self.formula, self.samples, self.traits = formula, samples, formula.linear.traits
         self.shape, self.estimate = formula.linear.observed.shape, formula.linear.observed
         self.columns = np.ascontiguousarray(formula.basis.T)
+        self.unit = np.abs(samples[0].arrays[0]).max() or 1.0
         self.cost = 3.0 + len(self.columns) + len(self.estimate)
 
     def standard_error(self, samplers: Sequence[Sampler]) -> Floats:
@@ -179,8 +180,11 @@ class FixedDesignEstimator(Estimator):
         slopes, clusters = self.formula.linear.slopes, self.formula.clusters
         errors = np.empty((len(residuals), len(slopes)))
         for k, own in enumerate(slopes):
-            parts = residuals * (self.formula.basis @ own / residuals.shape[1])
+            reach = np.abs(own).max() or 1.0  # with `unit`, it keeps the squares in range
+            parts = residuals * (
+                self.formula.basis @ (own / reach) / residuals.shape[1] / self.unit
+            )
             if clusters is not None:
                 parts = np.ascontiguousarray(clusters.by_unit(parts.T).T)
-            errors[:, k] = np.sqrt(np.einsum("bi,bi->b", parts, parts))
+            errors[:, k] = np.sqrt(np.einsum("bi,bi->b", parts, parts)) * self.unit * reach
         return errors

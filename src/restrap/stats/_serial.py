@@ -164,7 +164,8 @@ def ar(order: int = 1, *, tuples: bool = False) -> Statistic:
 
     It is a number for order 1, and otherwise an array. Joining blocks breaks the dependence at each
     joint, which pulls replicates toward zero. With `tuples=True` the scheme resamples the rows
-    (x[t], x[t - 1], ..., x[t - order]) instead, and no joint falls inside a row.
+    (x[t], x[t - 1], ..., x[t - order]) instead, and no joint falls inside a row. There are
+    then n - order rows, and any labels or weights must be for those.
     """
     return Autoregression(check_count(order, "order"), check_flag(tuples, "tuples"))
 
