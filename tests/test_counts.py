@@ -93,11 +93,11 @@ def test_covariance_across_tiles_and_segments(n):
 
 
 @pytest.mark.parametrize("n", [2, 7, 8, 9, 127, 128, 129, 257, 16385])
-@pytest.mark.parametrize("products", [0, 1, 2, 3])
+@pytest.mark.parametrize("products", [0, 1, 2, 3, 4, 5])
 def test_sums_equal_counts_times_features(n, products):
     x, y = np.random.default_rng(n).uniform(-1, 1, (2, n))
-    features = np.array([x, y, x * y, x * x, x * y * x * x])[: 2 + products]
-    found = sums_of([x, y], 37, factors=[(0, 1), (0, 0), (2, 3)][:products])
+    features = np.array([x, y, x * y, x * x, x * y * x * x, y * y, x**3])[: 2 + products]
+    found = sums_of([x, y], 37, factors=[(0, 1), (0, 0), (2, 3), (1, 1), (0, 3)][:products])
     np.testing.assert_allclose(found, features @ draw(n, 37).T, rtol=0, atol=1e-12 * n**0.5)
 
 

@@ -13,7 +13,7 @@ T = TypeVar("T")
 _WORK_PER_THREAD = 3e5
 # Between chunks Python runs, and Ctrl-C is heard.
 _LONGEST_CHUNK = 2.5e7
-_CHUNKS_PER_THREAD = 6
+_CHUNKS_PER_THREAD = 10
 _BRIEF_WORK = 5e6
 
 

@@ -86,11 +86,11 @@ RS_TARGET static void build_tile(const rs_products *products, const double *colu
 
 typedef enum { UNPACK, UNPACK_AND_KEEP, REUSE } weight_source;
 
-/* One or two features: eight sums fill the registers. The last two arguments are constants. */
+/* One to three features, whose sums fill the registers. The last two arguments are constants. */
 RS_TARGET RS_INLINE void add_features(const uint64_t *counts, ptrdiff_t words, const double *tile,
                                       double *sums, double *kept, const int features,
                                       const weight_source source) {
-    reals sum[2][VECTORS];
+    reals sum[3][VECTORS];
     for (int j = 0; j < features; j++)
         for (int v = 0; v < VECTORS; v++) sum[j][v] = reals_of(0);
     for (ptrdiff_t w = 0; w < words; w++, counts += LANES) {
@@ -99,7 +99,9 @@ RS_TARGET RS_INLINE void add_features(const uint64_t *counts, ptrdiff_t words, c
         for (int v = 0; v < VECTORS; v++) weights[v] = pack_weights(counts + v * WIDTH);
         RS_UNROLL
         for (int byte = 0; byte < 8; byte++, tile++, kept += LANES) {
-            const reals feature[2] = {reals_of(tile[0]), reals_of(tile[(features - 1) * RS_TILE])};
+            reals feature[3];
+            RS_UNROLL
+            for (int j = 0; j < features; j++) feature[j] = reals_of(tile[j * RS_TILE]);
             RS_UNROLL
             for (int v = 0; v < VECTORS; v++) {
                 reals weight = source == REUSE ? reals_load(kept + v * WIDTH)
@@ -127,6 +129,9 @@ RS_TARGET static void add_weighted(const uint64_t *counts, ptrdiff_t words, cons
     } else {
         ptrdiff_t j = 2;
         add_features(counts, words, tile, sums, scratch, 2, UNPACK_AND_KEEP);
+        /* A feature alone takes as long as two, waiting for its own adds. */
+        for (; j + 3 <= features && j + 4 != features; j += 3)
+            add_features(counts, words, tile + j * RS_TILE, sums + j * LANES, scratch, 3, REUSE);
         for (; j + 2 <= features; j += 2)
             add_features(counts, words, tile + j * RS_TILE, sums + j * LANES, scratch, 2, REUSE);
         if (j < features)
