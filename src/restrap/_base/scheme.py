@@ -218,6 +218,12 @@ class Sampler:
         """
         return None
 
+    def inner_moments(
+        self, features: Features, start: int, keys: Sequence[Key], inner: int
+    ) -> Moments | None:
+        """A fast way to `inner` resamples of each resample from `start` on, one key to each."""
+        return None
+
     def inner_scheme(self, replicate: int) -> Scheme:
         """For resampling that replicate's resample in turn."""
         return self.scheme

@@ -10,7 +10,7 @@ from .inputs import ask_if_ambiguous
 from .lazy import lazy
 from .sample import Sample
 from .scheme import Sampler, Source
-from .types import Arrays, Floats, Ints
+from .types import Arrays, Floats, Ints, Key
 
 Kind = Literal["smooth", "rank", "quantile", "extreme", "lagged", "unknown"]
 _BLOCK_NUMBERS = 2**15
@@ -103,6 +103,12 @@ class Estimator(ABC):
 
     def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Source[Draws] | None:
         """Replicates through something cheaper than counts, if the samplers offer it."""
+        return None
+
+    def inner_values(
+        self, samplers: Sequence[Sampler], start: int, keys: Sequence[Key], inner: int
+    ) -> Floats | None:
+        """A fast way to the statistic on `Sampler.inner_moments`' resamples, end to end."""
         return None
 
     def regrouped(self, first: Sampler) -> Source[Draws] | None:

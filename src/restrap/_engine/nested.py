@@ -28,6 +28,11 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
         if any(arrays[0].shape[1] < 1 for arrays in batches):
             return Draws(*np.full((2, stop - start, components), np.nan))
         outer = estimator.evaluate([tuple(a.copy() for a in arrays) for arrays in batches])
+        keys = [child_key(root, b) for b in range(start, stop)]
+        quick = estimator.inner_values(job.samplers, start, keys, inner)
+        if quick is not None:
+            quick = np.where(np.isinf(quick), np.nan, quick).reshape(-1, inner, components)
+            return Draws(outer.values, summarise(quick))
         replicates = np.full((stop - start, inner, components), np.nan)
         for b in np.flatnonzero(np.isfinite(outer.values).all(axis=1)).tolist():
             samples = [
@@ -38,9 +43,7 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
             ]
             schemes = [sampler.inner_scheme(start + b) for sampler in job.samplers]
             try:
-                source = _inner_source(
-                    job, bind_samplers(samples, schemes, child_key(root, start + b)), inner
-                )
+                source = _inner_source(job, bind_samplers(samples, schemes, keys[b]), inner)
             except ValueError:  # as when a model cannot be fitted to this resample
                 outer.values[b] = np.nan
                 continue
@@ -53,7 +56,7 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
 
     single = choose_route(estimator, job.samplers, errors=False)
     numbers = sum(sample.n * sample.width for sample in job.samples)
-    source = Source(draw, 5e4 + inner * single.cost, 2 * numbers + 4 * inner * components)
+    source = Source(draw, 5e4 + inner * single.cost, 2 * numbers + 8 * inner * components)
     ragged = any(sampler.ragged for sampler in job.samplers)
     return job.collect(one_at_a_time(source) if ragged else source, 0, count)
 

@@ -2,12 +2,13 @@
 
 import enum
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._base.arguments import check_count
-from .._base.features import Features, Moments
+from .._base.features import Features, Moments, Program
 from .._base.sample import Sample
 from .._base.scheme import Design, Sampler, Scheme, Source
 from .._base.types import Arrays, Floats, Ints, Key
@@ -93,20 +94,30 @@ class IndependentRows(Sampler):
     def _gathered_moments(self, features: Features, spread: bool) -> Source[Moments]:
         program = features.program(spread)
         total = program.count * features.groups
-        table = np.zeros((features.n + 1, total + total % 2))
-        rows = features.of_rows(monomials=program.monomials)
-        table[1:, :total] = rows.transpose(1, 0, 2).reshape(-1, total)
-        pairs = np.ascontiguousarray(table.reshape(len(table), -1, 2).transpose(1, 0, 2))
+        pairs = _in_pairs(features, program)
 
         def draw(start: int, stop: int) -> Moments:
             out = np.empty((2 * len(pairs), stop - start))
             small.gathered_sums(self.key, start, self.size, pairs, out)
-            sums = out[:total].reshape(program.count, features.groups, -1).transpose(0, 2, 1)
-            return program.moments(sums, self.size)
+            return _from_pairs(out, program, features.groups, self.size)
 
         return Source(
             draw, 20 + 10 * total + self.size * (0.2 + 0.15 * total), 8 * total, isa.lanes()
         )
+
+    def inner_moments(
+        self, features: Features, start: int, keys: Sequence[Key], inner: int
+    ) -> Moments | None:
+        if not self.size == self.sample.n <= small.most_rows():
+            return None
+        program = features.program()
+        pairs = _in_pairs(features, program)
+        rows = np.pad(self.indices(start, start + len(keys)) + 1, ((0, 0), (1, 0)))
+        out = np.empty((len(keys), 2 * len(pairs), inner))
+        for key, own, sums in zip(keys, rows, out, strict=True):
+            small.gathered_sums(key, 0, self.size, pairs.take(own, axis=1), sums)
+        joined = out.swapaxes(0, 1).reshape(2 * len(pairs), -1)
+        return _from_pairs(joined, program, features.groups, self.size)
 
     def sorted_indices(self, ranks: Ints) -> Source[Ints]:
         def draw(start: int, stop: int) -> Ints:
@@ -115,6 +126,20 @@ class IndependentRows(Sampler):
             return out
 
         return Source(draw, 30.0 * (len(ranks) + 1), 4 * len(ranks))
+
+
+def _in_pairs(features: Features, program: Program) -> Floats:
+    """As the small-sample kernel takes them: by (pair, row, member), after a row of zeros."""
+    total = program.count * features.groups
+    table = np.zeros((features.n + 1, total + total % 2))
+    rows = features.of_rows(monomials=program.monomials)
+    table[1:, :total] = rows.transpose(1, 0, 2).reshape(-1, total)
+    return np.ascontiguousarray(table.reshape(len(table), -1, 2).transpose(1, 0, 2))
+
+
+def _from_pairs(sums: Floats, program: Program, groups: int, size: int) -> Moments:
+    by_feature = sums[: program.count * groups].reshape(program.count, groups, -1)
+    return program.moments(by_feature.transpose(0, 2, 1), size)
 
 
 def counted_moments(

@@ -14,7 +14,7 @@ from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Source
 from .._base.statistic import Draws, Estimator, Statistic, Summarised, Tangent, Traits
-from .._base.types import Arrays, Floats, Ints
+from .._base.types import Arrays, Floats, Ints, Key
 from .._core import reductions
 from ._layout import grouped_columns, output_names, output_shape, single_sample
 
@@ -168,6 +168,14 @@ class MomentEstimator(Estimator):
 
     def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Source[Draws] | None:
         return Source.combine(self._moments(samplers, errors), self.from_moments)
+
+    def inner_values(
+        self, samplers: Sequence[Sampler], start: int, keys: Sequence[Key], inner: int
+    ) -> Floats | None:
+        if len(samplers) > 1:
+            return None
+        moments = samplers[0].inner_moments(self.features[0], start, keys, inner)
+        return None if moments is None else self.from_moments([moments]).values
 
     def _moments(self, samplers: Sequence[Sampler], spread: bool) -> list[Source[Moments]]:
         """Each sample by its own fastest way, which also gives errors that follow its design."""
