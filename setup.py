@@ -8,6 +8,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 CORE = Path("src/restrap/_core")
+SHARED = "restrap._core._memoryviews"  # Cython's support code, compiled once for all modules
 CHECK_BOUNDS = os.environ.get("RESTRAP_CHECK_BOUNDS") == "1"
 
 
@@ -37,7 +38,8 @@ def extension(source):
 setup(
     cmdclass={"build_ext": BuildCore},
     ext_modules=cythonize(
-        [extension(source) for source in sorted(CORE.glob("*.pyx"))],
+        [Extension(SHARED, []), *(extension(source) for source in sorted(CORE.glob("*.pyx")))],
+        shared_utility_qualified_name=SHARED,
         build_dir="build/checked" if CHECK_BOUNDS else "build/cython",
         include_path=["src"],
         compiler_directives={

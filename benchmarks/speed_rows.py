@@ -111,6 +111,23 @@ def lstsq_loop(data, resamples):
     return np.quantile(fits, [0.025, 0.975], axis=0)
 
 
+def our_groups(method):
+    def call(data, resamples):
+        labels = np.arange(data.size) // data.shape[1]
+        options = {"n_resamples": resamples, "rng": 1, "workers": 2}
+        return rs.bootstrap_by(data.ravel(), labels, "mean", **options).interval(method)
+
+    return call
+
+
+def scipy_groups(data, resamples):
+    return [scipy(np.mean)(group, resamples) for group in data]
+
+
+def each_column_alone(data, resamples):
+    return [ours("mean", "bca")(column, resamples) for column in data.T]
+
+
 def series_row(name, target, scheme, method):
     percentile, default = (ours("mean", each, scheme=scheme) for each in ("percentile", "auto"))
     return Row(name, (10**4,), target, percentile, {"tsbootstrap": tsbootstrap(method)}, default)
@@ -192,5 +209,20 @@ ROWS = [
         30,
         our_pairs,
         {"lstsq loop": lstsq_loop},
+    ),
+    Row(
+        "2,000 groups of 3, mean, BCa",
+        (2000, 3),
+        30,
+        our_groups("bca"),
+        {"SciPy": scipy_groups},
+        our_groups("auto"),
+    ),
+    bca_row(
+        "100 metrics, mean, BCa, n = 10^4",
+        (10**4, 100),
+        5,
+        "mean",
+        {"100 of our own runs": each_column_alone},
     ),
 ]

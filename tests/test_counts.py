@@ -68,12 +68,15 @@ def sums_of(columns, replicates, repeats=(), factors=(), draws=None):
         0,
         Law.MULTINOMIAL,
         draws,
+        None,
         columns,
         repeats,
         np.ones(width),
         np.zeros(width),
         factors,
+        0,
         out,
+        lambda: None,
     )
     return out[:, :, 0]
 

@@ -3,8 +3,10 @@
 from . import stats
 from ._api.abc import abc_interval
 from ._api.bootstrap import bootstrap
+from ._api.bootstrap_by import bootstrap_by
 from ._api.coverage import Coverage, coverage
 from ._api.diagnosis import Diagnosis, Finding
+from ._api.groups import Groups
 from ._api.hypothesis_tests import Significance, bootstrap_test, permutation_test
 from ._api.influence import Influence, influence
 from ._api.interval import Interval
@@ -56,6 +58,7 @@ __all__ = [
     "Finding",
     "FrequencyDomain",
     "GeneralizedBlock",
+    "Groups",
     "Influence",
     "Interval",
     "Jackknife",
@@ -78,6 +81,7 @@ __all__ = [
     "abc_interval",
     "block_length",
     "bootstrap",
+    "bootstrap_by",
     "bootstrap_test",
     "coverage",
     "estimate_rate",

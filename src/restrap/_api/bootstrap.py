@@ -2,15 +2,11 @@
 
 from typing import Any
 
-from .._base.arguments import check_choice, check_count
 from .._base.seeds import Rng, resolve_seed, root_key
-from .._engine.job import Job
-from ..stats._callables import GivenClusters
-from ..stats._lookup import StatisticLike, as_statistic
-from .request import SchemeLike, read_problem, read_schemes, read_workers, with_clusters
+from ..stats._lookup import StatisticLike
+from .plan import Plan
+from .request import SchemeLike, read_problem, read_schemes
 from .result import Result
-from .run import Run
-from .steadiness import FIRST_ROUND, until_steady
 
 
 def bootstrap(
@@ -64,23 +60,7 @@ def bootstrap(
     >>> low < result.estimate < high
     True
     """
-    plan = None
-    if isinstance(n_resamples, str):
-        plan = check_choice(n_resamples, "n_resamples", ("auto", "exact"))
-    count = FIRST_ROUND if plan else check_count(n_resamples, "n_resamples", least=2)
-    strict = check_choice(on_failure, "on_failure", ("warn", "raise")) == "raise"
-    threads = read_workers(workers)
-    errors = None if std_error is None else as_statistic(std_error, "std_error")
+    plan = Plan.read(n_resamples, std_error, workers, on_failure)
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
-    schemes = read_schemes(scheme, len(samples))
-    samples, chosen = with_clusters(samples, chosen, schemes)
-    if plan == "auto" and any(each._for_count(count) is not each for each in schemes):
-        raise ValueError("Balanced resamples depend on their number; give n_resamples a number")
-    if plan == "exact":
-        schemes = tuple(each._exact() for each in schemes)
-    seed = resolve_seed(rng)
-    if errors is not None and samples[0].ends_with_clusters:
-        errors = GivenClusters.around(errors)
-    job = Job(samples, chosen, schemes, root_key(seed), errors, threads, strict)
-    run = Run.start(job, seed, count)
-    return Result((until_steady(run) if plan == "auto" else run).announce())
+    schemes, seed = read_schemes(scheme, len(samples)), resolve_seed(rng)
+    return Result(plan.run(plan.job(samples, chosen, schemes, root_key(seed)), seed).announce())

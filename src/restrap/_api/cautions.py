@@ -8,6 +8,11 @@ from .._base.sample import Sample
 from .._base.statistic import Traits
 from .._base.types import Floats
 
+AT_AN_EXTREME = (
+    "The ordinary bootstrap fails for a minimum or maximum: no resample can pass the estimate, and "
+    "most repeat it. Use scheme=rs.Subsample(rate='estimate')."
+)
+
 
 def at_an_extreme(
     traits: Traits,
@@ -19,10 +24,7 @@ def at_an_extreme(
     if traits.kind == "extreme" or (
         traits.kind == "unknown" and _acts_like_an_extreme(samples, estimate, replicates, weights)
     ):
-        return (
-            "The ordinary bootstrap fails for a minimum or maximum: no resample can pass the "
-            "estimate, and most repeat it. Use scheme=rs.Subsample(rate='estimate')."
-        )
+        return AT_AN_EXTREME
     return None
 
 

@@ -23,10 +23,12 @@ class Component:
         self.standard_error = float(run.standard_error[index])
         self.sizes = run.units
         self.binary = run.binary[index]
-        self.bounds = run.traits.bounds
-        if self.binary and run.traits.binary_bounds:
-            self.bounds = run.traits.binary_bounds
-        self.errors_at_hand = run.draws.errors is not None
+        self.errors_at_hand = run.errors_at_hand
+        self.count = len(run.values)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return (self.binary and self.traits.binary_bounds) or self.traits.bounds
 
     @lazy
     def replicates(self) -> Distribution:
@@ -62,12 +64,15 @@ class Component:
     def _all_tied(self) -> bool:
         return self.replicates.shares(self.estimate, self.tolerance) == (0, 0)
 
+    def _why_all_tied(self) -> str:
+        return cautions.degenerate(self.run.samples)
+
     def curve(self, method: str, scale: Scale) -> tuple[Curve, list[str], list[str]]:
         """The method's curve or its fallback's; why it fell back; and why not to trust it."""
         if self.standard_error <= self.tolerance and self._all_tied():
             name = "percentile" if method == "auto" else method
             point = Curve(name, lambda level: Limit(self.estimate, 0.0))
-            return point, [], [cautions.degenerate(self.run.samples)]
+            return point, [], [self._why_all_tied()]
         fallbacks: list[str] = []
         scale.check_at(self.estimate, self.standard_error)
         doubts = []

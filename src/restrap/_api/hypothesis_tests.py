@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import ALTERNATIVES, check_choice, check_count
-from .._base.conversion import to_floats
 from .._base.problems import FailedResamplesWarning, warn
 from .._base.sample import Sample
 from .._base.scheme import Source
@@ -18,12 +17,13 @@ from .._base.types import Floats, Value
 from .._engine.job import Job, checked_estimate
 from .._engine.routes import batch_route
 from .._engine.summaries import tie_tolerance
+from .._intervals.studentized import pivots
 from .._schemes.arrangements import Arrangements, Regroupings, Repairings, Swaps, pool
 from .._schemes.iid import IID
 from .._schemes.subsets import Subsets
 from ..stats._lookup import StatisticLike
 from .interval import shaped, shaped_rows
-from .request import SchemeLike, read_problem, read_schemes, read_workers, with_clusters
+from .request import SchemeLike, read_null, read_problem, read_schemes, read_workers, with_clusters
 from .run import MOST_FAILED, Run
 
 _KINDS: dict[str, type[Arrangements]] = {
@@ -168,7 +168,8 @@ def bootstrap_test(
     job = Job(samples, chosen, schemes, root_key(seed), workers=read_workers(workers))
     checked_estimate(job.estimator)
     if name is None:
-        return _against_a_value(Run.start(job, seed, count).announce(), null, sides)
+        value, shape = read_null(null, job.estimator.shape), job.estimator.shape
+        return compare_with_value(job, Run.start(job, seed, count).announce(), value, sides, shape)
 
     pooled = pool(samples)
     if name == "same_distribution":
@@ -194,13 +195,6 @@ def _with_the_mean_of(pooled: Sample, samples: Sequence[Sample]) -> list[Sample]
     return [Sample((each.arrays[0] - each.arrays[0].mean(axis=0) + mean,)) for each in samples]
 
 
-def _against_a_value(run: Run, null: ArrayLike, sides: Sides) -> Significance:
-    value = to_floats([null], "null")[0]
-    if value.shape not in ((), run.shape) or not np.isfinite(value).all():
-        raise ValueError(f"null must be one finite number, or one for each component; got {null!r}")
-    return compare_with_value(run.job, run, value, sides, run.shape)
-
-
 def compare_with_value(
     job: Job, run: Run, value: Floats, sides: Sides, shape: tuple[int, ...]
 ) -> Significance:
@@ -212,9 +206,8 @@ def compare_with_value(
         values, errors, _ = run.with_errors
         assert errors is not None
         deviations = values - run.centre
-        with np.errstate(all="ignore"):
-            null = np.where(np.abs(deviations) <= tolerance, 0.0, deviations / errors)
-        null = np.where(np.isnan(null), np.copysign(np.inf, deviations), null)
+        columns = zip(deviations.T, errors.T, deviations.T, tolerance, strict=True)
+        null = np.column_stack([pivots(*each) for each in columns])
         observed, tolerance = observed / run.own_error, tolerance / run.own_error
         tolerance = tolerance + 1e-11 * np.abs(observed)  # the errors have their own rounding
     elif (run.standard_error <= tolerance).any():

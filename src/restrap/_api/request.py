@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from .._base.arguments import check_count
+from .._base.conversion import to_floats
 from .._base.inputs import read_samples
 from .._base.sample import Sample
 from .._base.scheme import Scheme
 from .._base.statistic import Statistic
+from .._base.types import Floats
 from .._schemes.iid import IID
 from ..stats._callables import GivenClusters, Plain
 from ..stats._lookup import StatisticLike, as_statistic, prefer_built_in
@@ -17,12 +21,21 @@ from ..stats._user_code import has_parameter
 SchemeLike: TypeAlias = Scheme | Sequence[Scheme] | None
 
 
+def read_rows(
+    data: Any, statistic: StatisticLike, paired: bool | None, nan_policy: str
+) -> tuple[Sequence[Sample], Statistic]:
+    """The user's own rows."""
+    chosen = as_statistic(statistic)
+    samples = read_samples(data, paired, nan_policy, chosen._pairs)
+    return samples, prefer_built_in(chosen, samples)
+
+
 def read_problem(
     data: Any, statistic: StatisticLike, paired: bool | None, nan_policy: str
 ) -> tuple[Sequence[Sample], Statistic]:
-    chosen = as_statistic(statistic)
-    samples = read_samples(data, paired, nan_policy, chosen._pairs)
-    return chosen._prepare(samples), prefer_built_in(chosen, samples)
+    """What is to be resampled."""
+    samples, chosen = read_rows(data, statistic, paired, nan_policy)
+    return chosen._prepare(samples), chosen
 
 
 def read_schemes(scheme: SchemeLike, samples: int) -> tuple[Scheme, ...]:
@@ -44,6 +57,14 @@ def _read_scheme(scheme: object) -> Scheme:
     if isinstance(scheme, type) and issubclass(scheme, Scheme):
         raise TypeError(f"scheme must be an instance: write rs.{scheme.__name__}(...)")
     raise TypeError(f"scheme must be a scheme such as rs.IID(); got {scheme!r:.60}")
+
+
+def read_null(null: Any, shape: tuple[int, ...]) -> Floats:
+    """By component."""
+    value = to_floats([null], "null")[0]
+    if value.shape not in ((), shape) or not np.isfinite(value).all():
+        raise ValueError(f"null must be one finite number, or one for each component; got {null!r}")
+    return np.broadcast_to(value, shape).ravel()
 
 
 def read_workers(workers: int | None) -> int | None:

@@ -2,16 +2,16 @@
 
 from typing import NoReturn
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arguments import ALTERNATIVES, check_choice, check_count, check_level
-from .._base.conversion import to_floats
+from .._base.arguments import check_count
 from .._base.scheme import Scheme
 from .._base.types import Floats, Value
-from .._intervals.scales import Function, as_scale
+from .._intervals.scales import Function
 from .diagnosis import Diagnosis, diagnose
-from .interval import Interval, read_interval, read_pvalue, shaped, shaped_rows
+from .interval import Interval, shaped, shaped_rows
+from .query import Query, read_interval, read_pvalue
+from .request import read_null
 from .run import Run
 
 
@@ -128,12 +128,8 @@ class Result:
             Inner resamples of each resample, where a method needs them: by default 500 to
             calibrate, and 100 to studentize a statistic with no formula for its standard error.
         """
-        if isinstance(method, float):
-            raise TypeError(f"the method comes first: write interval(confidence_level={method})")
-        level = check_level(confidence_level)
-        alternative = check_choice(alternative, "alternative", ALTERNATIVES)
-        inner = _read_inner(n_inner)
-        return read_interval(self._run, method, level, alternative, as_scale(scale), inner)
+        query = Query.read(method, confidence_level, alternative, scale, n_inner)
+        return read_interval(self._run, query)
 
     def pvalue(
         self,
@@ -150,14 +146,8 @@ class Result:
         1 - a leaves `null` out. "less" is the alternative that the true value is below `null`.
         A tail is never reported as smaller than 1 / (B + 1), except by "normal" or exact results.
         """
-        run, nulls = self._run, to_floats([null], "null")[0]
-        if nulls.shape not in ((), run.shape) or not np.isfinite(nulls).all():
-            raise ValueError(
-                f"null must be one finite number, or one for each component; got {null!r}"
-            )
-        alternative = check_choice(alternative, "alternative", ALTERNATIVES)
-        nulls = np.broadcast_to(nulls, run.shape).ravel()
-        return read_pvalue(run, nulls, method, alternative, as_scale(scale), _read_inner(n_inner))
+        query = Query.read(method, alternative=alternative, scale=scale, n_inner=n_inner)
+        return read_pvalue(self._run, read_null(null, self._run.shape), query)
 
     def extend(self, n: int) -> "Result":
         """A new result with `n` more resamples, equal to one run of that many from the start."""
@@ -172,7 +162,3 @@ class Result:
             f"Result({self._run.traits.label}: estimate={self.estimate!r}, "
             f"standard_error={self.standard_error!r}, n_resamples={self.n_resamples})"
         )
-
-
-def _read_inner(n_inner: int | None) -> int | None:
-    return None if n_inner is None else check_count(n_inner, "n_inner", least=2)

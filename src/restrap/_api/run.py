@@ -27,9 +27,9 @@ class Kept(NamedTuple):
 
 
 class Run:
-    def __init__(self, job: Job, seed: int, draws: Draws, notes: tuple[str, ...] = ()) -> None:
+    def __init__(self, job: Job, seed: int, draws: Draws) -> None:
         self._job: Job | None = job
-        self.seed, self.samples, self.design, self.notes = seed, job.samples, job.design, notes
+        self.seed, self.samples, self.design = seed, job.samples, job.design
         self.schemes = tuple(sampler.scheme for sampler in job.samplers)
         estimator = job.estimator
         self.estimate, self.shape, self.traits = (
@@ -38,6 +38,7 @@ class Run:
             estimator.traits,
         )
         self.has_errors, self.units = job.has_errors, tuple(each.units for each in job.samplers)
+        self.errors_at_hand = job.errors_at_hand
         self.draws, self.count = Draws(draws.values, draws.errors), len(draws.values)
         self._all_probabilities = job.probabilities(self.count)
         self.values, _, self.probabilities = self._kept(draws)
@@ -54,15 +55,13 @@ class Run:
         job = job.under([each._for_count(count) for each in job.schemes], job.key).tuned()
         _ = job.design  # refuses what cannot be analysed before any work is done
         count = count_outcomes(job.samplers) or count
-        return cls(
-            job, seed, job.replicate(0, count, job.has_errors and job.studentizer.cheap_errors)
-        )
+        return cls(job, seed, job.first_pass(0, count))
 
     def extended(self, more: int) -> "Run":
         if self.design.complete:
             raise ValueError("this result already holds every resample there is")
         old = self.draws
-        new = self.job.replicate(self.count, self.count + more, old.errors is not None)
+        new = self.job.first_pass(self.count, self.count + more)
         errors = (
             None
             if old.errors is None or new.errors is None
@@ -79,6 +78,8 @@ class Run:
         """Says what the user must hear before using the replicates at all."""
         if self.failure and len(self.values) < 2:
             raise ValueError(self.failure)
+        if self.design.fractional:
+            _ = self.centre  # which refuses a function that cannot take rounded weights
         if self.failure:
             warn(self.failure, FailedResamplesWarning)
         for text in self.standing_cautions:
@@ -121,8 +122,12 @@ class Run:
             f"({self.failed_share:.1%}), which were dropped. {self.cause}"
         )
 
+    @property
+    def too_many_failed(self) -> bool:
+        return self.failed_share > MOST_FAILED
+
     def check_enough_survive(self) -> None:
-        if self.failed_share > MOST_FAILED:
+        if self.too_many_failed:
             raise ValueError(
                 f"{self.failure} With over {MOST_FAILED:.0%} gone, the rest would mislead. Make "
                 "the statistic defined on every resample, or keep rare groups in with rs.Stratified"
@@ -188,7 +193,10 @@ class Run:
     def tolerance(self) -> Floats:
         return summaries.tie_tolerance(self.samples, self.estimate, self.standard_error)
 
-    @property
+    def add_note(self, note: str) -> None:
+        self.standing_cautions += (note,)
+
+    @lazy
     def standing_cautions(self) -> tuple[str, ...]:
         """Those that hold for every use of the replicates."""
         extreme = (
@@ -197,7 +205,7 @@ class Run:
             self.traits, self.samples, self.estimate, self.values, self.probabilities
         )
         adrift = self.design.rescale != 1 and cautions.adrift(*self._shift_and_spread)
-        return (*(text for text in (extreme, adrift) if text), *self.design.notes, *self.notes)
+        return (*(text for text in (extreme, adrift) if text), *self.design.notes)
 
     @lazy
     def acceleration(self) -> list[float]:
@@ -224,8 +232,8 @@ class Run:
 
     @lazy
     def with_errors(self) -> Kept:
-        at_hand = self.draws.errors is not None
-        return self._kept(self.draws if at_hand else self.job.replicate(0, self.count, True))
+        drawn = self.draws.errors is not None
+        return self._kept(self.draws if drawn else self.job.second_pass(self.draws.values))
 
     def nested(self, purpose: str, inner: int) -> Kept:
         """With each resample's inner standard error, or its inner share below the estimate."""

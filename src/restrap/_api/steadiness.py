@@ -3,9 +3,8 @@
 import numpy as np
 
 from .._base.problems import silenced
-from .._intervals.scales import IDENTITY
-from .interval import read_interval
-from .run import MOST_FAILED, Run
+from .query import Query, read_interval
+from .run import Run
 
 FIRST_ROUND = 3999
 _MOST = 199_999
@@ -14,10 +13,10 @@ _WANTED = 0.005
 
 def relative_error(run: Run) -> float:
     """The largest Monte Carlo error of an end of the default 95% interval, over its width."""
-    if run.failed_share > MOST_FAILED:
+    if run.too_many_failed:
         return 0.0  # there is no interval to steady
     with silenced():
-        interval = read_interval(run, "auto", 0.95, "two-sided", IDENTITY, None)
+        interval = read_interval(run, Query.read())
     width, error = np.subtract(interval.high, interval.low), np.maximum(*interval.mc_error)
     with np.errstate(all="ignore"):
         return float(np.nan_to_num(np.where(error > 0, error / width, 0), nan=1, posinf=1).max())
@@ -26,9 +25,9 @@ def relative_error(run: Run) -> float:
 def until_steady(run: Run) -> Run:
     while (error := relative_error(run)) > _WANTED:
         if run.count >= _MOST:
-            run.notes += (
+            run.add_note(
                 f"After the most resamples that n_resamples='auto' draws ({_MOST:,}), an end's "
-                f"Monte Carlo error is still {error:.1%} of the width; extend() draws more.",
+                f"Monte Carlo error is still {error:.1%} of the width; extend() draws more."
             )
             break
         # The error falls as 1 / sqrt(B). Its estimate is rough, so grow by bounded steps.

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from .._core import reductions, sums
+from .lazy import lazy
 from .types import Floats, Ints
 
 Monomial: TypeAlias = tuple[int, ...]  # the columns multiplied, in order: (0, 0, 1) is x x y
@@ -32,6 +33,11 @@ class Program:
     wanted: Ints  # where the wanted monomials stand among the features
     monomials: Monomials  # of all features
     pairs: Ints | None  # where the product of each two of them stands
+
+    @lazy
+    def unwanted(self) -> int:
+        """How many of the first features only serve to make the others."""
+        return int(min(self.wanted.min(), self.count if self.pairs is None else self.pairs.min()))
 
     def moments(self, feature_sums: Floats, size: float | Floats) -> Moments:
         """From the sums of all features, over rows that are independent."""
@@ -95,6 +101,12 @@ class Features:
         moved = (tuple(self.width + j for j in monomial) for monomial in other.monomials)
         joined.monomials, joined.width = (*self.monomials, *moved), self.width + other.width
         return joined
+
+    def of(self, monomials: Monomials) -> "Features":
+        """Other monomials of the same columns."""
+        other = copy.copy(self)
+        other.monomials = monomials
+        return other
 
     def program(self, with_pairs: bool = False) -> Program:
         return compile_program(self.width, self.monomials, with_pairs)

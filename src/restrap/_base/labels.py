@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .sample import Sample
-from .types import Ints
+from .types import Bools, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +37,10 @@ class Labels:
                 f"{self.name} has {len(self.codes)} entries, but the data have {rows} rows; "
                 "give one label for each row"
             )
-        if sample.kept is None:
-            return self
-        used, codes = np.unique(self.codes[sample.kept], return_inverse=True)
+        return self if sample.kept is None else self.take(sample.kept)
+
+    def take(self, rows: Ints | Bools) -> "Labels":
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
         return Labels(self.name, codes, tuple(self.values[i] for i in used))
 
 

@@ -1,13 +1,13 @@
 """Checked data."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._core import reductions
 from .lazy import lazy
-from .types import Arrays, Bools, Floats
+from .types import Arrays, Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +64,11 @@ class Sample:
             first = end
         return tuple(batches)
 
+    def take(self, rows: Ints) -> "Sample":
+        return replace(self, arrays=tuple(array[rows] for array in self.arrays), kept=None)
+
     def without(self, row: int) -> "Sample":
-        return Sample(tuple(np.delete(array, row, axis=0) for array in self.arrays), self.names)
+        return self.take(np.delete(np.arange(self.n), row))
 
     def only(self, position: int) -> "Sample":
         """One of the arrays as a sample by itself."""

@@ -38,6 +38,9 @@ class Source(Generic[T]):
     footprint: int  # numbers held for each replicate of a batch
     step: int = 1  # batches are cheapest in multiples of this
 
+    def then(self, finish: Callable[[T], U]) -> "Source[U]":
+        return Source(lambda *span: finish(self.draw(*span)), self.cost, self.footprint, self.step)
+
     @staticmethod
     def combine(
         sources: "Sequence[Source[T] | None]", join: Callable[[list[T]], U]
@@ -152,6 +155,10 @@ class Scheme(ABC):
 
     def _for_count(self, count: int) -> "Scheme":
         """The scheme for this many resamples, if their number matters."""
+        return self
+
+    def _for_rows(self, sample: Sample, rows: Ints) -> "Scheme":
+        """The scheme for these rows of the sample, as a sample by themselves."""
         return self
 
     def _cluster_codes(self, sample: Sample) -> Ints | None:

@@ -2,10 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
+from .features import Features, Moments
 from .inputs import ask_if_ambiguous
 from .lazy import lazy
 from .sample import Sample
@@ -51,6 +52,11 @@ Summarised: TypeAlias = tuple[Floats, Sequence[Floats]]
 
 class Statistic(ABC):
     """Something to compute from data."""
+
+    @property
+    def _by_column(self) -> bool:
+        """Whether tables give a value for each column, and its estimator takes counts."""
+        return False
 
     @abstractmethod
     def _bind(self, samples: Sequence[Sample]) -> "Estimator":
@@ -105,11 +111,24 @@ class Estimator(ABC):
         """Replicates through something cheaper than counts, if the samplers offer it."""
         return None
 
+    def errors_later(self, samplers: Sequence[Sampler]) -> Callable[[Floats], Source[Draws]] | None:
+        """From replicates to their errors, if a second pass costs no more than one for both."""
+        return None
+
     def inner_values(
         self, samplers: Sequence[Sampler], start: int, keys: Sequence[Key], inner: int
     ) -> Floats | None:
         """A fast way to the statistic on `Sampler.inner_moments`' resamples, end to end."""
         return None
+
+    @property
+    def feature_sets(self) -> Sequence[Features]:
+        """For a function of means, each sample's features; otherwise none."""
+        return ()
+
+    def from_moments(self, moments: Sequence[Moments]) -> Draws:
+        """The statistic where `feature_sets` have these means."""
+        raise NotImplementedError
 
     def regrouped(self, first: Sampler) -> Source[Draws] | None:
         """A fast way to the statistic of `first`'s subset of the pooled rows, and the rest."""

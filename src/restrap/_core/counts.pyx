@@ -1,104 +1,228 @@
 """The counts route: multinomial counts, and sums of features weighted by them."""
 
 from libc.stdint cimport int64_t, uint8_t
-from libc.stdlib cimport free, malloc
+from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memset
 
-from .isa cimport RS_MAX_LANES, RS_TILE, RS_TINY, rs_products
-from .pcg cimport as_key, rs_key
+from .isa cimport RS_MAX_LANES, RS_TILE, RS_TINY, chosen_loops, rs_loops
+from .pcg cimport as_key
 from .segments cimport (
     Segments, aligned, begin_replicates, close_segments, count_of, draw_segment, open_segments
 )
 from .variates cimport binomial
 
 
-def fill_counts(tuple key, int64_t start, int kind, int64_t draws, double[:, ::1] out):
-    """Row b of `out` becomes the counts of replicate start + b, of a kind in segments.pxd."""
-    cdef rs_key family = as_key(key)
+cdef enum:
+    FEATURES_IN_A_TILE = 60  # enough to repay unpacking the counts
+    WIDE = 8  # from this many features, building a tile is worth sharing
+    SHARERS = 8  # vectors of replicates that then share it
+    WORK_BETWEEN_CHECKS = 1 << 22  # rows times features: some milliseconds
+
+
+cdef int draw_counts(const Request *request, int64_t n, double *out) noexcept nogil:
     cdef Segments segments
-    cdef Py_ssize_t b = 0, i, first, rows, lanes, n = out.shape[1]
+    cdef Py_ssize_t b = 0, i, first, rows, lanes
     cdef int lane
     cdef uint8_t *counts
-    if open_segments(&segments, kind, n, draws / <double>n) < 0:
-        raise MemoryError
+    if open_segments(&segments, request.kind, n, request.draws / <double>n, False) < 0:
+        return 1
     lanes = segments.loops.lanes
+    while b < request.count:
+        begin_replicates(
+            &segments, request.key, request.start + b, request.count - b, request.draws
+        )
+        first = 0
+        while first < n:
+            rows = draw_segment(&segments, first)
+            for lane in range(segments.active):
+                counts = <uint8_t *>(segments.counts + lane)
+                for i in range(rows):
+                    out[(b + lane) * n + first + i] = count_of(counts, lanes, i)[0]
+            first += rows
+        b += lanes
+    close_segments(&segments)
+    return 0
+
+
+def fill_counts(tuple key, int64_t start, int kind, int64_t draws, double[:, ::1] out):
+    """Row b of `out` becomes the counts of replicate start + b, of a kind in segments.pxd."""
+    cdef Request request = Request(as_key(key), start, out.shape[0], kind, draws, NULL)
+    cdef int status
     with nogil:
-        while b < out.shape[0]:
-            begin_replicates(&segments, family, start + b, out.shape[0] - b, draws)
-            first = 0
-            while first < n:
-                rows = draw_segment(&segments, first)
-                for lane in range(segments.active):
-                    counts = <uint8_t *>(segments.counts + lane)
-                    for i in range(rows):
-                        out[b + lane, first + i] = count_of(counts, lanes, i)[0]
-                first += rows
-            b += lanes
-        close_segments(&segments)
+        status = draw_counts(&request, out.shape[1], &out[0, 0])
+    if status:
+        raise MemoryError
 
 
-# Columns, in groups that each yield the same products, and room to sum them.
 cdef struct Work:
-    rs_products products
-    Py_ssize_t groups, stride
-    const double *columns
-    const double *scales
-    const double *shifts
+    const Table *table
+    const rs_loops *loops
+    Py_ssize_t summed  # features of each group
+    Py_ssize_t bunch  # groups whose features share a tile
+    Py_ssize_t per_sharer  # sums, by group, feature and lane
+    Py_ssize_t unchecked
+    int sharers  # that hold wanted replicates
+    Segments *segments
     double *tile
     double *scratch
-    double *sums  # by group, feature and lane
+    double *sums
 
 
 cdef inline void build_tile(
-    Work *work, Segments *segments, Py_ssize_t group, Py_ssize_t first, Py_ssize_t rows
+    Work *work, Py_ssize_t group, Py_ssize_t first, Py_ssize_t rows, double *tile
 ) noexcept nogil:
-    cdef Py_ssize_t column = group * work.products.width
-    segments.loops.build_tile(
-        &work.products, work.columns + column * work.stride + first, work.stride,
-        work.scales + column, work.shifts + column, rows, work.tile,
+    cdef const Table *table = work.table
+    cdef Py_ssize_t column = group * table.products.width
+    work.loops.build_tile(
+        &table.products, table.columns + column * table.rows + first, table.rows,
+        table.scales + column, table.shifts + column, rows, tile,
     )
 
 
 cdef void add_repeated_rows(
-    Work *work, Segments *segments, const int64_t[::1] repeats, int64_t population
+    Work *work, Segments *segments, double *all_sums, int64_t population
 ) noexcept nogil:
     """The first rows each stand for many equal ones, and take one binomial draw apiece."""
-    cdef Py_ssize_t row, group, j, features = work.products.count
-    cdef int lane, lanes = segments.loops.lanes
+    cdef const Table *table = work.table
+    cdef Py_ssize_t row, group, j, features = table.products.count
+    cdef int lane, lanes = work.loops.lanes
     cdef int64_t drawn[RS_MAX_LANES]
     cdef double *sums
-    for row in range(repeats.shape[0]):
+    for row in range(table.repeated):
         for lane in range(segments.active):
             drawn[lane] = binomial(
                 &segments.streams[lane], segments.draws_left[lane],
-                repeats[row] / <double>population,
+                table.repeats[row] / <double>population,
             )
             segments.draws_left[lane] -= drawn[lane]
-        population -= repeats[row]
-        for group in range(work.groups):
-            build_tile(work, segments, group, row, 1)
-            for j in range(features):
-                sums = work.sums + (group * features + j) * lanes
+        population -= table.repeats[row]
+        for group in range(table.groups):
+            build_tile(work, group, row, 1, work.tile)
+            for j in range(table.skipped, features):
+                sums = all_sums + (group * work.summed + j - table.skipped) * lanes
                 for lane in range(segments.active):
                     sums[lane] += drawn[lane] * (work.tile[j * RS_TILE] * RS_TINY)
 
 
-cdef void add_single_rows(Work *work, Segments *segments, Py_ssize_t offset) noexcept nogil:
-    cdef Py_ssize_t first = 0, rows, done, tile_rows, group
-    cdef Py_ssize_t features = work.products.count, lanes = segments.loops.lanes
-    while first < segments.n:
-        rows = draw_segment(segments, first)
-        for group in range(work.groups):
-            done = 0
-            while done < rows:
-                tile_rows = min(rows - done, <Py_ssize_t>RS_TILE)
-                build_tile(work, segments, group, offset + first + done, tile_rows)
-                segments.loops.add_weighted(
-                    segments.counts + (done >> 3) * lanes, (tile_rows + 7) >> 3, work.tile,
-                    features, work.sums + group * features * lanes, work.scratch,
+cdef void add_segment(Work *work, Py_ssize_t first, Py_ssize_t rows) noexcept nogil:
+    cdef Py_ssize_t features = work.summed, lanes = work.loops.lanes
+    cdef Py_ssize_t group = 0, groups, done, tile_rows, g, sharer
+    while group < work.table.groups:
+        groups, done = min(work.bunch, work.table.groups - group), 0
+        while done < rows:
+            tile_rows = min(rows - done, <Py_ssize_t>RS_TILE)
+            for g in range(groups - 1, -1, -1):  # each overwrites the skipped ones of the next
+                build_tile(
+                    work, group + g, first + done, tile_rows, work.tile + g * features * RS_TILE
                 )
-                done += tile_rows
+            for sharer in range(work.sharers):
+                work.loops.add_weighted(
+                    work.segments[sharer].counts + (done >> 3) * lanes, (tile_rows + 7) >> 3,
+                    work.tile + work.table.skipped * RS_TILE, groups * features,
+                    work.sums + sharer * work.per_sharer + group * features * lanes, work.scratch,
+                )
+            done += tile_rows
+        group += groups
+
+
+cdef int add_single_rows(Work *work, void *checkpoint) except -1 nogil:
+    cdef Py_ssize_t first = 0, rows = 0, sharer
+    while first < work.segments.n:
+        for sharer in range(work.sharers):
+            rows = draw_segment(work.segments + sharer, first)
+        add_segment(work, work.table.repeated + first, rows)
         first += rows
+        work.unchecked += rows * work.table.groups * work.table.products.count
+        if checkpoint != NULL and work.unchecked > WORK_BETWEEN_CHECKS < first * work.per_sharer:
+            work.unchecked = 0
+            with gil:
+                (<object>checkpoint)()
+    return 0
+
+
+cdef void begin_sharers(
+    Work *work, const Request *request, int64_t done, int most, int64_t population
+) noexcept nogil:
+    cdef Segments *segments
+    cdef int lane
+    memset(work.sums, 0, sizeof(double) * most * work.per_sharer)
+    work.sharers = 0
+    while work.sharers < most and done < request.count:
+        segments = work.segments + work.sharers
+        begin_replicates(
+            segments, request.key, request.start + done, request.count - done, request.draws
+        )
+        if request.totals != NULL:
+            for lane in range(segments.active):
+                segments.draws_left[lane] = request.totals[done + lane]
+        add_repeated_rows(work, segments, work.sums + work.sharers * work.per_sharer, population)
+        work.sharers += 1
+        done += segments.active
+
+
+cdef int64_t deliver(Work *work, int64_t done, int64_t count, double *out) noexcept nogil:
+    """Copies the sums out, and returns how many replicates are then done."""
+    cdef Py_ssize_t groups = work.table.groups, features = work.summed
+    cdef Py_ssize_t sharer, j, lane, group, lanes = work.loops.lanes
+    cdef const double *sums
+    out += work.table.skipped * count * groups
+    for sharer in range(work.sharers):
+        for j in range(features):
+            sums = work.sums + sharer * work.per_sharer + j * lanes
+            for lane in range(work.segments[sharer].active):
+                for group in range(groups):
+                    out[(j * count + done + lane) * groups + group] = sums[
+                        group * features * lanes + lane
+                    ]
+        done += work.segments[sharer].active
+    return done
+
+
+cdef int sum_features(
+    const Request *request, const Table *table, double *out, void *checkpoint
+) except -1 nogil:
+    cdef Work work
+    cdef Py_ssize_t j, features = table.products.count - table.skipped, lanes = chosen_loops().lanes
+    cdef int64_t done = 0, singles = table.rows - table.repeated, population = singles
+    cdef int most = SHARERS if table.groups * features >= WIDE else 1
+    for j in range(table.repeated):
+        population += table.repeats[j]
+    work.table, work.loops, work.unchecked = table, chosen_loops(), 0
+    work.summed = features
+    work.bunch = min(table.groups, max(1, FEATURES_IN_A_TILE // features))
+    work.per_sharer = table.groups * features * lanes
+    work.segments = <Segments *>calloc(most, sizeof(Segments))
+    cdef Py_ssize_t in_tile = work.bunch * features + table.skipped
+    cdef void *allocation = malloc(
+        sizeof(double) * (RS_TILE * (in_tile + lanes) + most * work.per_sharer) + 64
+    )
+    try:
+        if work.segments == NULL or allocation == NULL:
+            return 1
+        for j in range(most):
+            if open_segments(
+                work.segments + j, request.kind, singles, request.draws / <double>population,
+                request.totals != NULL,
+            ) < 0:
+                return 1
+        work.tile = <double *>aligned(allocation)
+        work.scratch = work.tile + RS_TILE * in_tile
+        work.sums = work.scratch + RS_TILE * lanes
+        memset(out, 0, sizeof(double) * table.skipped * request.count * table.groups)
+        while done < request.count:
+            begin_sharers(&work, request, done, most, population)
+            add_single_rows(&work, checkpoint)
+            done = deliver(&work, done, request.count, out)
+        return 0
+    finally:
+        for j in range(most if work.segments != NULL else 0):
+            close_segments(work.segments + j)
+        free(work.segments)
+        free(allocation)
+
+
+def replicates_at_a_time(Py_ssize_t features) -> int:
+    return chosen_loops().lanes * (SHARERS if features >= WIDE else 1)
 
 
 def feature_sums(
@@ -106,57 +230,36 @@ def feature_sums(
     int64_t start,
     int kind,
     int64_t draws,
+    const int64_t[::1] totals,
     const double[:, ::1] columns,
     const int64_t[::1] repeats,
     const double[::1] scales,
     const double[::1] shifts,
     const int64_t[:, ::1] factors,
+    Py_ssize_t skipped,
     double[:, :, ::1] out,
+    object checkpoint,
 ):
-    """out[j, b, g] = counts of replicate start + b @ feature j of group g.
+    """out[j, b, g] = counts of replicate start + b @ feature j of group g, from j = skipped.
 
+    The counts add up to `draws` or, if it is not None, to totals[b], which is about as many.
     The columns, as `column * scale - shift` in [-1, 1], fall into equal groups. A group's
     features are its columns and then, for each row of `factors`, the product of those two
     features. Row i stands for repeats[i] equal rows, and those past its end for one each.
+    On a large table `checkpoint` is called now and then, and may raise to end the work.
     """
-    cdef rs_key family = as_key(key)
-    cdef Segments segments
-    cdef Work work
-    cdef Py_ssize_t features = out.shape[0], groups = out.shape[2], b = 0, group, j, lane, lanes
-    cdef Py_ssize_t singles = columns.shape[1] - repeats.shape[0]
-    cdef int64_t population = singles
-    for j in range(repeats.shape[0]):
-        population += repeats[j]
-
-    cdef int status = open_segments(&segments, kind, singles, draws / <double>population)
-    lanes = segments.loops.lanes
-    cdef void *allocation = malloc(
-        sizeof(double) * (RS_TILE * (features + lanes) + groups * features * lanes) + 64
-    )
-    try:
-        if status < 0 or allocation == NULL:
-            raise MemoryError
-        work.products.width, work.products.count = features - factors.shape[0], features
-        work.products.factors = &factors[0, 0] if factors.shape[0] else NULL
-        work.groups, work.stride = groups, columns.shape[1]
-        work.columns, work.scales, work.shifts = &columns[0, 0], &scales[0], &shifts[0]
-        work.tile = <double *>aligned(allocation)
-        work.scratch = work.tile + RS_TILE * features
-        work.sums = work.scratch + RS_TILE * lanes
-        with nogil:
-            while b < out.shape[1]:
-                begin_replicates(&segments, family, start + b, out.shape[1] - b, draws)
-                memset(work.sums, 0, sizeof(double) * groups * features * lanes)
-                if repeats.shape[0]:
-                    add_repeated_rows(&work, &segments, repeats, population)
-                add_single_rows(&work, &segments, repeats.shape[0])
-                for group in range(groups):
-                    for j in range(features):
-                        for lane in range(segments.active):
-                            out[j, b + lane, group] = work.sums[
-                                (group * features + j) * lanes + lane
-                            ]
-                b += lanes
-    finally:
-        free(allocation)
-        close_segments(&segments)
+    cdef Request request = Request(as_key(key), start, out.shape[1], kind, draws, NULL)
+    cdef Table table
+    cdef int status
+    if totals is not None:
+        request.totals = &totals[0]
+    table.products.width, table.products.count = out.shape[0] - factors.shape[0], out.shape[0]
+    table.products.factors = &factors[0, 0] if factors.shape[0] else NULL
+    table.groups, table.rows, table.repeated = out.shape[2], columns.shape[1], repeats.shape[0]
+    table.columns, table.scales, table.shifts = &columns[0, 0], &scales[0], &shifts[0]
+    table.skipped = skipped
+    table.repeats = &repeats[0] if repeats.shape[0] else NULL
+    with nogil:
+        status = sum_features(&request, &table, &out[0, 0, 0], <void *>checkpoint)
+    if status:
+        raise MemoryError

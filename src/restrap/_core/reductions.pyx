@@ -1,6 +1,6 @@
 """Reductions that every call needs. In NumPy, their overhead would dominate a small call."""
 
-from libc.math cimport fabs, frexp, ldexp, sqrt
+from libc.math cimport INFINITY, NAN, fabs, frexp, isfinite, ldexp, sqrt
 
 
 cdef enum:
@@ -148,3 +148,26 @@ def add_power_sums(
             for i in range(4):
                 for j in range(4):
                     sums[k, i, j] += own[i][j]
+
+
+def skewness_over_six(const double[:, :, :, ::1] sums) -> list[float]:
+    """By component, from each sample's power sums, which can centre each u by size * mean."""
+    cdef Py_ssize_t k, which
+    cdef double mean, squares, cubes, uncentred
+    cdef const double *s  # s[4 i + j] is the sum of u^i size^j
+    found = []
+    for k in range(sums.shape[0]):
+        squares = cubes = uncentred = 0
+        for which in range(sums.shape[1]):
+            s = &sums[k, which, 0, 0]
+            mean = s[4] / s[1]
+            uncentred += s[8]
+            squares += s[8] - mean * (2 * s[5] - mean * s[2])
+            cubes += s[12] - mean * (3 * s[9] - mean * (3 * s[6] - mean * s[3]))
+        if not isfinite(cubes):
+            found.append(INFINITY)
+        elif squares > 1e-12 * uncentred:
+            found.append(cubes / squares / sqrt(squares) / 6)
+        else:
+            found.append(NAN)
+    return found

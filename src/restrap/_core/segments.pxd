@@ -10,7 +10,7 @@ cdef enum:
     MOST_PATCHES = 1024
 
 
-# As `Law` in _schemes/iid.py.
+# As `Law` in _schemes/counted.py.
 cdef enum:
     MULTINOMIAL = 0
     POISSON = 1  # independent counts with mean 1
@@ -43,7 +43,7 @@ cdef struct Segments:
 
 
 cdef int open_segments(
-    Segments *segments, int kind, int64_t n, double draws_per_row
+    Segments *segments, int kind, int64_t n, double draws_per_row, bint is_part
 ) noexcept nogil
 cdef void close_segments(Segments *segments) noexcept nogil
 cdef void begin_replicates(

@@ -92,14 +92,17 @@ cdef void tabulate_law(PoissonLaw *law, double rate, int64_t rows) noexcept nogi
 
 
 cdef int open_segments(
-    Segments *segments, int kind, int64_t n, double draws_per_row
+    Segments *segments, int kind, int64_t n, double draws_per_row, bint is_part
 ) noexcept nogil:
-    """Returns -1 without memory. Counts must stay small, so `draws_per_row` is at most 1."""
+    """Returns -1 without memory. Counts must stay small, so `draws_per_row` is at most 1.
+
+    With `is_part` the rows are part of a sample, and their number of draws varies.
+    """
     cdef double pieces = 1 if kind == SUBSET else max(1., ceil(n / <double>SEGMENT))
     cdef int64_t length = 8 * <int64_t>ceil(max(n, 1) / pieces / 8)
     cdef double draws = draws_per_row * min(length, n)
     # The margin under m that leaves the fewest uniform draws, counting those after an overshoot.
-    cdef double variance = draws if pieces == 1 else 2 * draws
+    cdef double variance = draws if pieces == 1 and not is_part else 2 * draws
     cdef double margin = sqrt(variance * log(draws * draws / (2 * M_PI * variance)))
     cdef size_t size
     segments.loops = chosen_loops()

@@ -47,6 +47,8 @@ def joints_bias(design: Design, traits: Traits) -> bool:
 def _at_expected_counts(job: Job) -> Floats:
     estimator = job.estimator
     expected = [sampler.expected_counts() for sampler in job.samplers]
+    if job.design.fractional and not estimator.takes_counts:
+        return _on_many_copies(job)
     if not estimator.takes_counts or all(each is None for each in expected):
         return estimator.estimate
     counts = [
@@ -55,6 +57,26 @@ def _at_expected_counts(job: Job) -> Floats:
     ]
     found = estimator.at_counts(counts).values[0]
     return np.where(np.isfinite(found), found, estimator.estimate)
+
+
+def _on_many_copies(job: Job) -> Floats:
+    """Rounded weights give a function many copies of the rows, on which its value must settle."""
+    estimator = job.estimator
+
+    def on(times: int) -> Floats:
+        batches = [sample.as_batch() for sample in job.samples]
+        copies = [tuple(np.concatenate([a] * times, axis=1) for a in batch) for batch in batches]
+        values: Floats = estimator.evaluate(copies).values[0]
+        return values
+
+    many, more = on(32), on(64)
+    rounding = 1e-9 * np.abs(many) + 1e-12 * max(np.abs(each.ranges).max() for each in job.samples)
+    if not (np.abs(more - many) <= 0.04 * np.abs(many - estimator.estimate) + rounding).all():
+        raise ValueError(
+            f"{estimator.traits.label} depends on the number of rows, so Bayesian cannot give it "
+            "more; write it as rs.stats.weighted(lambda data, p: ...)"
+        )
+    return many
 
 
 def _extrapolated(job: Job, count: int, mean: Floats, spread: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,5 @@
 """How an estimate changes when rows are left out, and the acceleration that follows."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -149,17 +148,4 @@ def acceleration(
             blocks = iter([(_unit_changes(estimator, which, partition), None, None)])
         for changes, sizes, repeats in blocks:
             reductions.add_power_sums(changes, sizes, repeats, sample.n, unit, sums[:, which])
-    return [_skewness_over_six(component) for component in sums.tolist()]
-
-
-def _skewness_over_six(samples: list[list[list[float]]]) -> float:
-    """s[i][j] is the sum of u^i size^j, which is enough to centre each u by size * mean."""
-    squares = cubes = uncentred = 0.0
-    for s in samples:
-        mean = s[1][0] / s[0][1]
-        uncentred += s[2][0]
-        squares += s[2][0] - mean * (2 * s[1][1] - mean * s[0][2])
-        cubes += s[3][0] - mean * (3 * s[2][1] - mean * (3 * s[1][2] - mean * s[0][3]))
-    if not math.isfinite(cubes):
-        return math.inf
-    return cubes / squares / math.sqrt(squares) / 6 if squares > 1e-12 * uncentred else math.nan
+    return reductions.skewness_over_six(sums)

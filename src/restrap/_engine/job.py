@@ -63,6 +63,14 @@ def count_outcomes(samplers: Sequence[Sampler]) -> int | None:
     return count
 
 
+def check_room(count: int, each: int, noun: str = "component(s)") -> None:
+    if count * each > MOST_NUMBERS:
+        raise ValueError(
+            f"{count:,} resamples of {each:,} {noun} would pass the limit of {MOST_NUMBERS:,} "
+            "numbers (2 GB); lower n_resamples"
+        )
+
+
 def checked_estimate(estimator: Estimator) -> Floats:
     estimate = estimator.estimate
     if not np.isfinite(estimate).all():
@@ -114,6 +122,11 @@ class Job:
     def has_errors(self) -> bool:
         """Whether each resample can have a valid standard error without nesting."""
         return self.std_error is not None or (self.estimator.has_errors and self.design.has_errors)
+
+    @property
+    def errors_at_hand(self) -> bool:
+        """Whether they are cheap enough for the default interval."""
+        return self.has_errors and self.studentizer.cheap_errors
 
     def tuned(self) -> "Job":
         """With whatever the schemes choose by trying the statistic."""
@@ -178,14 +191,21 @@ class Job:
     def replicate(self, start: int, stop: int, errors: bool) -> Draws:
         return self.collect(choose_route(self.studentizer, self.samplers, errors), start, stop)
 
+    def first_pass(self, start: int, stop: int) -> Draws:
+        early = self.errors_at_hand and not self.studentizer.errors_later(self.samplers)
+        return self.replicate(start, stop, early)
+
+    def second_pass(self, values: Floats) -> Draws:
+        """The errors of replicates that were drawn without."""
+        later = self.studentizer.errors_later(self.samplers)
+        if later is None:
+            return self.replicate(0, len(values), True)
+        return self.collect(later(values), 0, len(values))
+
     def collect(self, source: Source[Draws], start: int, stop: int) -> Draws:
         """A source's draws over a range. Failed ones stay in place, and are not finite."""
         shape = (stop - start, self.estimator.estimate.size)
-        if shape[0] * shape[1] > MOST_NUMBERS:
-            raise ValueError(
-                f"{shape[0]:,} resamples of {shape[1]:,} component(s) would pass the limit of "
-                f"{MOST_NUMBERS:,} numbers (2 GB); lower n_resamples"
-            )
+        check_room(*shape)
         values = np.empty(shape)
         errors: list[Floats] = []  # made when the first chunk turns out to have them
         exceptions: dict[int, Exception] = {}

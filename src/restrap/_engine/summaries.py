@@ -22,6 +22,17 @@ def bias_and_spread(values: Floats, centres: Floats, probabilities: Floats | Non
     return out
 
 
+def by_group(values: Floats, centres: Floats, repeats: Floats | None) -> Floats:
+    """As `bias_and_spread`, from values by (group, replicate) that may each be drawn often."""
+    if repeats is None:
+        return bias_and_spread(values.T, centres, None)
+    count, unit = repeats[0].sum(), np.maximum(np.ptp(values, axis=1), np.finfo(float).tiny)
+    deviations = (values - values[:, :1]) / unit[:, np.newaxis]
+    mean = (repeats * deviations).sum(axis=1) / count
+    squares = (repeats * (deviations - mean[:, np.newaxis]) ** 2).sum(axis=1)
+    return np.array([values[:, 0] - centres + mean * unit, np.sqrt(squares / (count - 1)) * unit])
+
+
 def covariance(values: Floats, spread: Floats, probabilities: Floats | None) -> Floats:
     unit = np.where(spread > 0, spread, 1.0)  # so that no square overflows before it must
     deviations, ddof = (values - values[0]) / unit, int(probabilities is None)
@@ -47,3 +58,12 @@ def tie_tolerance(samples: Sequence[Sample], estimate: Floats, spread: Floats) -
         for low, high in sample.ranges
     )
     return _TIE * np.abs(estimate) + min(_TIE * response, 0.01) * spread
+
+
+def tie_tolerance_by_group(table: Sample, estimate: Floats, spread: Floats) -> Floats:
+    """The same, where each column of the table's arrays is a sample by itself."""
+    arrays = np.array(table.arrays)
+    reach = np.ptp(arrays, axis=1)
+    response = table.n**0.5 * np.abs(arrays).max(axis=1) / np.where(reach > 0, reach, np.inf)
+    slack: Floats = np.minimum(_TIE * response.max(axis=0), 0.01) * spread
+    return _TIE * np.abs(estimate) + slack

@@ -16,7 +16,9 @@ BCa take the studentized one where they can.
 """
 
 import math
+import operator
 from collections.abc import Callable
+from functools import lru_cache
 
 from .bca import bca
 from .distribution import normal_cdf, normal_quantile
@@ -27,6 +29,7 @@ from .simple import basic, normal, percentile
 from .studentized import studentized, unbounded_studentized
 
 Limits = Callable[[float], Limit]
+_VALUE = operator.itemgetter(0)
 _WIDEST = 1.75
 _WIDEST_OVER_STUDENT = 1.35
 
@@ -71,9 +74,11 @@ def _choose(evidence: Evidence, scale: Scale) -> Curve:
 
     def further(level: float) -> Limit:
         ends = start.limit(level), plain(student.level(level)), middle
-        return (max if level > 0.5 else min)(ends, key=lambda end: end.value)
+        return (max if level > 0.5 else min)(ends, key=_VALUE)
 
-    return Curve(start.method, _not_too_wide(further, corrected.limit, student))
+    return Curve(
+        start.method, _not_too_wide(_remembered(further), _remembered(corrected.limit), student)
+    )
 
 
 def _without_bca(evidence: Evidence, scale: Scale) -> Curve:
@@ -98,19 +103,36 @@ def _first_defined(evidence: Evidence, scale: Scale, *methods: Method) -> Curve:
     return methods[-1](evidence, scale)
 
 
+@lru_cache(maxsize=256)
+def _student_quantile(freedom: int, level: float) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, level))
+
+
+def _remembered(limits: Limits) -> Limits:
+    """The 95% ends are asked for again and again."""
+    known: dict[float, Limit] = {}
+
+    def limit(level: float) -> Limit:
+        found = known.get(level)
+        if found is None:
+            found = known[level] = limits(level)
+        return found
+
+    return limit
+
+
 class StudentLevels:
     """Hesterberg's expansion: the level at which a normal curve with the bootstrap's variance,
     which divides by n, gives Student's limit."""
 
     def __init__(self, sizes: tuple[int, ...]) -> None:
-        from scipy.special import stdtrit
-
-        self._quantile = stdtrit
         self.freedom = max(1, sum(sizes) - len(sizes))
         self.inflation = math.sqrt(sum(sizes) / self.freedom)
 
     def quantile(self, level: float) -> float:
-        return self.inflation * float(self._quantile(self.freedom, level))
+        return self.inflation * _student_quantile(self.freedom, level)
 
     def level(self, level: float) -> float:
         return inside_unit(normal_cdf(self.quantile(level)))

@@ -38,12 +38,13 @@ def _share_below(evidence: Evidence) -> float:
 
 def _corrected(name: str, evidence: Evidence, share: float, a: float, *notes: str) -> Curve:
     z0 = normal_quantile(share)
+    replicates, height = evidence.replicates, normal_density(z0)
 
     def limit(level: float) -> Limit:
         shifted = z0 + normal_quantile(level)
         stretch = 1 - a * shifted
         if stretch <= 0:  # the formula has passed its pole, and would wrap to the other tail
-            end = quantile_limit(evidence.replicates, float(shifted > 0))
+            end = quantile_limit(replicates, float(shifted > 0))
             warning = (
                 f"The acceleration ({a:.3g}) is too large for this level, so an end is the most "
                 "extreme replicate."
@@ -52,9 +53,9 @@ def _corrected(name: str, evidence: Evidence, share: float, a: float, *notes: st
         z = z0 + shifted / stretch
         p = normal_cdf(z)
         # The adjusted level is random too, through the share below the estimate.
-        lever = normal_density(z) * (1 + stretch**-2) / normal_density(z0)
-        overlap = min(p, share) - p * share
+        lever = normal_density(z) * (1 + stretch**-2) / height
+        overlap = (p if p < share else share) - p * share
         variance = p * (1 - p) + lever * (lever * share * (1 - share) - 2 * overlap)
-        return quantile_limit(evidence.replicates, p, variance)
+        return quantile_limit(replicates, p, variance)
 
     return Curve(name, limit, notes)

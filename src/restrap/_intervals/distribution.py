@@ -1,80 +1,65 @@
 """The distribution of replicates, or of something computed from them."""
 
 import math
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
 
 from .._base.types import Floats
+from .._core.empirical import Ordered, normal_cdf, normal_density
 
-normal_quantile = NormalDist().inv_cdf
+__all__ = ["Distribution", "normal_cdf", "normal_density", "normal_quantile"]
 
-
-def normal_cdf(z: float) -> float:
-    return 0.5 * math.erfc(-z / math.sqrt(2))
-
-
-def normal_density(z: float) -> float:
-    return math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
+normal_quantile = lru_cache(maxsize=256)(NormalDist().inv_cdf)
 
 
-class Distribution:
-    """Equally likely random draws or, with `probabilities`, every outcome of an exact law."""
+class Distribution(Ordered):
+    """Equally likely random draws or, with `probabilities`, every outcome of an exact law.
+
+    With `repeats`, each value was drawn that many times.
+    """
 
     def __init__(
-        self, values: Floats, probabilities: Floats | None = None, complete: bool = False
+        self,
+        values: Floats,
+        probabilities: Floats | None = None,
+        complete: bool = False,
+        repeats: Floats | None = None,
     ) -> None:
-        self.exact = complete or probabilities is not None  # free of Monte Carlo error
-        self.count = len(values)
-        self.probabilities = self.cumulative = None
-        if probabilities is None:
-            self.values = np.sort(values)
+        weights = repeats if probabilities is None else probabilities
+        cumulative = None
+        if weights is None:
+            self.values = values.copy()
+            self.values.sort()
         else:
-            order = np.argsort(values)
-            self.values, self.probabilities = values[order], probabilities[order]
-            self.cumulative = self.probabilities.cumsum()
+            order = values.argsort()
+            self.values, weights = values[order], weights[order]
+            cumulative = weights.cumsum()
+        self.weights, self.is_law = weights, probabilities is not None
+        super().__init__(self.values, cumulative, self.is_law, complete or self.is_law)
 
-    def quantile(self, level: float) -> float:
-        """Interpolated linearly or, with probabilities, the least value that reaches `level`."""
-        level = min(max(level, 0.0), 1.0)
-        if self.cumulative is not None:
-            place = int(self.cumulative.searchsorted(level * (1 - 1e-12)))
-            return float(self.values[min(place, self.count - 1)])
-        position = level * (self.count - 1)
-        below = int(position)
-        low, high = self.values.item(below), self.values.item(math.ceil(position))
-        if math.isinf(low) or math.isinf(high):
-            return low if math.isinf(low) else high
-        return low + (high - low) * (position - below)
+    @classmethod
+    def of_sorted(cls, values: Floats, repeats: Floats, cumulative: Floats) -> "Distribution":
+        made = cls.__new__(cls)
+        made.values, made.weights, made.is_law = values, repeats, False
+        Ordered.__init__(made, values, cumulative, False, False)
+        return made
 
-    def quantile_error(self, level: float, variance: float | None = None) -> float:
-        """A quantile's Monte Carlo standard error, given the variance of its level per draw."""
-        if self.exact:
-            return 0.0
-        if variance is None:
-            variance = level * (1 - level)
-        # The slope is taken across two standard errors each way, which steadies it.
-        error = max(math.sqrt(max(variance, 0.0) / self.count), 1 / self.count)
-        low, high = max(level - 2 * error, 0.0), min(level + 2 * error, 1.0)
-        rise = self.quantile(high) - self.quantile(low)
-        return math.inf if math.isnan(rise) else rise / (high - low) * error
+    def alike(self, values: Floats) -> "Distribution":
+        """Of other values, which stand in the order of `self.values`."""
+        if self.is_law:
+            return Distribution(values, self.weights)
+        return Distribution(values, None, self.exact, self.weights)
 
     def spread(self) -> tuple[float, float]:
         """The standard deviation, and its Monte Carlo standard error."""
         unit = float(self.values[-1] - self.values[0]) or 1.0
-        deviations = (self.values - self.values[self.count // 2]) / unit
-        squares = (deviations - np.average(deviations, weights=self.probabilities)) ** 2
-        if self.probabilities is not None:
-            return unit * math.sqrt(np.average(squares, weights=self.probabilities)), 0.0
-        spread = math.sqrt(squares.sum() / (self.count - 1))
-        error = float(squares.std()) / math.sqrt(self.count) / (2 * spread) if spread else 0.0
-        return unit * spread, 0.0 if self.exact else unit * error
-
-    def shares(self, value: float, tolerance: float) -> tuple[float, float]:
-        """How much lies below `value`, and how much above, beyond the tolerance."""
-        below = int(self.values.searchsorted(value - tolerance, "left"))
-        through = int(self.values.searchsorted(value + tolerance, "right"))
-        if self.cumulative is None:
-            return below / self.count, (self.count - through) / self.count
-        before = [float(self.cumulative[i - 1]) if i else 0.0 for i in (below, through)]
-        return before[0], 0.0 if through == self.count else max(0.0, 1 - before[1])
+        deviations = (self.values - self.values[len(self.values) // 2]) / unit
+        squares = (deviations - np.average(deviations, weights=self.weights)) ** 2
+        mean = np.average(squares, weights=self.weights)
+        if self.is_law:
+            return unit * math.sqrt(mean), 0.0
+        spread = math.sqrt(mean * self.count / (self.count - 1))
+        scatter = math.sqrt(np.average((squares - mean) ** 2, weights=self.weights) / self.count)
+        return unit * spread, unit * scatter / (2 * spread) if spread and not self.exact else 0.0

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from .._base.scheme import Design
@@ -18,6 +17,7 @@ class Studentizing(NamedTuple):
     centre: float  # what the replicates estimate
     error: float  # the estimate's own standard error, by the same formula
     probabilities: Floats | None
+    repeats: Floats | None = None  # how many replicates each stands for
 
 
 class Evidence(Protocol):
@@ -77,8 +77,7 @@ class Limit(NamedTuple):
     warning: str | None = None
 
 
-@dataclass(frozen=True)
-class Curve:
+class Curve(NamedTuple):
     """The upper confidence limit at every level, rising with the level.
 
     Two-sided and one-sided intervals and p-values are all read off it, so they agree.
@@ -104,5 +103,4 @@ Method = Callable[[Evidence, Scale], Curve]
 def quantile_limit(
     distribution: Distribution, level: float, variance: float | None = None
 ) -> Limit:
-    tail = 0.5 if distribution.exact else min(level, 1 - level)
-    return Limit(distribution.quantile(level), distribution.quantile_error(level, variance), tail)
+    return tuple.__new__(Limit, distribution.limit(level, variance))  # a third of Limit(*...)

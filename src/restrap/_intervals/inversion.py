@@ -7,7 +7,7 @@ from .evidence import Curve
 
 def inside_unit(level: float) -> float:
     """A level within rounding of 0 or 1, kept off them."""
-    return min(max(level, 1e-16), 1 - 1e-16)
+    return level if 1e-16 < level < 1 - 1e-16 else min(max(level, 1e-16), 1 - 1e-16)
 
 
 def invert(

@@ -38,6 +38,8 @@ def normal(evidence: Evidence, scale: Scale) -> Curve:
 
 
 def estimate_on_scale(evidence: Evidence, scale: Scale) -> float:
+    if scale is IDENTITY:
+        return evidence.estimate
     centre = float(scale.forward(evidence.estimate))
     if not math.isfinite(centre):
         raise Undefined(f"the estimate is outside the {scale.name} scale's domain", "percentile")
@@ -52,6 +54,4 @@ def _on_scale(evidence: Evidence, scale: Scale) -> tuple[float, Distribution]:
         raise Undefined(
             f"some replicates are outside the {scale.name} scale's domain", "percentile"
         )
-    return centre, Distribution(
-        values, evidence.replicates.probabilities, evidence.replicates.exact
-    )
+    return centre, evidence.replicates.alike(values)

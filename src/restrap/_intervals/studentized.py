@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from .._base.types import Floats
+from .._core.empirical import fill_pivots
 from .distribution import Distribution
 from .evidence import Curve, Evidence, Limit, Undefined, quantile_limit
 from .scales import IDENTITY, Scale
@@ -27,8 +28,7 @@ def unbounded_studentized(evidence: Evidence, scale: Scale) -> Curve:
 
 
 def _equal_tailed(evidence: Evidence, scale: Scale, most_infinite: float) -> Curve:
-    centre, error, t, probabilities = pivots(evidence, scale)
-    distribution = Distribution(t, probabilities, evidence.replicates.exact)
+    centre, error, distribution = _pivots(evidence, scale)
     _check_finite(max(distribution.shares(0, _LARGEST)), most_infinite)
 
     def limit(level: float) -> Limit:
@@ -39,8 +39,8 @@ def _equal_tailed(evidence: Evidence, scale: Scale, most_infinite: float) -> Cur
 
 def symmetric(evidence: Evidence, scale: Scale) -> Curve:
     """From the pivots' absolute values. A one-sided limit is an end of the matching interval."""
-    centre, error, t, probabilities = pivots(evidence, scale)
-    distribution = Distribution(np.abs(t), probabilities, evidence.replicates.exact)
+    centre, error, signed = _pivots(evidence, scale)
+    distribution = signed.alike(np.abs(signed.values))
     _check_finite(distribution.shares(0, _LARGEST)[1] / 2, MOST_INFINITE)
 
     def limit(level: float) -> Limit:
@@ -52,29 +52,30 @@ def symmetric(evidence: Evidence, scale: Scale) -> Curve:
     return Curve("symmetric", limit)
 
 
-def pivots(evidence: Evidence, scale: Scale) -> tuple[float, float, Floats, Floats | None]:
-    """On the scale: the estimate, its standard error, the pivots and their probabilities."""
+def _pivots(evidence: Evidence, scale: Scale) -> tuple[float, float, Distribution]:
+    """On the scale: the estimate, its standard error, and the pivots."""
     centre = estimate_on_scale(evidence, scale)
-    values, errors, target, error, probabilities = evidence.studentizing()
-    if scale is not IDENTITY and np.isnan(scale.forward(values)).mean() > MOST_INFINITE:
-        raise Undefined(f"some replicates are outside the {scale.name} scale's domain", "bca")
-    step = 1e-5 * evidence.standard_error
-    error *= float(scale.slope(evidence.estimate, step))
+    values, errors, target, error, probabilities, repeats = evidence.studentizing()
+    deviations = moves = values - target
+    if scale is not IDENTITY:
+        step, moved = 1e-5 * evidence.standard_error, scale.forward(values)
+        if np.average(np.isnan(moved), weights=repeats) > MOST_INFINITE:
+            raise Undefined(f"some replicates are outside the {scale.name} scale's domain", "bca")
+        error *= float(scale.slope(evidence.estimate, step))
+        with np.errstate(all="ignore"):
+            moves, errors = moved - scale.forward(target), errors * scale.slope(values, step)
     if not 0 < error < math.inf:
         raise Undefined("the estimate's own standard error is zero or undefined", "bca")
-    with np.errstate(all="ignore"):
-        deviations = values - target
-        if scale is IDENTITY:
-            t = deviations / errors
-        else:
-            t = (scale.forward(values) - scale.forward(target)) / (
-                errors * scale.slope(values, step)
-            )
-    undefined = np.isnan(t)
-    if undefined.any():
-        t[undefined] = np.copysign(np.inf, deviations[undefined])
-    t[np.abs(deviations) <= evidence.tolerance] = 0
-    return centre, error, t, probabilities
+    t = pivots(moves, errors, deviations, evidence.tolerance)
+    return centre, error, Distribution(t, probabilities, evidence.replicates.exact, repeats)
+
+
+def pivots(moves: Floats, errors: Floats, deviations: Floats, tolerance: float) -> Floats:
+    """moves / errors. Where that is undefined it is infinite, and where the deviation is within
+    the tolerance it is 0."""
+    out = np.empty(len(moves))
+    fill_pivots(moves, errors, deviations, tolerance, out)
+    return out
 
 
 def _check_finite(infinite_share: float, most: float) -> None:

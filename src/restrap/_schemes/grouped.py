@@ -28,6 +28,9 @@ class Stratified(Scheme):
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", read_labels(self.labels, "labels"))
 
+    def _for_rows(self, sample: Sample, rows: Ints) -> Scheme:
+        return Stratified(self.labels.of(sample).take(rows))
+
     def _bind(self, sample: Sample, key: Key) -> Sampler:
         strata = self.labels.of(sample)
         partition = Partition(None, strata.codes)
@@ -58,6 +61,10 @@ class Cluster(Scheme):
         object.__setattr__(self, "labels", read_labels(self.labels, "labels"))
         if self.strata is not None:
             object.__setattr__(self, "strata", read_labels(self.strata, "strata"))
+
+    def _for_rows(self, sample: Sample, rows: Ints) -> Scheme:
+        strata = None if self.strata is None else self.strata.of(sample).take(rows)
+        return Cluster(self.labels.of(sample).take(rows), strata)
 
     def _cluster_codes(self, sample: Sample) -> Ints:
         codes: Ints = self.labels.of(sample).codes

@@ -1,6 +1,5 @@
 """The ordinary bootstrap."""
 
-import enum
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,18 +12,11 @@ from .._base.sample import Sample
 from .._base.scheme import Design, Sampler, Scheme, Source
 from .._base.types import Arrays, Floats, Ints, Key
 from .._core import beta_ranks, counts, gather, isa, small
+from .counted import Law, Table
 from .listed import EveryResample
 from .repeats import collapse_repeats
 
 RESCALED_METHODS = ("normal", "basic", "percentile", "studentized", "symmetric")
-
-
-class Law(enum.IntEnum):
-    """Of the counts that the kernels draw."""
-
-    MULTINOMIAL = 0
-    POISSON = 1
-    SUBSET = 2
 
 
 @dataclass(frozen=True)
@@ -146,16 +138,6 @@ def counted_moments(
     sampler: Sampler, law: Law, features: Features, spread: bool, columns: Floats, repeats: Ints
 ) -> Source[Moments]:
     """By the counts kernel, on the features' columns as `collapse_repeats` may have left them."""
-    program, key, size = features.program(spread), sampler.key, sampler.size
-    scales, shifts = features.scales.ravel(), features.shifts.ravel()
-
-    def draw(start: int, stop: int) -> Moments:
-        sums = np.empty((program.count, stop - start, features.groups))
-        counts.feature_sums(
-            key, start, law, size, columns, repeats, scales, shifts, program.factors, sums
-        )
-        return program.moments(sums, size)
-
-    total = program.count * features.groups
-    cost = 100 + 60 * len(repeats) + columns.shape[1] * (0.35 + 0.07 * total)
-    return Source(draw, cost, 8 * total, isa.lanes())
+    program, size = features.program(spread), sampler.size
+    table = Table(columns, repeats, features.scales.ravel(), features.shifts.ravel(), program)
+    return table.sums(sampler.key, law, size).then(lambda sums: program.moments(sums, size))

@@ -10,7 +10,8 @@ from .._base.scheme import Listing, Sampler, Scheme, Source
 from .._base.types import Ints, Key
 from .._core import beta_ranks, subsets
 from .block_sampler import centred_prefix_sums
-from .iid import IID, Law, counted_moments
+from .counted import Law
+from .iid import IID, counted_moments
 from .listed import count_combinations, unrank_combinations
 
 

@@ -4,13 +4,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._base.arguments import check_flag
 from .._base.features import Features, Moments
 from .._base.sample import Sample
 from .._base.scheme import Design, Sampler, Scheme, Source
 from .._base.seeds import Purpose, child_key, numpy_generator
 from .._base.types import Floats, Ints, Key
-from .._core import counts, designs, isa
-from .iid import IID, Law
+from .._core import counts, designs
+from .counted import Law, Table
+from .iid import IID
 from .noise import draw_in_blocks, replicates_per_stream
 
 
@@ -18,12 +20,24 @@ from .noise import draw_in_blocks, replicates_per_stream
 class Bayesian(Scheme):
     """Weight the rows by a flat Dirichlet draw, so that replicates are a posterior.
 
-    No row is ever left out. The weights are not whole numbers, so a function of your own must take
-    them: write it with `rs.stats.weighted` or `rs.stats.of_means`.
+    No row is ever left out. The weights are not whole numbers, so a function of your own should
+    take them: write it with `rs.stats.weighted` or `rs.stats.of_means`.
+
+    Parameters
+    ----------
+    approximate
+        Lets any function be used, by giving it 32 n rows in which each row stands in proportion to
+        its weight, rounded at random. That adds about 0.02% to the variance. The function must
+        not depend on the number of rows, as a sum does.
     """
 
+    approximate: bool = False
+
+    def __post_init__(self) -> None:
+        check_flag(self.approximate, "approximate")
+
     def _bind(self, sample: Sample, key: Key) -> Sampler:
-        return DirichletWeights(self, sample, key)
+        return (RoundedWeights if self.approximate else DirichletWeights)(self, sample, key)
 
 
 class DirichletWeights(Sampler):
@@ -36,8 +50,8 @@ class DirichletWeights(Sampler):
 
     def indices(self, start: int, stop: int) -> Ints:
         raise ValueError(
-            "Bayesian weights the rows and draws no resamples. Use a built-in statistic, or "
-            "write yours as rs.stats.weighted(lambda data, p: ...)"
+            "Bayesian weights the rows and draws no resamples. Use a built-in statistic, write "
+            "yours as rs.stats.weighted(lambda data, p: ...), or pass Bayesian(approximate=True)"
         )
 
     def counts(self, start: int, stop: int) -> Floats:
@@ -47,6 +61,18 @@ class DirichletWeights(Sampler):
         )
         weights *= self.size / weights.sum(axis=1, keepdims=True)
         return weights
+
+
+class RoundedWeights(DirichletWeights):
+    copies = 32
+    ragged = True  # in effect: longer than `size`, so it must not be batched by that
+
+    def indices(self, start: int, stop: int) -> Ints:
+        """Systematic sampling: each count is its expectation, rounded up or down."""
+        generator = numpy_generator(child_key(self.key, Purpose.NOISE), start)
+        length, ends = self.copies * self.size, self.counts(start, stop)[0].cumsum()
+        points = (generator.random() + np.arange(length)) * (ends[-1] / length)
+        return generator.permutation(ends[:-1].searchsorted(points))[np.newaxis]
 
 
 @dataclass(frozen=True)
@@ -80,27 +106,14 @@ class PoissonCounts(Sampler):
         # One more group, of ones, counts the rows drawn.
         columns = np.concatenate([features.columns.reshape(-1, n), np.ones((width, n))])
         scales = np.append(features.scales, np.ones(width))
-        shifts, none = np.append(features.shifts, np.zeros(width)), np.empty(0, np.int64)
+        shifts = np.append(features.shifts, np.zeros(width))
+        table = Table(columns, np.empty(0, np.int64), scales, shifts, program, every_feature=True)
 
-        def draw(start: int, stop: int) -> Moments:
-            sums = np.empty((program.count, stop - start, features.groups + 1))
-            counts.feature_sums(
-                self.key,
-                start,
-                Law.POISSON,
-                n,
-                columns,
-                none,
-                scales,
-                shifts,
-                program.factors,
-                sums,
-            )
+        def averaged(sums: Floats) -> Moments:
             with np.errstate(all="ignore"):
                 return program.moments(sums[:, :, :-1], sums[0, :, -1:])._replace(size=n)
 
-        total = program.count * (features.groups + 1)
-        return Source(draw, 100 + n * (0.3 + 0.07 * total), 8 * total, isa.lanes())
+        return table.sums(self.key, Law.POISSON, n).then(averaged)
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,10 @@ class Contrast(Statistic):
     def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], str | None]:
         """Its bounds and stabilising scale."""
 
+    @property
+    def _by_column(self) -> bool:
+        return self.stat._by_column
+
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
         return False
 
@@ -166,6 +170,14 @@ class ContrastEstimator(Estimator):
             return None
         sources = [side.shortcut([samplers[i]], errors) for i, side in enumerate(self.sides)]
         return Source.combine(sources, self._join)
+
+    @property
+    def feature_sets(self) -> Sequence[Features]:
+        found = [features for side in self.sides for features in side.feature_sets]
+        return found if len(found) == len(self.samples) == 2 else ()
+
+    def from_moments(self, moments: Sequence[Moments]) -> Draws:
+        return self._each_side(lambda side, i: side.from_moments([moments[i]]))
 
     def regrouped(self, first: Sampler) -> Source[Draws] | None:
         if not isinstance(self.sides[0], MomentEstimator):

@@ -69,13 +69,21 @@ class MomentStatistic(Statistic):
         names = output_names(sample, self._width)
         return Traits(self._label, "smooth", self._bounds, self._scale, names)
 
+    @property
+    def _by_column(self) -> bool:
+        return True
+
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
         return self._width > 1
 
     def _bind(self, samples: Sequence[Sample]) -> "MomentEstimator":
         sample = single_sample(self._label, samples, self._width)
         shape = output_shape(sample, self._width)
-        return MomentEstimator(self, samples, [self._features(sample)], shape, self._traits(sample))
+        return self._estimator(self, samples, [self._features(sample)], shape, self._traits(sample))
+
+    @property
+    def _estimator(self) -> "type[MomentEstimator]":
+        return MomentEstimator
 
 
 class MomentEstimator(Estimator):
@@ -116,6 +124,10 @@ class MomentEstimator(Estimator):
     def _observed_value(self) -> Floats:
         with np.errstate(all="ignore"):
             return self.formula._value(*self._join(self.observed))
+
+    @property
+    def feature_sets(self) -> Sequence[Features]:
+        return self.features
 
     def from_moments(self, moments: Sequence[Moments]) -> Draws:
         means, units = self._join(moments)
@@ -180,11 +192,13 @@ class MomentEstimator(Estimator):
     def _moments(self, samplers: Sequence[Sampler], spread: bool) -> list[Source[Moments]]:
         """Each sample by its own fastest way, which also gives errors that follow its design."""
         return [
-            sampler.moments(features, spread) or self._slow_moments(sampler, features, spread)
+            self.moments_by(sampler, features, spread)
             for sampler, features in zip(samplers, self.features, strict=True)
         ]
 
-    def _slow_moments(self, sampler: Sampler, features: Features, spread: bool) -> Source[Moments]:
+    def moments_by(self, sampler: Sampler, features: Features, spread: bool) -> Source[Moments]:
+        if (fast := sampler.moments(features, spread)) is not None:
+            return fast
         by_counts = sampler.picks_rows and 16 * sampler.size >= features.n
 
         def draw(start: int, stop: int) -> Moments:

@@ -25,6 +25,10 @@ class OfMeans(MomentStatistic):
     _steps: tuple[float, ...] = field(default=(), repr=False)
     _undefined_when = "g gives NaN or infinity"
 
+    @property
+    def _by_column(self) -> bool:
+        return False
+
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
         return True
 

@@ -32,6 +32,10 @@ class OrderStatistic(Statistic):
     def _shape(self) -> tuple[int, ...]:
         return np.shape(self._levels())
 
+    @property
+    def _by_column(self) -> bool:
+        return True
+
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
         return False
 

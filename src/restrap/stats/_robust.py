@@ -34,6 +34,10 @@ class SortedPass(Statistic):
     def _changes(self, ordered: Floats) -> Floats:
         """How it changes without each value, in sorted order."""
 
+    @property
+    def _by_column(self) -> bool:
+        return True
+
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
         return False
 

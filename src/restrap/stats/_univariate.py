@@ -1,7 +1,7 @@
 """Moment statistics of one column."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -10,10 +10,11 @@ import numpy as np
 from .._base.arguments import check_count
 from .._base.features import Monomial
 from .._base.sample import Sample
-from .._base.statistic import Statistic, Traits
+from .._base.scheme import Sampler, Source
+from .._base.statistic import Draws, Statistic, Traits
 from .._base.types import Floats
 from ._layout import output_names
-from ._moment import MomentStatistic, Units, central_square
+from ._moment import MomentEstimator, MomentStatistic, Units, central_square
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,33 @@ class Mean(MomentStatistic):
 
     def _traits(self, sample: Sample) -> Traits:
         return Traits("mean", "smooth", names=output_names(sample, 1), binary_bounds=(0.0, 1.0))
+
+    @property
+    def _estimator(self) -> type[MomentEstimator]:
+        return MeanEstimator
+
+
+class MeanEstimator(MomentEstimator):
+    def errors_later(self, samplers: Sequence[Sampler]) -> Callable[[Floats], Source[Draws]] | None:
+        """On a wide table the time goes to the sums, and the squares would double them."""
+        (features,), (sampler,) = self.features, samplers
+        if features.groups < 16 or features.n < 1000:
+            return None
+        if not (sampler.design.ordinary and sampler.independent_rows and not sampler.ragged):
+            return None
+
+        def source(values: Floats) -> Source[Draws]:
+            squares = self.moments_by(sampler, features.of(((0, 0),)), False)
+
+            def draw(start: int, stop: int) -> Draws:
+                unit, own = self.units.unit[0], values[start:stop]
+                square = squares.draw(start, stop).means[0]
+                variance = central_square((own - self.offset) / unit, square)
+                return Draws(own, unit * np.sqrt(variance / sampler.size))
+
+            return Source(draw, squares.cost, squares.footprint, squares.step)
+
+        return source
 
 
 @dataclass(frozen=True)

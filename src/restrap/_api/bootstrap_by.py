@@ -1,0 +1,131 @@
+"""`rs.bootstrap_by`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base.problems import FailedResamplesWarning, ReliabilityWarning, silenced
+from .._base.scheme import Source
+from .._base.seeds import Rng, resolve_seed, root_key
+from .._engine.job import check_room
+from .._engine.threads import run_chunks, usable_cpus
+from .._schemes.small_groups import MOST_LISTED
+from ..stats._lookup import StatisticLike
+from . import cautions
+from .group_batch import GroupBatch
+from .grouping import Grouping, split_by
+from .groups import Groups, Member
+from .plan import Plan
+from .remarks import Remarks
+from .request import SchemeLike, read_rows, read_schemes
+from .run import Run
+
+
+def bootstrap_by(
+    data: Any,
+    labels: Any,
+    statistic: StatisticLike,
+    *,
+    scheme: SchemeLike = None,
+    paired: bool | None = None,
+    n_resamples: int | str = 9999,
+    rng: Rng = None,
+    workers: int | None = None,
+    std_error: StatisticLike | None = None,
+    nan_policy: str = "raise",
+    on_failure: str = "warn",
+) -> Groups:
+    """Bootstrap each group of rows by itself, with independent draws.
+
+    Arguments not listed are as in `rs.bootstrap`.
+
+    Parameters
+    ----------
+    labels
+        Each row's group. With independent samples, a tuple that has each sample's labels.
+    scheme
+        It applies within each group. Its own labels, if it has any, are for all the rows.
+    on_failure
+        As well as failed resamples, "warn" skips a group that has no result at all, such as one of
+        a single row, and lists it in `Groups.skipped`; "raise" stops there.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> groups = rs.bootstrap_by([1, 2, 6, 10, 20, 30], list("aaabbb"), "mean", rng=1)
+    >>> groups.labels, groups.estimate, groups["b"].estimate
+    (('a', 'b'), array([ 3., 20.]), 20.0)
+    """
+    plan = Plan.read(n_resamples, std_error, workers, on_failure)
+    samples, chosen = read_rows(data, statistic, paired, nan_policy)
+    names, splits = split_by(labels, samples)
+    schemes, seed = read_schemes(scheme, len(samples)), resolve_seed(rng)
+    most = 0
+    if chosen._by_column:
+        most = Grouping.batchable_rows(plan.job(samples, chosen, schemes, root_key(seed)), plan)
+    grouping = Grouping(samples, splits, chosen, schemes, plan, seed, most)
+    tallied = grouping.sizes <= min(most, MOST_LISTED)
+    check_room(plan.count, max(1, int(np.count_nonzero(~tallied))), "group(s)")
+    remarks = Remarks((), names, "Group")
+    members = _run_batches(grouping, remarks)
+    skipped = _run_the_rest(grouping, names, members, remarks)
+    return Groups(grouping, names, dict(sorted(members.items())), skipped, remarks.deliver())
+
+
+def _run_batches(grouping: Grouping, remarks: Remarks) -> dict[int, Member]:
+    parts, members = list(grouping.batches()), dict[int, Member]()
+    done: dict[int, list[GroupBatch]] = {}
+    if parts:
+        cost = 2.0 * grouping.plan.count * len(parts[0]) + 1e5
+        source = Source(lambda *span: [grouping.batch(own) for own in parts[slice(*span)]], cost, 1)
+        workers = grouping.plan.workers or usable_cpus()
+        run_chunks(
+            source, 0, len(parts), workers, lambda first, _, found: done.update({first: found})
+        )
+    for batch in (batch for first in sorted(done) for batch in done[first]):
+        places = np.flatnonzero(batch.regular)
+        for group, place in zip(batch.groups[places].tolist(), places.tolist(), strict=True):
+            members[group] = batch, place
+            if batch.traits.kind == "extreme":
+                remarks.add(group, [cautions.AT_AN_EXTREME], ReliabilityWarning)
+    return members
+
+
+def _run_the_rest(
+    grouping: Grouping, names: Sequence[Any], members: dict[int, Member], remarks: Remarks
+) -> dict[Any, str]:
+    """Adds to `members`, and returns why the others were skipped."""
+    skipped: dict[Any, str] = {}
+    shape: tuple[int, ...] | None = () if members else None
+    first_error = None
+    for group, name in enumerate(names):
+        if group in members:
+            continue
+        try:
+            run = _announced(grouping, group)
+        except ValueError as error:
+            error.add_note(f"This was in group {name!r}.")
+            if grouping.plan.strict:
+                raise
+            first_error, skipped[name] = first_error or error, str(error)
+            remarks.add(group, [f"Skipped, because {error}."], FailedResamplesWarning)
+            continue
+        if shape is not None and run.shape != shape:
+            raise ValueError(
+                f"the statistic has shape {run.shape} on group {name!r}, but {shape} on others; "
+                "return a fixed length"
+            )
+        shape, members[group] = run.shape, run
+        if run.failure:
+            text = f"The statistic failed on some resamples, which were dropped. {run.cause}"
+            remarks.add(group, [text], FailedResamplesWarning)
+        remarks.add(group, run.standing_cautions, ReliabilityWarning)
+    if first_error is not None and not members:
+        raise first_error
+    return skipped
+
+
+def _announced(grouping: Grouping, group: int) -> Run:
+    with silenced():
+        return grouping.run(group).announce()

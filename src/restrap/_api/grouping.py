@@ -1,0 +1,117 @@
+"""Data split by label, and the job for each group."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base.labels import read_labels
+from .._base.lazy import lazy
+from .._base.sample import Sample
+from .._base.scheme import BATCH_NUMBERS, Scheme
+from .._base.seeds import Purpose, child_key, root_key
+from .._base.statistic import Statistic
+from .._base.types import Ints, Key
+from .._engine.job import Job
+from .._schemes.iid import IID
+from .._schemes.small_groups import MOST_LISTED, OneOfMany
+from .group_batch import MOST_ROWS, GroupBatch
+from .plan import Plan
+from .run import Run
+
+
+@dataclass(frozen=True)
+class Split:
+    """One sample's rows, group by group."""
+
+    order: Ints
+    edges: Ints
+
+    @classmethod
+    def by(cls, codes: Ints, groups: int) -> "Split":
+        edges = np.append(0, np.bincount(codes, minlength=groups).cumsum())
+        return cls(np.argsort(codes, kind="stable"), edges)
+
+    def rows(self, group: int) -> Ints:
+        return self.order[self.edges[group] : self.edges[group + 1]]
+
+
+def split_by(labels: Any, samples: Sequence[Sample]) -> tuple[tuple[Any, ...], list[Split]]:
+    """Every label that occurs, even on omitted rows alone, and each sample's split."""
+    if len(samples) > 1 and not (isinstance(labels, tuple) and len(labels) == len(samples)):
+        raise ValueError(
+            f"with {len(samples)} independent samples, labels must be a tuple of {len(samples)}"
+        )
+    found = [read_labels(each, "labels") for each in (labels if len(samples) > 1 else [labels])]
+    values = found[0].values
+    if len(found) > 1:
+        values = read_labels([value for each in found for value in each.values], "labels").values
+    places, splits = {value: place for place, value in enumerate(values)}, []
+    for each, sample in zip(found, samples, strict=True):
+        own = each.of(sample)
+        codes = np.array([places[value] for value in own.values], np.int64)[own.codes]
+        splits.append(Split.by(codes, len(values)))
+    return values, splits
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    samples: Sequence[Sample]
+    splits: Sequence[Split]
+    statistic: Statistic
+    schemes: Sequence[Scheme]
+    plan: Plan
+    seed: int
+    most_in_a_batch: int  # rows of a group; 0 if this problem cannot be batched
+
+    @staticmethod
+    def batchable_rows(job: Job, plan: Plan) -> int:
+        """`job` is for all the data together."""
+        plain = plan.rule is None and plan.std_error is None and tuple(job.schemes) == (IID(),)
+        if not (plain and job.statistic._by_column and job.estimator.shape == ()):
+            return 0
+        return MOST_ROWS if job.estimator.feature_sets else MOST_LISTED
+
+    @lazy
+    def sizes(self) -> Ints:
+        """Each group's rows, in the sample where it has fewest."""
+        sizes: Ints = np.min([np.diff(split.edges) for split in self.splits], axis=0)
+        return sizes
+
+    def _key(self, label: int) -> Key:
+        return child_key(root_key(self.seed), label)
+
+    def run(self, group: int) -> Run:
+        if self.sizes[group] < 2:
+            raise ValueError(f"it has {self.sizes[group]} row(s), and resampling needs at least 2")
+        rows = [split.rows(group) for split in self.splits]
+        taken = [sample.take(own) for sample, own in zip(self.samples, rows, strict=True)]
+        samples = self.statistic._prepare(taken)
+        if self.sizes[group] <= self.most_in_a_batch:
+            schemes: list[Scheme] = [OneOfMany(group)]
+            key = self._key(Purpose.GROUPING)
+        else:
+            parts = zip(self.schemes, self.samples, rows, strict=True)
+            schemes = [scheme._for_rows(sample, own) for scheme, sample, own in parts]
+            key = self._key(group)
+        return self.plan.run(self.plan.job(samples, self.statistic, schemes, key), self.seed)
+
+    def batches(self) -> Iterator[Ints]:
+        """Groups that can be one table. Its sign decides a statistic's bounds, so that is alike."""
+        if not self.most_in_a_batch:
+            return
+        split, sizes = self.splits[0], self.sizes
+        negatives = np.append(0, (self.samples[0].table().min(axis=1) < 0)[split.order].cumsum())
+        kinds = 2 * sizes + (np.diff(negatives[split.edges]) > 0)
+        for kind in np.unique(kinds[(sizes >= 2) & (sizes <= self.most_in_a_batch)]).tolist():
+            groups = np.flatnonzero(kinds == kind)
+            step = 256 if kind // 2 <= MOST_LISTED else BATCH_NUMBERS // 8 // self.plan.count + 1
+            yield from np.split(groups, range(step, len(groups), step))
+
+    def batch(self, groups: Ints) -> GroupBatch:
+        split = self.splits[0]
+        rows = split.order[split.edges[groups] + np.arange(self.sizes[groups[0]])[:, np.newaxis]]
+        table = Sample(tuple(column[rows] for column in self.samples[0].columns))
+        key = self._key(Purpose.GROUPING)
+        return GroupBatch(table, groups, self.statistic, key, self.plan.count)

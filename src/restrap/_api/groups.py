@@ -1,0 +1,135 @@
+"""What `rs.bootstrap_by` returns."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from .._base.problems import FailedResamplesWarning
+from .._base.types import Floats
+from .._intervals.scales import Function
+from .component import Component
+from .group_batch import GroupBatch, GroupComponent
+from .grouping import Grouping
+from .interval import Interval, shaped_rows
+from .query import Query, Row, check_method, gather_ends
+from .remarks import Remarks
+from .result import Result
+from .run import Run
+
+Member = Run | tuple[GroupBatch, int]  # a run of its own, or a place in a batch
+
+
+class Groups(Mapping[Any, Result]):
+    """A mapping from each label to that group's `Result`, in the labels' sorted order.
+
+    The arrays, and the ends of `interval()`, have the groups along their first axis. For many
+    small groups they are far quicker than a loop over the results.
+    """
+
+    def __init__(
+        self,
+        grouping: Grouping,
+        labels: Sequence[Any],
+        members: dict[int, Member],
+        skipped: dict[Any, str],
+        notes: tuple[str, ...],
+    ) -> None:
+        self._grouping, self._members, self._skipped = grouping, members, skipped
+        self._numbers, self._notes = {labels[group]: group for group in members}, notes
+        first = next(iter(members.values()))
+        self._shape = first.shape if isinstance(first, Run) else ()
+        self._traits = (first if isinstance(first, Run) else first[0]).traits
+
+    def __getitem__(self, label: Any) -> Result:
+        if label in self._skipped:
+            raise KeyError(f"group {label!r} was skipped: {self._skipped[label]}")
+        member = self._members[self._numbers[label]]
+        return Result(
+            member if isinstance(member, Run) else self._grouping.run(self._numbers[label])
+        )
+
+    def __contains__(self, label: object) -> bool:
+        return label in self._numbers
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._numbers)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    @property
+    def labels(self) -> tuple[Any, ...]:
+        """Of the groups that have a result."""
+        return tuple(self._numbers)
+
+    @property
+    def skipped(self) -> Mapping[Any, str]:
+        """The labels of groups that have no result, such as those of one row, with the reasons."""
+        return MappingProxyType(self._skipped)
+
+    @property
+    def seed(self) -> int:
+        """Passed as `rng` to `rs.bootstrap_by`, it repeats these results."""
+        return self._grouping.seed
+
+    @property
+    def estimate(self) -> Floats:
+        """The statistic on each group."""
+        return self._each("estimate")
+
+    @property
+    def standard_error(self) -> Floats:
+        """As `Result.standard_error`, for each group."""
+        return self._each("standard_error")
+
+    @property
+    def bias(self) -> Floats:
+        """As `Result.bias`, for each group."""
+        return self._each("bias")
+
+    def _each(self, name: str) -> Floats:
+        rows = np.empty((len(self), math.prod(self._shape)))
+        for place, member in enumerate(self._members.values()):
+            if isinstance(member, Run):
+                rows[place] = getattr(member, name)
+            else:
+                rows[place] = getattr(member[0], name)[member[1]]
+        return shaped_rows(rows, self._shape)
+
+    def interval(
+        self,
+        method: str = "auto",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        *,
+        scale: str | tuple[Function, Function] | None = None,
+        n_inner: int | None = None,
+    ) -> Interval:
+        """As `Result.interval`, for each group.
+
+        A group on which over a fifth of the resamples failed gets NaN, with a warning.
+        """
+        query = Query.read(method, confidence_level, alternative, scale, n_inner)
+        remarks = Remarks(self._notes, self.labels, "Group")
+        rows: list[Row | None] = []
+        for place, member in enumerate(self._members.values()):
+            if not isinstance(member, Run):
+                component = GroupComponent(*member, query.inner, self._grouping.run)
+                rows.append(query.ends(component, remarks, place))
+                continue
+            check_method(member, query.method)
+            size = member.estimate.size
+            if member.too_many_failed:
+                text = "Over a fifth of the resamples failed, so the ends are NaN."
+                remarks.add(place, [text], FailedResamplesWarning)
+                rows += [None] * size
+            else:
+                own = (Component(member, j, query.inner) for j in range(size))
+                rows += [query.ends(component, remarks, place) for component in own]
+        return gather_ends(rows, (len(self), *self._shape), query, remarks)
+
+    def __repr__(self) -> str:
+        return f"Groups({self._traits.label}: {len(self)} groups)"

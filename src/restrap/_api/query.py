@@ -1,0 +1,136 @@
+"""Reading intervals and p-values off a run."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from .._base.arguments import ALTERNATIVES, check_choice, check_count, check_level
+from .._base.problems import FallbackWarning, ReliabilityWarning
+from .._base.types import Floats, Value
+from .._intervals import METHODS
+from .._intervals.evidence import Curve, Limit
+from .._intervals.inversion import inside_unit, invert
+from .._intervals.scales import Function, Scale, as_scale
+from . import cautions
+from .component import Component
+from .interval import Ends, Interval, shaped, tail_probability
+from .remarks import Remarks
+from .run import Run
+
+# The method used, the ends, and their Monte Carlo errors.
+Row: TypeAlias = tuple[str, float, float, float, float]
+
+
+class Query(NamedTuple):
+    method: str
+    level: float
+    alternative: str
+    scale: Scale
+    inner: int | None
+    tail: float
+
+    @classmethod
+    def read(
+        cls,
+        method: str = "auto",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        scale: str | tuple[Function, Function] | None = None,
+        n_inner: int | None = None,
+    ) -> "Query":
+        if isinstance(method, float):
+            raise TypeError(f"the method comes first: write interval(confidence_level={method})")
+        level = check_level(confidence_level)
+        alternative = check_choice(alternative, "alternative", ALTERNATIVES)
+        return cls(
+            check_choice(method, "method", METHODS),
+            level,
+            alternative,
+            as_scale(scale),
+            None if n_inner is None else check_count(n_inner, "n_inner", least=2),
+            tail_probability(level, alternative),
+        )
+
+    def curve(self, component: Component, remarks: Remarks, place: int) -> Curve:
+        curve, fallbacks, doubts = component.curve(self.method, self.scale)
+        if fallbacks or doubts or curve.notes:
+            remarks.add(place, fallbacks, FallbackWarning)
+            remarks.add(place, doubts, ReliabilityWarning)
+            remarks.add(place, curve.notes, None)
+        return curve
+
+    def ends(self, component: Component, remarks: Remarks, place: int) -> Row:
+        curve, side, tail = self.curve(component, remarks, place), self.alternative, self.tail
+        least, greatest = curve.bounds
+        low = Limit(least, 0.0) if side == "less" else curve.limit(tail)
+        high = Limit(greatest, 0.0) if side == "greater" else curve.limit(inside_unit(1 - tail))
+        narrow = high.value - low.value <= component.tolerance < component.standard_error
+        too_few = _too_few(min(low.tail, high.tail), tail, component.count)
+        doubts = low.warning, high.warning, too_few, cautions.NO_WIDTH if narrow else None
+        if any(doubts):
+            remarks.add(place, filter(None, doubts), ReliabilityWarning)
+        return curve.method, low.value, high.value, low.mc_error, high.mc_error
+
+
+def check_method(run: Run, method: str) -> None:
+    valid = run.design.methods
+    if valid is not None and method not in ("auto", *valid):
+        scheme = ", ".join(dict.fromkeys(type(each).__name__ for each in run.schemes))
+        raise ValueError(
+            f"the {method} interval is not valid under this {scheme} scheme; use one of: "
+            f"auto, {', '.join(valid)}"
+        )
+
+
+def _begin(run: Run, query: Query) -> Remarks:
+    check_method(run, query.method)
+    run.check_enough_survive()
+    standing = [text for text in (run.failure, *run.standing_cautions) if text]
+    return Remarks(standing, run.traits.names or range(run.estimate.size), "Component")
+
+
+def gather_ends(
+    rows: Sequence[Row | None], shape: tuple[int, ...], query: Query, remarks: Remarks
+) -> Interval:
+    """None is a component that has no interval."""
+    methods, *columns = zip(*(row or ("", *[math.nan] * 4) for row in rows), strict=True)
+    low, high, *errors = (shaped(column, shape) for column in columns)
+    used = ", ".join(filter(None, dict.fromkeys(methods)))
+    notes = remarks.deliver()
+    return Interval(low, high, used, query.level, query.alternative, Ends(*errors), notes)
+
+
+def read_interval(run: Run, query: Query) -> Interval:
+    remarks, places = _begin(run, query), range(run.estimate.size)
+    rows = [query.ends(Component(run, j, query.inner), remarks, j) for j in places]
+    return gather_ends(rows, run.shape, query, remarks)
+
+
+def read_pvalue(run: Run, nulls: Floats, query: Query) -> Value:
+    remarks, pvalues = _begin(run, query), np.empty(len(nulls))
+    for j, null in enumerate(nulls):
+        curve = query.curve(Component(run, j, query.inner), remarks, j)
+        # Replicates cannot show a tail smaller than one of themselves.
+        unlimited = curve.method == "normal" or run.probabilities is not None
+        least = 0 if unlimited else 1 / (len(run.values) + 1)
+        pvalues[j] = invert(curve, null, run.tolerance[j], query.alternative, least)
+    remarks.deliver()
+    return shaped(pvalues, run.shape)
+
+
+def _too_few(used: float, nominal: float, count: int) -> str | None:
+    """A tail of probability p holds a replicate only if there are at least 1 / p - 1."""
+    if used * (count + 1) >= 1 - 1e-9:
+        return None
+    if nominal * (count + 1) < 1 - 1e-9:
+        needed = math.ceil(1 / nominal - 1 - 1e-6)
+        return (
+            f"{count} resamples are too few for this level: it needs at least {needed}, and "
+            f"{10 * (needed + 1) - 1} or more for steady ends."
+        )
+    return (
+        f"An end rests on the most extreme of the {count} replicates; use more resamples, or "
+        "another method."
+    )

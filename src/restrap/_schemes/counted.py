@@ -1,0 +1,49 @@
+"""The counts kernel, as the schemes call it."""
+
+import enum
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.features import Program
+from .._base.scheme import Source
+from .._base.stopping import checkpoint
+from .._base.types import Floats, Ints, Key
+from .._core import counts
+
+
+class Law(enum.IntEnum):
+    """Of the counts that the kernels draw."""
+
+    MULTINOMIAL = 0
+    POISSON = 1
+    SUBSET = 2
+
+
+class Table(NamedTuple):
+    """The arguments of `counts.feature_sums` that describe the data."""
+
+    columns: Floats
+    repeats: Ints
+    scales: Floats
+    shifts: Floats
+    program: Program
+    every_feature: bool = False  # even those that the program does not want
+
+    def sums(self, key: Key, law: Law, draws: int, totals: Ints | None = None) -> Source[Floats]:
+        """By (feature, replicate, group). `totals` gives each replicate its own `draws`."""
+        columns, repeats, scales, shifts, program, _ = self
+        groups = len(columns) // (program.count - len(program.factors))
+
+        skipped = 0 if self.every_feature else program.unwanted
+
+        def draw(start: int, stop: int) -> Floats:
+            out = np.empty((program.count, stop - start, groups))
+            own = None if totals is None else totals[start:stop]
+            table = columns, repeats, scales, shifts, program.factors, skipped
+            counts.feature_sums(key, start, law, draws, own, *table, out, checkpoint)
+            return out
+
+        total = (program.count - skipped) * groups
+        cost = 100 + 60 * len(repeats) + columns.shape[1] * (0.35 + 0.06 * total)
+        return Source(draw, cost, 8 * total, counts.replicates_at_a_time(total))
