@@ -1,5 +1,6 @@
 """The C loops by themselves, which also reaches code that this CPU or compiler would not use."""
 
+import os
 import platform
 import shutil
 import subprocess
@@ -9,14 +10,20 @@ import pytest
 
 HERE = Path(__file__).parent
 CORE = HERE.parent / "src/restrap/_core"
-pytestmark = pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler named cc")
+SANITIZE = os.environ.get("RESTRAP_SANITIZERS", "").split()
+pytestmark = pytest.mark.skipif(
+    not shutil.which("cc") or os.name != "posix", reason="needs a C compiler named cc"
+)
 
 
-def digests(folder, sources, *flags):
+def digests(folder, sources, *flags, compiler="cc", emulator=()):
     program = folder / "digest"
-    command = ["cc", "-O1", "-ffp-contract=off", f"-I{CORE}", *flags, HERE / "c/digest_loops.c"]
-    subprocess.run([*command, *sources, "-lm", "-o", program], check=True)
-    return dict(line.split() for line in subprocess.check_output(program, text=True).splitlines())
+    command = [compiler, "-O1", "-ffp-contract=off", f"-I{CORE}", *flags, HERE / "c/digest_loops.c"]
+    subprocess.run(
+        [*command, *SANITIZE * (not emulator), *sources, "-lm", "-o", program], check=True
+    )
+    output = subprocess.check_output([*emulator, program], text=True)
+    return dict(line.split() for line in output.splitlines())
 
 
 @pytest.fixture(scope="module")
@@ -40,3 +47,14 @@ def test_the_multiply_for_compilers_without_128_bits(native, tmp_path):
 def test_emulated_avx512_agrees(native, tmp_path):
     found = digests(tmp_path, [HERE / "c/emulated_avx512.c"], "-DEMULATED", "-Wno-psabi")
     assert found == {"avx512": native["portable"]}
+
+
+@pytest.mark.skipif(
+    not (shutil.which("aarch64-linux-gnu-gcc") and shutil.which("qemu-aarch64")),
+    reason="needs a cross-compiler for ARM, and QEMU",
+)
+def test_arm_agrees(native, tmp_path):
+    options = {"compiler": "aarch64-linux-gnu-gcc", "emulator": ["qemu-aarch64"]}
+    flags = "-static", "-O3", "-Wall", "-Wextra", "-Werror"
+    found = digests(tmp_path, CORE.glob("vector/*.c"), *flags, **options)
+    assert found == dict.fromkeys(["portable", "neon"], native["portable"])

@@ -8,6 +8,7 @@ from ._api.coverage import Coverage, coverage
 from ._api.diagnosis import Diagnosis, Finding
 from ._api.groups import Groups
 from ._api.hypothesis_tests import Significance, bootstrap_test, permutation_test
+from ._api.include import get_include
 from ._api.influence import Influence, influence
 from ._api.interval import Interval
 from ._api.iterators import indices, resamples
@@ -85,6 +86,7 @@ __all__ = [
     "bootstrap_test",
     "coverage",
     "estimate_rate",
+    "get_include",
     "indices",
     "influence",
     "instruction_set",

@@ -145,7 +145,7 @@ class Run:
     def __getstate__(self) -> dict[str, Any]:
         try:
             pickle.dumps(self._job and replace(self._job, samples=()))
-        except (pickle.PicklingError, AttributeError, TypeError):  # a lambda, say
+        except Exception:  # of a lambda or a C function, say; each fails in its own way
             _ = self.design.methods or self.acceleration
             _ = self.has_errors and (self.with_errors, self.own_error)
             _ = self.centre

@@ -19,28 +19,41 @@ def fill_ranks(
     Without replacement, the rows not drawn are as many more uniforms falling between them.
     """
     cdef rs_key family = as_key(key)
+    cdef int status
+    with nogil:
+        status = draw_ranks(
+            family, start, out.shape[1], n, draws, replace, &ranks[0], ranks.shape[0], &out[0, 0]
+        )
+    if status:
+        raise MemoryError
+
+
+cdef int draw_ranks(
+    rs_key key, int64_t start, Py_ssize_t replicates, int64_t n, int64_t draws, bint replace,
+    const int64_t *ranks, Py_ssize_t count, int64_t *out,
+) noexcept nogil:
     cdef rs_pcg rng
-    cdef Py_ssize_t b, j, count = ranks.shape[0]
+    cdef Py_ssize_t b, j
     cdef int64_t previous, passed
     cdef double total, spare, lower
     cdef double *partial = <double *>malloc(count * sizeof(double))
     if partial == NULL:
-        raise MemoryError
-    with nogil:
-        for b in range(out.shape[1]):
-            rng = rs_stream(family, start + b)
-            total, spare, previous = 0, NAN, -1
-            for j in range(count):
-                total += gamma(&rng, <double>(ranks[j] - previous), &spare)
-                partial[j], previous = total, ranks[j]
-            total += gamma(&rng, <double>(draws - previous), &spare)
-            passed, lower = 0, 0
-            for j in range(count):
-                if replace:
-                    out[j, b] = min(<int64_t>(n * (partial[j] / total)), n - 1)
-                else:
-                    passed += binomial(
-                        &rng, n - draws - passed, (partial[j] - lower) / (total - lower)
-                    )
-                    out[j, b], lower = ranks[j] + passed, partial[j]
-        free(partial)
+        return 1
+    for b in range(replicates):
+        rng = rs_stream(key, start + b)
+        total, spare, previous = 0, NAN, -1
+        for j in range(count):
+            total += gamma(&rng, <double>(ranks[j] - previous), &spare)
+            partial[j], previous = total, ranks[j]
+        total += gamma(&rng, <double>(draws - previous), &spare)
+        passed, lower = 0, 0
+        for j in range(count):
+            if replace:
+                out[j * replicates + b] = min(<int64_t>(n * (partial[j] / total)), n - 1)
+            else:
+                passed += binomial(
+                    &rng, n - draws - passed, (partial[j] - lower) / (total - lower)
+                )
+                out[j * replicates + b], lower = ranks[j] + passed, partial[j]
+    free(partial)
+    return 0

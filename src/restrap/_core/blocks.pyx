@@ -11,18 +11,7 @@ from .sums cimport dot
 
 
 cdef enum:
-    GUIDE_BITS = 12
-    GUIDE = 1 << GUIDE_BITS
     BATCH = 64  # blocks drawn at a time, give or take a word's worth
-
-
-cdef struct Law:
-    int64_t n, stride
-    rs_bounded bounds  # a start, and the leading bits of a length's uniform
-    const double *length_cdf
-    const double *start_cdf  # NULL if the starts are equally likely
-    Py_ssize_t lengths
-    int64_t guide[GUIDE]  # the length for those bits, or 0 if more bits must decide
 
 
 cdef inline Py_ssize_t first_above(const double *cdf, Py_ssize_t count, double u) noexcept nogil:
@@ -50,18 +39,24 @@ cdef class BlockLaw:
         self, int64_t n, int64_t starts, int64_t stride, const double[::1] length_cdf,
         const double[::1] start_cdf,
     ):
-        cdef Py_ssize_t bits, k = 0, last = length_cdf.shape[0] - 1
         self.length_cdf, self.start_cdf = length_cdf, start_cdf
-        self.law.n, self.law.stride, self.law.lengths = n, stride, last + 1
-        self.law.bounds = rs_bounded_by(starts << GUIDE_BITS)
-        self.law.length_cdf = &length_cdf[0]
-        self.law.start_cdf = NULL
+        tabulate(&self.law, n, starts, stride, &length_cdf[0], length_cdf.shape[0])
         if start_cdf is not None:
             self.law.start_cdf = &start_cdf[0]
-        for bits in range(GUIDE):
-            while k < last and length_cdf[k] <= bits / <double>GUIDE:
-                k += 1
-            self.law.guide[bits] = k + 1 if length_cdf[k] >= (bits + 1) / <double>GUIDE else 0
+
+
+cdef void tabulate(
+    Law *law, int64_t n, int64_t starts, int64_t stride, const double *length_cdf,
+    Py_ssize_t lengths,
+) noexcept nogil:
+    cdef Py_ssize_t bits, k = 0
+    law.n, law.stride, law.lengths = n, stride, lengths
+    law.bounds = rs_bounded_by(starts << GUIDE_BITS)
+    law.length_cdf, law.start_cdf = length_cdf, NULL
+    for bits in range(GUIDE):
+        while k < lengths - 1 and length_cdf[k] <= bits / <double>GUIDE:
+            k += 1
+        law.guide[bits] = k + 1 if length_cdf[k] >= (bits + 1) / <double>GUIDE else 0
 
 
 cdef inline Py_ssize_t draw_blocks(
@@ -92,22 +87,25 @@ cdef inline Py_ssize_t draw_blocks(
     return count
 
 
+cdef void draw_block_rows(const Law *law, rs_pcg rng, int64_t *out, int64_t left) noexcept nogil:
+    cdef int64_t starts[BATCH + 8]
+    cdef int64_t lengths[BATCH + 8]
+    cdef int64_t row, n = law.n
+    cdef Py_ssize_t block
+    while left > 0:
+        for block in range(draw_blocks(law, &rng, &left, starts, lengths)):
+            for row in range(starts[block], starts[block] + lengths[block]):
+                out[0] = row - n if row >= n else row
+                out += 1
+
+
 def fill_indices(tuple key, int64_t start, BlockLaw law, int64_t[:, ::1] out):
     """The rows of each replicate's blocks, end to end. A resample is at most n long."""
     cdef rs_key family = as_key(key)
-    cdef rs_pcg rng
-    cdef int64_t starts[BATCH + 8]
-    cdef int64_t lengths[BATCH + 8]
-    cdef int64_t left, row, n = law.law.n
-    cdef Py_ssize_t b, block, done
+    cdef Py_ssize_t b
     with nogil:
         for b in range(out.shape[0]):
-            rng, left, done = rs_stream(family, start + b), out.shape[1], 0
-            while left > 0:
-                for block in range(draw_blocks(&law.law, &rng, &left, starts, lengths)):
-                    for row in range(starts[block], starts[block] + lengths[block]):
-                        out[b, done] = row - n if row >= n else row
-                        done += 1
+            draw_block_rows(&law.law, rs_stream(family, start + b), &out[b, 0], out.shape[1])
 
 
 def block_sums(
@@ -121,36 +119,54 @@ def block_sums(
     sum over blocks of the products of their sums, a block's length being one more feature.
     """
     cdef rs_key family = as_key(key)
+    cdef double *wanted = NULL
+    cdef int status
+    if products is not None:
+        wanted = &products[0, 0, 0, 0]
+    with nogil:
+        status = add_block_sums(
+            family, start, sums.shape[1], &law.law, &prefix[0, 0, 0], prefix.shape[0],
+            prefix.shape[1], &sums[0, 0, 0], wanted,
+        )
+    if status:
+        raise MemoryError
+
+
+cdef int add_block_sums(
+    rs_key key, int64_t start, Py_ssize_t replicates, const Law *law, const double *prefix,
+    Py_ssize_t groups, Py_ssize_t p, double *sums, double *products,
+) noexcept nogil:
     cdef rs_pcg rng
     cdef int64_t starts[BATCH + 8]
     cdef int64_t lengths[BATCH + 8]
-    cdef int64_t left, end, n = law.law.n
-    cdef Py_ssize_t b, g, i, j, block, count, p = prefix.shape[1]
-    cdef bint with_products = products is not None
+    cdef int64_t left, end, n = law.n
+    cdef Py_ssize_t b, g, i, j, block, count, plane = replicates * groups
     cdef const double *before
     cdef double total
     cdef double *each = <double *>malloc((p + 1) * (BATCH + 8) * sizeof(double))
     if each == NULL:
-        raise MemoryError
-    with nogil:
-        for b in range(sums.shape[1]):
-            rng, left = rs_stream(family, start + b), n
-            while left > 0:
-                count = draw_blocks(&law.law, &rng, &left, starts, lengths)
-                for g in range(prefix.shape[0]):
-                    for j in range(p):
-                        before, total = &prefix[g, j, 0], 0
-                        for block in range(count):
-                            end = starts[block] + lengths[block]
-                            end -= n if end >= n else 0
-                            each[j * count + block] = before[end] - before[starts[block]]
-                            total += each[j * count + block]
-                        sums[j, b, g] += total
-                    if not with_products:
-                        continue
+        return 1
+    for b in range(replicates):
+        rng, left = rs_stream(key, start + b), n
+        while left > 0:
+            count = draw_blocks(law, &rng, &left, starts, lengths)
+            for g in range(groups):
+                for j in range(p):
+                    before, total = prefix + (g * p + j) * (n + 1), 0
                     for block in range(count):
-                        each[p * count + block] = lengths[block]
-                    for i in range(p + 1):
-                        for j in range(i + 1):
-                            products[i, j, b, g] += dot(each + i * count, each + j * count, count)
-        free(each)
+                        end = starts[block] + lengths[block]
+                        end -= n if end >= n else 0
+                        each[j * count + block] = before[end] - before[starts[block]]
+                        total += each[j * count + block]
+                    sums[j * plane + b * groups + g] += total
+                if products == NULL:
+                    continue
+                for block in range(count):
+                    each[p * count + block] = lengths[block]
+                for i in range(p + 1):
+                    for j in range(i + 1):
+                        products[(i * (p + 1) + j) * plane + b * groups + g] += dot(
+                            each + i * count, each + j * count, count
+                        )
+    free(each)
+    return 0

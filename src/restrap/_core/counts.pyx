@@ -5,7 +5,7 @@ from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memset
 
 from .isa cimport RS_MAX_LANES, RS_TILE, RS_TINY, chosen_loops, rs_loops
-from .pcg cimport as_key
+from .pcg cimport as_key, rs_key
 from .segments cimport (
     Segments, aligned, begin_replicates, close_segments, count_of, draw_segment, open_segments
 )
@@ -46,7 +46,8 @@ cdef int draw_counts(const Request *request, int64_t n, double *out) noexcept no
 
 def fill_counts(tuple key, int64_t start, int kind, int64_t draws, double[:, ::1] out):
     """Row b of `out` becomes the counts of replicate start + b, of a kind in segments.pxd."""
-    cdef Request request = Request(as_key(key), start, out.shape[0], kind, draws, NULL)
+    cdef rs_key family = as_key(key)
+    cdef Request request = Request(family, start, out.shape[0], kind, draws, NULL)
     cdef int status
     with nogil:
         status = draw_counts(&request, out.shape[1], &out[0, 0])
@@ -248,7 +249,8 @@ def feature_sums(
     features. Row i stands for repeats[i] equal rows, and those past its end for one each.
     On a large table `checkpoint` is called now and then, and may raise to end the work.
     """
-    cdef Request request = Request(as_key(key), start, out.shape[1], kind, draws, NULL)
+    cdef rs_key family = as_key(key)
+    cdef Request request = Request(family, start, out.shape[1], kind, draws, NULL)
     cdef Table table
     cdef int status
     if totals is not None:

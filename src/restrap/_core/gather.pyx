@@ -7,21 +7,24 @@ from .pcg cimport (
 )
 
 
+cdef void draw_indices(rs_pcg rng, rs_bounded bounds, int64_t *out, Py_ssize_t m) noexcept nogil:
+    cdef uint64_t word
+    cdef Py_ssize_t i, done = 0
+    while done < m:
+        word = rs_accepted_word(&rng, &bounds)
+        for i in range(done, min(m, done + bounds.per_word)):
+            out[i] = rs_take_digit(&word, bounds.bound)
+        done += bounds.per_word
+
+
 def fill_indices(tuple key, int64_t start, int64_t n, int64_t[:, ::1] out):
     """Row b of `out` becomes `Generator.integers(n, size=m)` of replicate start + b."""
     cdef rs_key family = as_key(key)
     cdef rs_bounded bounds = rs_bounded_by(n)
-    cdef rs_pcg rng
-    cdef uint64_t word
-    cdef Py_ssize_t b, i, done, m = out.shape[1]
+    cdef Py_ssize_t b
     with nogil:
         for b in range(out.shape[0]):
-            rng, done = rs_stream(family, start + b), 0
-            while done < m:
-                word = rs_accepted_word(&rng, &bounds)
-                for i in range(done, min(m, done + bounds.per_word)):
-                    out[b, i] = rs_take_digit(&word, n)
-                done += bounds.per_word
+            draw_indices(rs_stream(family, start + b), bounds, &out[b, 0], out.shape[1])
 
 
 cdef inline void gather(
@@ -40,19 +43,26 @@ cdef inline void gather(
         m -= per_word
 
 
+cdef void draw_rows(
+    rs_pcg rng, rs_bounded bounds, const double *table, Py_ssize_t width, double *out, Py_ssize_t m
+) noexcept nogil:
+    """Constant arguments let the compiler unroll the common cases."""
+    if width == 1 and bounds.per_word == 4:
+        gather(rng, bounds, table, out, m, 1, 4)
+    elif width == 1:
+        gather(rng, bounds, table, out, m, 1, bounds.per_word)
+    else:
+        gather(rng, bounds, table, out, m, width, bounds.per_word)
+
+
 def fill_rows(tuple key, int64_t start, const double[:, ::1] table, double[:, :, ::1] out):
     """`table[indices]` for the indices of `fill_indices`, which are never stored."""
     cdef rs_key family = as_key(key)
     cdef rs_bounded bounds = rs_bounded_by(table.shape[0])
-    cdef rs_pcg rng
-    cdef Py_ssize_t b, m = out.shape[1], width = table.shape[1]
+    cdef Py_ssize_t b
     with nogil:
         for b in range(out.shape[0]):
-            rng = rs_stream(family, start + b)
-            # Constant arguments let the compiler unroll the common cases.
-            if width == 1 and bounds.per_word == 4:
-                gather(rng, bounds, &table[0, 0], &out[b, 0, 0], m, 1, 4)
-            elif width == 1:
-                gather(rng, bounds, &table[0, 0], &out[b, 0, 0], m, 1, bounds.per_word)
-            else:
-                gather(rng, bounds, &table[0, 0], &out[b, 0, 0], m, width, bounds.per_word)
+            draw_rows(
+                rs_stream(family, start + b), bounds, &table[0, 0], table.shape[1], &out[b, 0, 0],
+                out.shape[1],
+            )

@@ -40,7 +40,7 @@ cdef const rs_loops *chosen_loops() noexcept nogil:
 
 
 def instruction_set():
-    """The vector instruction set in use: "avx512", "avx2" or "portable".
+    """The vector instruction set in use: "avx512", "avx2", "neon" or "portable".
 
     It is the fastest that the CPU has, unless the environment variable `RESTRAP_ISA` names
     another before the import. Results are the same to the bit with each.

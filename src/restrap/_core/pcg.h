@@ -4,6 +4,9 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#ifdef _MSC_VER
+#include <intrin.h>
+#endif
 
 #define RS_DXSM_MULTIPLIER 0xda942042e4dd58b5ULL
 #define RS_GOLDEN_GAMMA 0x9e3779b97f4a7c15ULL
@@ -28,6 +31,9 @@ static inline uint64_t rs_multiply_wide(uint64_t a, uint64_t b, uint64_t *low) {
     __uint128_t product = (__uint128_t)a * b;
     *low = (uint64_t)product;
     return (uint64_t)(product >> 64);
+#elif defined(_MSC_VER) && defined(_WIN64) && !defined(RS_PLAIN_MULTIPLY)
+    *low = a * b;
+    return __umulh(a, b);
 #else
     uint64_t a0 = (uint32_t)a, a1 = a >> 32, b0 = (uint32_t)b, b1 = b >> 32;
     uint64_t middle = a1 * b0 + (a0 * b0 >> 32);

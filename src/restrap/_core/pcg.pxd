@@ -24,3 +24,10 @@ cdef extern from "pcg.h" nogil:
 
 cdef inline rs_key as_key(tuple words):
     return rs_key(words[0], words[1])
+
+
+cdef inline rs_key key_of_child(rs_key key, uint64_t label) noexcept nogil:
+    cdef rs_pcg rng = rs_stream(key, ~label)
+    key.high = rs_next(&rng)
+    key.low = rs_next(&rng)
+    return key

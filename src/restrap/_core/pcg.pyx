@@ -5,9 +5,8 @@ from libc.stdint cimport int64_t, uint64_t
 
 def child_key(tuple key, uint64_t label):
     """A key for another family of streams, unrelated to those of `key` and its other labels."""
-    cdef rs_pcg rng = rs_stream(as_key(key), ~label)
-    cdef uint64_t high = rs_next(&rng)
-    return high, rs_next(&rng)
+    cdef rs_key child = key_of_child(as_key(key), label)
+    return child.high, child.low
 
 
 def stream_state(tuple key, uint64_t replicate):

@@ -59,26 +59,31 @@ def quantiles(
                     out[j, b] += (upper - ordered[i]) * (position - rank)
 
 
+cdef double trimmed_mean(
+    const double *ordered, const int64_t *order, const double *counts, Py_ssize_t n,
+    double proportion,
+) noexcept nogil:
+    cdef double centre = ordered[n // 2], total = total_of(counts, n), weight
+    cdef double cut = floor(proportion * total), end = total - cut, passed = 0
+    cdef Py_ssize_t i = advance(counts, order, n, -1, &passed, cut)
+    cdef double through = passed, kept = (min(passed, end) - cut) * (ordered[i] - centre)
+    while through < end and i < n - 1:
+        i += 1
+        weight = counts[order[i]]
+        kept += min(weight, end - through) * (ordered[i] - centre)
+        through += weight
+    return centre + kept / (end - cut)
+
+
 def trimmed_means(
     const double[::1] ordered, const int64_t[::1] order, const double[:, ::1] counts,
     double proportion, double[::1] out,
 ):
     """`scipy.stats.trim_mean(resample, proportion)`."""
-    cdef Py_ssize_t b, i, n = order.shape[0]
-    cdef double centre = ordered[n // 2], total, cut, end, passed, weight, kept
+    cdef Py_ssize_t b
     with nogil:
         for b in range(counts.shape[0]):
-            total = total_of(&counts[b, 0], n)
-            cut = floor(proportion * total)
-            end, passed = total - cut, 0
-            i = advance(&counts[b, 0], &order[0], n, -1, &passed, cut)
-            kept = (min(passed, end) - cut) * (ordered[i] - centre)
-            while passed < end and i < n - 1:
-                i += 1
-                weight = counts[b, order[i]]
-                kept += min(weight, end - passed) * (ordered[i] - centre)
-                passed += weight
-            out[b] = centre + kept / (end - cut)
+            out[b] = trimmed_mean(&ordered[0], &order[0], &counts[b, 0], order.shape[0], proportion)
 
 
 cdef double median_deviation(
@@ -135,26 +140,46 @@ cdef double centred_ranks(
     return squares
 
 
+cdef double rank_correlation(
+    const int64_t *x_level, const int64_t *y_level, const double *counts, Py_ssize_t n,
+    double *scratch,
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double products = 0, squares = centred_ranks(x_level, counts, n, scratch, n)
+    squares *= centred_ranks(y_level, counts, n, scratch + n, n)
+    for i in range(n):
+        products += counts[i] * scratch[x_level[i]] * scratch[n + y_level[i]]
+    return max(-1., min(1., products / sqrt(squares))) if squares > 0 else NAN
+
+
 def rank_correlations(
     const int64_t[::1] x_level, const int64_t[::1] y_level, const double[:, ::1] counts,
     double[::1] out,
 ):
     """`scipy.stats.spearmanr` of the resample. A level is a dense rank, from 0."""
-    cdef Py_ssize_t b, i, n = x_level.shape[0]
-    cdef double products, squares
-    cdef double *x = <double *>malloc(2 * n * sizeof(double))
-    if x == NULL:
+    cdef Py_ssize_t b, n = x_level.shape[0]
+    cdef double *scratch = <double *>malloc(2 * n * sizeof(double))
+    if scratch == NULL:
         raise MemoryError
-    cdef double *y = x + n
     with nogil:
         for b in range(counts.shape[0]):
-            squares = centred_ranks(&x_level[0], &counts[b, 0], n, x, n)
-            squares *= centred_ranks(&y_level[0], &counts[b, 0], n, y, n)
-            products = 0
-            for i in range(n):
-                products += counts[b, i] * x[x_level[i]] * y[y_level[i]]
-            out[b] = max(-1., min(1., products / sqrt(squares))) if squares > 0 else NAN
-        free(x)
+            out[b] = rank_correlation(&x_level[0], &y_level[0], &counts[b, 0], n, scratch)
+        free(scratch)
+
+
+cdef double area_under_curve(
+    const int64_t *level, const double *positive, const double *counts, Py_ssize_t n,
+    double *scratch,
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double weight, positives = 0, rank_sum = 0
+    centred_ranks(level, counts, n, scratch, n)
+    for i in range(n):
+        weight = counts[i] * positive[i]
+        positives += weight
+        rank_sum += weight * scratch[level[i]]
+    cdef double pairs = positives * (total_of(counts, n) - positives)
+    return 0.5 + rank_sum / pairs if pairs > 0 else NAN
 
 
 def areas_under_curve(
@@ -162,22 +187,14 @@ def areas_under_curve(
     double[::1] out,
 ):
     """P(a positive's score > a negative's) + P(a tie) / 2, from the rank sum of the positives."""
-    cdef Py_ssize_t b, i, n = level.shape[0]
-    cdef double weight, positives, rank_sum, pairs
-    cdef double *ranks = <double *>malloc(n * sizeof(double))
-    if ranks == NULL:
+    cdef Py_ssize_t b, n = level.shape[0]
+    cdef double *scratch = <double *>malloc(n * sizeof(double))
+    if scratch == NULL:
         raise MemoryError
     with nogil:
         for b in range(counts.shape[0]):
-            centred_ranks(&level[0], &counts[b, 0], n, ranks, n)
-            positives = rank_sum = 0
-            for i in range(n):
-                weight = counts[b, i] * positive[i]
-                positives += weight
-                rank_sum += weight * ranks[level[i]]
-            pairs = positives * (total_of(&counts[b, 0], n) - positives)
-            out[b] = 0.5 + rank_sum / pairs if pairs > 0 else NAN
-        free(ranks)
+            out[b] = area_under_curve(&level[0], &positive[0], &counts[b, 0], n, scratch)
+        free(scratch)
 
 
 cdef inline int64_t count_below(const int64_t *tree, int64_t level) noexcept nogil:

@@ -45,22 +45,27 @@ cdef double middling(const double *values, Py_ssize_t n) noexcept nogil:
     return probe[count // 2]
 
 
+cdef Unit unit_of(const double *column, Py_ssize_t n, bint keep_zero) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double low = column[0], high = low, centre = 0
+    for i in range(n):
+        if not low <= column[i] <= high:
+            low, high = min(low, column[i]), max(high, column[i])
+    if not keep_zero or high / 2 <= low or low / 2 >= high:
+        centre = middling(column, n)
+    cdef double scale = 0.5 / power_of_two_over(max(high / 2 - centre / 2, centre / 2 - low / 2))
+    return Unit(centre, scale, centre * scale)
+
+
 def standardise(const double[:, :, ::1] columns, bint keep_zero, double[:, :, ::1] out):
     """out[:, g, j] = the centre, scale and shift of columns[g, j]; see `Features`."""
-    cdef Py_ssize_t g, j, i, n = columns.shape[2]
-    cdef double low, high, centre, scale
+    cdef Py_ssize_t g, j
+    cdef Unit unit
     with nogil:
         for g in range(columns.shape[0]):
             for j in range(columns.shape[1]):
-                low = high = columns[g, j, 0]
-                for i in range(n):
-                    if not low <= columns[g, j, i] <= high:
-                        low, high = min(low, columns[g, j, i]), max(high, columns[g, j, i])
-                centre = 0
-                if not keep_zero or high / 2 <= low or low / 2 >= high:
-                    centre = middling(&columns[g, j, 0], n)
-                scale = 0.5 / power_of_two_over(max(high / 2 - centre / 2, centre / 2 - low / 2))
-                out[0, g, j], out[1, g, j], out[2, g, j] = centre, scale, centre * scale
+                unit = unit_of(&columns[g, j, 0], columns.shape[2], keep_zero)
+                out[0, g, j], out[1, g, j], out[2, g, j] = unit.centre, unit.scale, unit.shift
 
 
 def delta_errors(

@@ -13,7 +13,7 @@ which hits each row independently with probability e.
 Poisson counts are step 2 alone. A subset starts from a bit for each row, in one long segment.
 """
 
-from libc.math cimport M_PI, ceil, exp, log, sqrt
+from libc.math cimport ceil, exp, log, sqrt
 from libc.stdint cimport int8_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
@@ -103,7 +103,7 @@ cdef int open_segments(
     cdef double draws = draws_per_row * min(length, n)
     # The margin under m that leaves the fewest uniform draws, counting those after an overshoot.
     cdef double variance = draws if pieces == 1 and not is_part else 2 * draws
-    cdef double margin = sqrt(variance * log(draws * draws / (2 * M_PI * variance)))
+    cdef double margin = sqrt(variance * log(draws * draws / (6.283185307179586 * variance)))
     cdef size_t size
     segments.loops = chosen_loops()
     segments.kind, segments.n, segments.length = kind, n, length

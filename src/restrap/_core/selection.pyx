@@ -94,6 +94,11 @@ cdef void select(
     insertion_sort(values, n)
 
 
+cdef void select_rank(double *values, Py_ssize_t n, Py_ssize_t k) noexcept nogil:
+    cdef int64_t steps = 0
+    select(values, n, k, PASSES_ALLOWED, &steps)
+
+
 cdef void select_each(
     double *values, Py_ssize_t first, Py_ssize_t stop, const int64_t *ranks, Py_ssize_t count,
     int passes, int64_t *steps,

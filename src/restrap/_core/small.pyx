@@ -7,12 +7,83 @@ from .pcg cimport as_key, rs_below, rs_key, rs_pcg, rs_stream
 
 
 cdef enum:
-    LONGEST = 256
     MOST_WORDS = LONGEST >> 2
 
 
 def most_rows() -> int:
     return LONGEST
+
+
+cdef inline double *member(double *pairs, Py_ssize_t n, Py_ssize_t place) noexcept nogil:
+    """The first row's entry for a feature. The rows are two apart."""
+    return pairs + (place & ~1) * (n + 1) + 2 + (place & 1)
+
+
+cdef void build_pairs(
+    const rs_products *products, const double *columns, Py_ssize_t groups, Py_ssize_t n,
+    const double *scales, const double *shifts, double *pairs,
+) noexcept nogil:
+    cdef Py_ssize_t g, j, i, column, width = products.width
+    cdef double *feature
+    cdef const double *left
+    cdef const double *right
+    for g in range(groups):
+        for j in range(width):
+            feature, column = member(pairs, n, j * groups + g), g * width + j
+            for i in range(n):
+                feature[2 * i] = columns[column * n + i] * scales[column] - shifts[column]
+        for j in range(products.count - width):
+            feature = member(pairs, n, (width + j) * groups + g)
+            left = member(pairs, n, products.factors[2 * j] * groups + g)
+            right = member(pairs, n, products.factors[2 * j + 1] * groups + g)
+            for i in range(n):
+                feature[2 * i] = left[2 * i] * right[2 * i]
+
+
+def fill_pairs(
+    const double[:, :, ::1] columns, const double[:, ::1] scales, const double[:, ::1] shifts,
+    const int64_t[:, ::1] factors, double[:, :, ::1] out,
+):
+    """Zeros become the table of `gathered_sums`, where feature j of group g has place
+    j * groups + g. The features are as in `counts.feature_sums`."""
+    cdef rs_products products
+    products.width, products.count = columns.shape[1], columns.shape[1] + factors.shape[0]
+    products.factors = &factors[0, 0] if factors.shape[0] else NULL
+    build_pairs(
+        &products, &columns[0, 0, 0], columns.shape[0], columns.shape[2], &scales[0, 0],
+        &shifts[0, 0], &out[0, 0, 0],
+    )
+
+
+cdef void sum_gathered(
+    rs_key key, int64_t start, Py_ssize_t count, Py_ssize_t draws, const double *pairs,
+    Py_ssize_t tables, Py_ssize_t n, double *out,
+) noexcept nogil:
+    cdef Py_ssize_t first = 0, lane, active, p, _, row, words = draws // 4
+    cdef const rs_loops *loops = chosen_loops()
+    cdef rs_lanes generators
+    cdef rs_pcg streams[RS_MAX_LANES]
+    cdef uint64_t offsets[MOST_WORDS * RS_MAX_LANES]
+    cdef int64_t missing[RS_MAX_LANES]
+    cdef double sums[2 * RS_MAX_LANES]
+    while first < count:
+        active = min(count - first, <Py_ssize_t>loops.lanes)
+        for lane in range(loops.lanes):
+            streams[lane] = rs_stream(key, start + first + lane)
+        for lane in range(loops.lanes):  # apart, so that the hashes of several lanes overlap
+            seed_lane(&generators, lane, &streams[lane])
+        loops.random_offsets(&generators, <uint16_t>n, offsets, words, missing)
+        for p in range(tables):
+            loops.sum_pairs(offsets, words, pairs + 2 * p * (n + 1), sums)
+            for lane in range(active):
+                out[2 * p * count + first + lane] = sums[2 * lane]
+                out[(2 * p + 1) * count + first + lane] = sums[2 * lane + 1]
+        for lane in range(active):
+            for _ in range(missing[lane] + draws % 4):
+                row = 1 + rs_below(&streams[lane], n)
+                for p in range(2 * tables):
+                    out[p * count + first + lane] += pairs[(p & ~1) * (n + 1) + 2 * row + (p & 1)]
+        first += active
 
 
 def gathered_sums(
@@ -22,33 +93,11 @@ def gathered_sums(
 
     Row 0 of each table of pairs is zeros.
     """
-    cdef Py_ssize_t first = 0, lane, active, p, _, row, n = pairs.shape[1] - 1, words = draws // 4
+    cdef rs_key family = as_key(key)
+    cdef Py_ssize_t n = pairs.shape[1] - 1
     if max(n, draws) > LONGEST:
         raise ValueError(f"at most {LONGEST} rows and draws")
-    cdef rs_key family = as_key(key)
-    cdef const rs_loops *loops = chosen_loops()
-    cdef rs_lanes generators
-    cdef rs_pcg streams[RS_MAX_LANES]
-    cdef uint64_t offsets[MOST_WORDS * RS_MAX_LANES]
-    cdef int64_t missing[RS_MAX_LANES]
-    cdef double sums[2 * RS_MAX_LANES]
     with nogil:
-        while first < out.shape[1]:
-            active = min(out.shape[1] - first, <Py_ssize_t>loops.lanes)
-            for lane in range(loops.lanes):
-                streams[lane] = rs_stream(family, start + first + lane)
-            for lane in range(loops.lanes):  # apart, so that the hashes of several lanes overlap
-                seed_lane(&generators, lane, &streams[lane])
-            loops.random_offsets(&generators, <uint16_t>n, offsets, words, missing)
-            for p in range(pairs.shape[0]):
-                loops.sum_pairs(offsets, words, &pairs[p, 0, 0], sums)
-                for lane in range(active):
-                    out[2 * p, first + lane] = sums[2 * lane]
-                    out[2 * p + 1, first + lane] = sums[2 * lane + 1]
-            for lane in range(active):
-                for _ in range(missing[lane] + draws % 4):
-                    row = 1 + rs_below(&streams[lane], n)
-                    for p in range(pairs.shape[0]):
-                        out[2 * p, first + lane] += pairs[p, row, 0]
-                        out[2 * p + 1, first + lane] += pairs[p, row, 1]
-            first += active
+        sum_gathered(
+            family, start, out.shape[1], draws, &pairs[0, 0, 0], pairs.shape[0], n, &out[0, 0]
+        )

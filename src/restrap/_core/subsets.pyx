@@ -31,20 +31,30 @@ cdef void by_shuffling(
         out[i], rows[j] = rows[j], rows[i]
 
 
-def fill_subsets(tuple key, int64_t start, int64_t n, int64_t[:, ::1] out):
-    """Row b becomes `Generator.choice(n, size, replace=False)`, in O(size) time."""
-    cdef rs_key family = as_key(key)
+cdef int draw_subsets(
+    rs_key key, int64_t start, Py_ssize_t count, int64_t n, Py_ssize_t size, int64_t *out
+) noexcept nogil:
     cdef rs_pcg rng
-    cdef Py_ssize_t b, size = out.shape[1]
+    cdef Py_ssize_t b
     cdef bint sparse = 4 * size <= n
     cdef void *work = calloc(n // 64 + 1 if sparse else n, sizeof(int64_t))
     if work == NULL:
-        raise MemoryError
+        return 1
+    for b in range(count):
+        rng = rs_stream(key, start + b)
+        if sparse:
+            by_rejection(&rng, n, <uint8_t *>work, out + b * size, size)
+        else:
+            by_shuffling(&rng, n, <int64_t *>work, out + b * size, size)
+    free(work)
+    return 0
+
+
+def fill_subsets(tuple key, int64_t start, int64_t n, int64_t[:, ::1] out):
+    """Row b becomes `Generator.choice(n, size, replace=False)`, in O(size) time."""
+    cdef rs_key family = as_key(key)
+    cdef int status
     with nogil:
-        for b in range(out.shape[0]):
-            rng = rs_stream(family, start + b)
-            if sparse:
-                by_rejection(&rng, n, <uint8_t *>work, &out[b, 0], size)
-            else:
-                by_shuffling(&rng, n, <int64_t *>work, &out[b, 0], size)
-        free(work)
+        status = draw_subsets(family, start, out.shape[0], n, out.shape[1], &out[0, 0])
+    if status:
+        raise MemoryError

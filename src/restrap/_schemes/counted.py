@@ -9,7 +9,7 @@ from .._base.features import Program
 from .._base.scheme import Source
 from .._base.stopping import checkpoint
 from .._base.types import Floats, Ints, Key
-from .._core import counts
+from .._core import counts, repeats
 
 
 class Law(enum.IntEnum):
@@ -18,6 +18,22 @@ class Law(enum.IntEnum):
     MULTINOMIAL = 0
     POISSON = 1
     SUBSET = 2
+
+
+def collapse_repeats(columns: Floats) -> tuple[Floats, Ints]:
+    """Columns with the frequent rows first, once each, and how many rows each of those stands for.
+
+    They come back unchanged unless it would pay.
+    """
+    collapsed = columns
+
+    def allocate(rows: int) -> Floats:
+        nonlocal collapsed
+        collapsed = np.empty((len(columns), rows))
+        return collapsed
+
+    found = repeats.collapse(columns, allocate)
+    return collapsed, np.array(found, np.int64)
 
 
 class Table(NamedTuple):
@@ -32,7 +48,7 @@ class Table(NamedTuple):
 
     def sums(self, key: Key, law: Law, draws: int, totals: Ints | None = None) -> Source[Floats]:
         """By (feature, replicate, group). `totals` gives each replicate its own `draws`."""
-        columns, repeats, scales, shifts, program, _ = self
+        columns, frequent, scales, shifts, program, _ = self
         groups = len(columns) // (program.count - len(program.factors))
 
         skipped = 0 if self.every_feature else program.unwanted
@@ -40,10 +56,10 @@ class Table(NamedTuple):
         def draw(start: int, stop: int) -> Floats:
             out = np.empty((program.count, stop - start, groups))
             own = None if totals is None else totals[start:stop]
-            table = columns, repeats, scales, shifts, program.factors, skipped
+            table = columns, frequent, scales, shifts, program.factors, skipped
             counts.feature_sums(key, start, law, draws, own, *table, out, checkpoint)
             return out
 
         total = (program.count - skipped) * groups
-        cost = 100 + 60 * len(repeats) + columns.shape[1] * (0.35 + 0.06 * total)
+        cost = 100 + 60 * len(frequent) + columns.shape[1] * (0.35 + 0.06 * total)
         return Source(draw, cost, 8 * total, counts.replicates_at_a_time(total))

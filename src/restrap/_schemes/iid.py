@@ -12,9 +12,8 @@ from .._base.sample import Sample
 from .._base.scheme import Design, Sampler, Scheme, Source
 from .._base.types import Arrays, Floats, Ints, Key
 from .._core import beta_ranks, counts, gather, isa, small
-from .counted import Law, Table
+from .counted import Law, Table, collapse_repeats
 from .listed import EveryResample
-from .repeats import collapse_repeats
 
 RESCALED_METHODS = ("normal", "basic", "percentile", "studentized", "symmetric")
 
@@ -122,11 +121,9 @@ class IndependentRows(Sampler):
 
 def _in_pairs(features: Features, program: Program) -> Floats:
     """As the small-sample kernel takes them: by (pair, row, member), after a row of zeros."""
-    total = program.count * features.groups
-    table = np.zeros((features.n + 1, total + total % 2))
-    rows = features.of_rows(monomials=program.monomials)
-    table[1:, :total] = rows.transpose(1, 0, 2).reshape(-1, total)
-    return np.ascontiguousarray(table.reshape(len(table), -1, 2).transpose(1, 0, 2))
+    pairs = np.zeros(((program.count * features.groups + 1) // 2, features.n + 1, 2))
+    small.fill_pairs(features.columns, features.scales, features.shifts, program.factors, pairs)
+    return pairs
 
 
 def _from_pairs(sums: Floats, program: Program, groups: int, size: int) -> Moments:

@@ -12,6 +12,7 @@ from .._base.statistic import Statistic
 from ._auc import AreaUnderCurve
 from ._bivariate import Correlation, Covariance, Ratio, ThreatScore
 from ._callables import Plain
+from ._low_level import LowLevel, is_low_level
 from ._quantiles import InterquartileRange, Quantile
 from ._robust import MedianDeviation
 from ._spearman import Spearman
@@ -58,6 +59,8 @@ def as_statistic(statistic: StatisticLike, name: str = "statistic") -> Statistic
         return statistic
     if isinstance(statistic, str):
         return BY_NAME[check_choice(statistic, name, BY_NAME)]
+    if is_low_level(statistic):
+        return LowLevel(statistic)
     if not callable(statistic):
         raise TypeError(
             f"{name} must be a name such as 'mean', an rs.stats object or a function; "

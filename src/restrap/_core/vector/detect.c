@@ -33,6 +33,9 @@ static int supports(uint32_t leaf7_features, uint64_t registers) {
 
 const rs_loops *rs_supported_loops(int index) {
     if (index == 0) return &rs_portable_loops;
+#ifdef RS_HAS_NEON
+    if (index == 1) return &rs_neon_loops;
+#endif
 #ifdef RS_HAS_AVX2
     const uint32_t avx2 = 1u << 5;
     if (index == 1 && supports(avx2, 0x06)) return &rs_avx2_loops;

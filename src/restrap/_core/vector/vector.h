@@ -9,6 +9,7 @@
 #ifndef RESTRAP_VECTOR_H
 #define RESTRAP_VECTOR_H
 
+#include <float.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -20,7 +21,7 @@ enum {
 
 /* A count c under 32 times RS_TINY is a normal double with one nonzero byte, so a single shuffle
  * turns a count into a weight. Tiles hold features, at most 1 in size, divided by RS_TINY. */
-#define RS_TINY 0x1p-1022
+#define RS_TINY DBL_MIN /* 2^-1022 */
 /* That byte minus c, for c = 1 to 8 and 9 to 16; it stays at 0x40 up to 31. */
 #define RS_WEIGHT_GAPS_LOW 0x3835322f2c251e0fLL
 #define RS_WEIGHT_GAPS_HIGH 0x403f3e3d3c3b3a39LL
@@ -70,9 +71,11 @@ const rs_loops *rs_supported_loops(int index);
 #if !defined(_MSC_VER)
 #define RS_HAS_AVX512 1
 #endif
+#elif defined(__aarch64__) && defined(__AARCH64EL__)
+#define RS_HAS_NEON 1
 #endif
 
-extern const rs_loops rs_portable_loops, rs_avx2_loops, rs_avx512_loops;
+extern const rs_loops rs_portable_loops, rs_neon_loops, rs_avx2_loops, rs_avx512_loops;
 
 #if defined(__GNUC__) || defined(__clang__)
 #define RS_ENABLE(features) __attribute__((target(features)))

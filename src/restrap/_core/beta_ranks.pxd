@@ -1,0 +1,10 @@
+from libc.stdint cimport int64_t
+
+from .pcg cimport rs_key
+
+
+# Returns 0, or 1 without memory.
+cdef int draw_ranks(
+    rs_key key, int64_t start, Py_ssize_t replicates, int64_t n, int64_t draws, bint replace,
+    const int64_t *ranks, Py_ssize_t count, int64_t *out,
+) noexcept nogil

@@ -1,0 +1,3 @@
+from ._types import Floats
+
+def call_each(capsule: object, form: int, batch: Floats, out: Floats) -> None: ...

@@ -1,0 +1,5 @@
+cdef struct Unit:
+    double centre, scale, shift
+
+
+cdef Unit unit_of(const double *column, Py_ssize_t n, bint keep_zero) noexcept nogil

@@ -1,0 +1,1 @@
+cdef void select_rank(double *values, Py_ssize_t n, Py_ssize_t k) noexcept nogil

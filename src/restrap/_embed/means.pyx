@@ -1,0 +1,179 @@
+"""Replicates of the functions of means, by the routes that each sampler's `moments` takes."""
+
+from libc.stdint cimport int64_t
+from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
+
+from .._core.blocks cimport add_block_sums
+from .._core.counts cimport Request, Table, sum_features
+from .._core.isa cimport rs_products
+from .._core.reductions cimport Unit, unit_of
+from .._core.repeats cimport Frequent, find_frequent, write_collapsed
+from .._core.segments cimport MULTINOMIAL, SUBSET
+from .._core.small cimport LONGEST, build_pairs, sum_gathered
+from ..capi cimport (
+    RESTRAP_BAD_DATA, RESTRAP_ETS, RESTRAP_IID, RESTRAP_NO_MEMORY, RESTRAP_OK, RESTRAP_SUBSAMPLE
+)
+from .draws cimport allocate, fill_indices, suits_counts
+from .formulas cimport (
+    MOST_FEATURES, Formula, keeps_zero, list_features, of_one_column, of_two_columns
+)
+
+# Each `by_` function adds to sums[feature, replicate], which start as zeros.
+
+
+cdef inline void features_of(
+    const Formula *f, const double *columns, int64_t n, int64_t row, double *out
+) noexcept nogil:
+    cdef Py_ssize_t j
+    for j in range(f.width):
+        out[j] = columns[j * n + row] * f.scales[j] - f.shifts[j]
+    for j in range(f.count - f.width):
+        out[f.width + j] = out[f.factors[2 * j]] * out[f.factors[2 * j + 1]]
+
+
+cdef int by_small_table(
+    const Sampler *sampler, const Formula *f, const double *columns, int64_t start, int64_t count,
+    double *sums,
+) noexcept nogil:
+    cdef double pairs[(MOST_FEATURES + 1) * (LONGEST + 1)]
+    cdef rs_products products = rs_products(f.width, f.count, &f.factors[0])
+    cdef Py_ssize_t n = sampler.n
+    memset(pairs, 0, sizeof(pairs))
+    build_pairs(&products, columns, 1, n, f.scales, f.shifts, pairs)
+    sum_gathered(sampler.key, start, count, sampler.size, pairs, (f.count + 1) // 2, n, sums)
+    return RESTRAP_OK
+
+
+cdef int by_counts(
+    const Sampler *sampler, const Formula *f, const double *columns, int64_t start, int64_t count,
+    double *sums,
+) noexcept nogil:
+    cdef int kind = MULTINOMIAL if sampler.kind == RESTRAP_IID else SUBSET
+    cdef Request request = Request(sampler.key, start, count, kind, sampler.size, NULL)
+    cdef Frequent frequent
+    cdef Table table
+    cdef double *collapsed = NULL
+    frequent.count, frequent.rows_left = 0, sampler.n
+    if kind == MULTINOMIAL:
+        find_frequent(columns, f.width, sampler.n, &frequent)
+    if frequent.count:
+        collapsed = <double *>allocate(frequent.rows_left, f.width)
+        if collapsed == NULL:
+            return RESTRAP_NO_MEMORY
+        write_collapsed(columns, f.width, sampler.n, &frequent, collapsed)
+        columns = collapsed
+    table.products = rs_products(f.width, f.count, &f.factors[0])
+    table.groups, table.rows, table.skipped = 1, frequent.rows_left, 0
+    table.columns = columns
+    table.scales = &f.scales[0]
+    table.shifts = &f.shifts[0]
+    table.repeated, table.repeats = frequent.count, frequent.repeats
+    cdef int status = sum_features(&request, &table, sums, NULL)
+    free(collapsed)
+    return status
+
+
+cdef int by_blocks(
+    const Sampler *sampler, const Formula *f, const double *columns, int64_t start, int64_t count,
+    double *sums,
+) noexcept nogil:
+    cdef double row[MOST_FEATURES]
+    cdef double totals[MOST_FEATURES]
+    cdef Py_ssize_t i, j, n = sampler.n
+    cdef double *prefix = <double *>allocate(f.count, n + 1)
+    if prefix == NULL:
+        return RESTRAP_NO_MEMORY
+    memset(totals, 0, sizeof(totals))
+    for i in range(n):
+        features_of(f, columns, n, i, row)
+        for j in range(f.count):
+            totals[j] += row[j]
+    for i in range(n):
+        features_of(f, columns, n, i, row)
+        for j in range(f.count):
+            prefix[j * (n + 1) + i + 1] = prefix[j * (n + 1) + i] + (row[j] - totals[j] / n)
+    cdef int status = add_block_sums(
+        sampler.key, start, count, sampler.blocks, prefix, 1, f.count, sums, NULL
+    )
+    for i in range(f.count * count):
+        sums[i] += totals[i // count]
+    free(prefix)
+    return status
+
+
+cdef int by_indices(
+    const Sampler *sampler, const Formula *f, const double *columns, int64_t start, int64_t count,
+    double *sums,
+) noexcept nogil:
+    cdef double row[MOST_FEATURES]
+    cdef Py_ssize_t b, i, j
+    cdef int64_t *rows = <int64_t *>allocate(sampler.size, 1)
+    try:
+        for b in range(count):
+            if rows == NULL or fill_indices(sampler, start + b, 1, rows):
+                return RESTRAP_NO_MEMORY
+            for i in range(sampler.size):
+                features_of(f, columns, sampler.n, rows[i], row)
+                for j in range(f.count):
+                    sums[j * count + b] += row[j]
+        return RESTRAP_OK
+    finally:
+        free(rows)
+
+
+cdef int by_best_route(
+    const Sampler *sampler, const Formula *f, const double *columns, int64_t start, int64_t count,
+    double *sums,
+) noexcept nogil:
+    cdef int64_t n = sampler.n, size = sampler.size
+    if sampler.kind == RESTRAP_IID and max(n, size) <= LONGEST:
+        return by_small_table(sampler, f, columns, start, count, sums)
+    if sampler.kind == RESTRAP_IID and suits_counts(sampler):
+        return by_counts(sampler, f, columns, start, count, sums)
+    if sampler.kind == RESTRAP_SUBSAMPLE and n <= 1 << 21 and n <= 32 * size <= 31 * n:
+        return by_counts(sampler, f, columns, start, count, sums)
+    if sampler.blocks != NULL:
+        return by_blocks(sampler, f, columns, start, count, sums)
+    return by_indices(sampler, f, columns, start, count, sums)
+
+
+cdef int replicates_of_means(
+    const Sampler *sampler, const restrap_statistic *statistic, const double *x, const double *y,
+    int64_t start, int64_t count, double *out,
+) noexcept nogil:
+    cdef Formula f
+    cdef Unit unit
+    cdef double means[MOST_FEATURES]
+    cdef Py_ssize_t b, i, j, n = sampler.n
+    cdef bint negative = False, positive = False
+    f.kind, f.ddof, f.size = statistic.kind, statistic.parameter, sampler.size
+    f.width = 1 + (y != NULL)
+    list_features(&f)
+    for i in range(n if y != NULL else 0):
+        negative, positive = negative or y[i] < 0, positive or y[i] > 0
+        if f.kind == RESTRAP_ETS and not (x[i] in (0, 1) and y[i] in (0, 1)):
+            return RESTRAP_BAD_DATA
+    f.cancels = negative and positive
+    cdef double *sums = <double *>allocate(f.count + 1, count)
+    cdef double *both = <double *>allocate(2 if y != NULL else 0, n)
+    try:
+        if sums == NULL or both == NULL:
+            return RESTRAP_NO_MEMORY
+        if y != NULL:
+            memcpy(both, x, n * sizeof(double))
+            memcpy(both + n, y, n * sizeof(double))
+            x = both
+        for j in range(f.width):
+            unit = unit_of(x + j * n, n, keeps_zero(f.kind))
+            f.centres[j], f.scales[j], f.shifts[j] = unit.centre, unit.scale, unit.shift
+        if by_best_route(sampler, &f, x, start, count, sums):
+            return RESTRAP_NO_MEMORY
+        for b in range(count):
+            for j in range(f.count):
+                means[j] = sums[j * count + b] / f.size
+            out[b] = of_one_column(&f, means) if y == NULL else of_two_columns(&f, means)
+        return RESTRAP_OK
+    finally:
+        free(sums)
+        free(both)
