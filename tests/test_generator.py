@@ -68,12 +68,12 @@ def test_a_bound_where_skipping_rejection_would_show():
 )
 def test_binomial_frequencies(trials, p):
     out = np.empty(10**6, np.int64)
-    variates.fill_binomial(KEY, trials, p, out)
+    variates.fill_binomial(KEY, np.full_like(out, trials), p, out)
     law = stats.binom.pmf(np.arange(trials + 1), trials, p)
     assert_frequencies(np.bincount(out, minlength=trials + 1), law)
 
 
 def test_binomial_with_ten_billion_trials():
     out = np.empty(200_000, np.int64)
-    variates.fill_binomial(KEY, 10**10, 0.3, out)
+    variates.fill_binomial(KEY, np.full_like(out, 10**10), 0.3, out)
     assert stats.kstest(out, stats.norm(3e9, np.sqrt(2.1e9)).cdf).pvalue > FALSE_ALARM

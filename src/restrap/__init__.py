@@ -1,5 +1,8 @@
 """How sure is this number? Fast bootstrap intervals for any statistic."""
 
+import importlib as _importlib
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from . import stats
 from ._api.abc import abc_interval
 from ._api.bootstrap import bootstrap
@@ -15,8 +18,10 @@ from ._api.iterators import indices, resamples
 from ._api.jackknife import Jackknife, jackknife
 from ._api.regression import Regression, regression
 from ._api.result import Result
+from ._api.stream import Stream
 from ._api.tuning import BlockLength, block_length, estimate_rate
 from ._base.problems import (
+    Cancelled,
     FailedResamplesWarning,
     FallbackWarning,
     ReliabilityWarning,
@@ -41,6 +46,18 @@ from ._schemes.smoothed import Smoothed
 from ._schemes.subsample import Subsample
 from ._schemes.weights import Balanced, Bayesian, Poisson
 
+if _TYPE_CHECKING:
+    from . import compat as compat
+    from . import plot as plot
+else:
+
+    def __getattr__(name: str) -> object:
+        """These two load SciPy's statistics or matplotlib, so they wait until they are used."""
+        if name in ("compat", "plot"):
+            return _importlib.import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
 __version__ = "0.1.0"
 
 __all__ = [
@@ -50,6 +67,7 @@ __all__ = [
     "Balanced",
     "Bayesian",
     "BlockLength",
+    "Cancelled",
     "CircularBlock",
     "Cluster",
     "Coverage",
@@ -78,6 +96,7 @@ __all__ = [
     "Smoothed",
     "Stationary",
     "Stratified",
+    "Stream",
     "Subsample",
     "abc_interval",
     "block_length",

@@ -3,7 +3,10 @@
 from typing import Any
 
 from .._base.seeds import Rng, resolve_seed, root_key
+from .._engine.partitions import is_dask
+from .._engine.progress import Progress
 from ..stats._lookup import StatisticLike
+from .partitioned import run_on_partitions
 from .plan import Plan
 from .request import SchemeLike, read_problem, read_schemes
 from .result import Result
@@ -18,9 +21,11 @@ def bootstrap(
     n_resamples: int | str = 9999,
     rng: Rng = None,
     workers: int | None = None,
+    executor: Any = None,
     std_error: StatisticLike | None = None,
     nan_policy: str = "raise",
     on_failure: str = "warn",
+    progress: Progress = None,
 ) -> Result:
     """Resample the data, and see how much a statistic varies.
 
@@ -28,9 +33,10 @@ def bootstrap(
     ----------
     data
         An array-like whose rows are observations, or a tuple of them. It is copied as float64.
+        A Dask array or data frame is bootstrapped where it lies, for a function of means.
     statistic
-        A name such as "mean", an object from `rs.stats`, or a function `f(*samples)` that returns
-        a number or an array.
+        A name such as "mean", an object from `rs.stats`, a function `f(*samples)` that returns a
+        number or an array, or a `scipy.LowLevelCallable`.
     scheme
         How to redraw; `IID()` by default. A tuple gives each independent sample its own.
     paired
@@ -44,6 +50,9 @@ def bootstrap(
         A seed, or anything else that `numpy.random.default_rng` takes.
     workers
         Threads. By default all usable CPUs, or one for a small job or a Python function.
+    executor
+        A `concurrent.futures.Executor` or a Dask client, to spread an expensive function over
+        processes or machines. The result is that of a local run.
     std_error
         A function like `statistic` that returns its standard error, for studentizing.
     nan_policy
@@ -51,6 +60,10 @@ def bootstrap(
     on_failure
         For resamples on which the statistic is undefined or raises: "warn" drops and counts them,
         and refuses an interval if they are over a fifth; "raise" stops at the first.
+    progress
+        True for a bar, False for none, or a function of (done, total), which cancels the run with
+        `rs.Cancelled` if it returns False. By default a bar appears for long work on a terminal or
+        in a notebook, if tqdm is installed.
 
     Examples
     --------
@@ -60,7 +73,12 @@ def bootstrap(
     >>> low < result.estimate < high
     True
     """
-    plan = Plan.read(n_resamples, std_error, workers, on_failure)
+    plan = Plan.read(n_resamples, std_error, workers, on_failure, progress, executor)
+    if is_dask(data):
+        seed = resolve_seed(rng)
+        return Result(
+            run_on_partitions(data, statistic, scheme, paired, nan_policy, plan, seed).announce()
+        )
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
     schemes, seed = read_schemes(scheme, len(samples)), resolve_seed(rng)
     return Result(plan.run(plan.job(samples, chosen, schemes, root_key(seed)), seed).announce())

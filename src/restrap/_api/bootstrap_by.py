@@ -8,8 +8,10 @@ import numpy as np
 from .._base.problems import FailedResamplesWarning, ReliabilityWarning, silenced
 from .._base.scheme import Source
 from .._base.seeds import Rng, resolve_seed, root_key
+from .._engine.cpus import usable_cpus
 from .._engine.job import check_room
-from .._engine.threads import run_chunks, usable_cpus
+from .._engine.progress import Progress, Report, Reporter, read_progress
+from .._engine.threads import run_chunks
 from .._schemes.small_groups import MOST_LISTED
 from ..stats._lookup import StatisticLike
 from . import cautions
@@ -35,6 +37,7 @@ def bootstrap_by(
     std_error: StatisticLike | None = None,
     nan_policy: str = "raise",
     on_failure: str = "warn",
+    progress: Progress = None,
 ) -> Groups:
     """Bootstrap each group of rows by itself, with independent draws.
 
@@ -57,7 +60,8 @@ def bootstrap_by(
     >>> groups.labels, groups.estimate, groups["b"].estimate
     (('a', 'b'), array([ 3., 20.]), 20.0)
     """
-    plan = Plan.read(n_resamples, std_error, workers, on_failure)
+    plan = Plan.read(n_resamples, std_error, workers, on_failure, False)
+    progress = read_progress(progress)
     samples, chosen = read_rows(data, statistic, paired, nan_policy)
     names, splits = split_by(labels, samples)
     schemes, seed = read_schemes(scheme, len(samples)), resolve_seed(rng)
@@ -68,21 +72,29 @@ def bootstrap_by(
     tallied = grouping.sizes <= min(most, MOST_LISTED)
     check_room(plan.count, max(1, int(np.count_nonzero(~tallied))), "group(s)")
     remarks = Remarks((), names, "Group")
-    members = _run_batches(grouping, remarks)
-    skipped = _run_the_rest(grouping, names, members, remarks)
+    with Reporter(progress, len(names), "group") as report:
+        members = _run_batches(grouping, remarks, report)
+        skipped = _run_the_rest(grouping, names, members, remarks, report)
     return Groups(grouping, names, dict(sorted(members.items())), skipped, remarks.deliver())
 
 
-def _run_batches(grouping: Grouping, remarks: Remarks) -> dict[int, Member]:
+def _run_batches(grouping: Grouping, remarks: Remarks, report: Report) -> dict[int, Member]:
     parts, members = list(grouping.batches()), dict[int, Member]()
     done: dict[int, list[GroupBatch]] = {}
+
+    def draw(start: int, stop: int) -> list[GroupBatch]:
+        return [grouping.batch(own) for own in parts[start:stop]]
+
+    def keep(first: int, end: int, batches: list[GroupBatch]) -> None:
+        done[first] = batches
+
+    def report_groups(_: int) -> None:
+        report(sum(int(batch.regular.sum()) for own in list(done.values()) for batch in own))
+
     if parts:
-        cost = 2.0 * grouping.plan.count * len(parts[0]) + 1e5
-        source = Source(lambda *span: [grouping.batch(own) for own in parts[slice(*span)]], cost, 1)
+        source = Source(draw, 2.0 * grouping.plan.count * len(parts[0]) + 1e6, 1)
         workers = grouping.plan.workers or usable_cpus()
-        run_chunks(
-            source, 0, len(parts), workers, lambda first, _, found: done.update({first: found})
-        )
+        run_chunks(source, 0, len(parts), workers, keep, report_groups)
     for batch in (batch for first in sorted(done) for batch in done[first]):
         places = np.flatnonzero(batch.regular)
         for group, place in zip(batch.groups[places].tolist(), places.tolist(), strict=True):
@@ -93,7 +105,11 @@ def _run_batches(grouping: Grouping, remarks: Remarks) -> dict[int, Member]:
 
 
 def _run_the_rest(
-    grouping: Grouping, names: Sequence[Any], members: dict[int, Member], remarks: Remarks
+    grouping: Grouping,
+    names: Sequence[Any],
+    members: dict[int, Member],
+    remarks: Remarks,
+    report: Report,
 ) -> dict[Any, str]:
     """Adds to `members`, and returns why the others were skipped."""
     skipped: dict[Any, str] = {}
@@ -102,6 +118,7 @@ def _run_the_rest(
     for group, name in enumerate(names):
         if group in members:
             continue
+        report(len(members) + len(skipped))
         try:
             run = _announced(grouping, group)
         except ValueError as error:
@@ -121,6 +138,7 @@ def _run_the_rest(
             text = f"The statistic failed on some resamples, which were dropped. {run.cause}"
             remarks.add(group, [text], FailedResamplesWarning)
         remarks.add(group, run.standing_cautions, ReliabilityWarning)
+    report(len(names))
     if first_error is not None and not members:
         raise first_error
     return skipped

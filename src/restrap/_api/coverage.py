@@ -12,6 +12,7 @@ from .._base.conversion import to_floats
 from .._base.problems import FailedResamplesWarning, silenced, warn
 from .._base.seeds import Rng, child_key, numpy_generator, resolve_seed, root_key
 from .._base.types import Value
+from .._engine.progress import Progress, Reporter, read_progress
 from ..stats._lookup import StatisticLike
 from .bootstrap import bootstrap
 from .interval import shaped
@@ -51,6 +52,7 @@ def coverage(
     alternative: str = "two-sided",
     n_trials: int = 1000,
     rng: Rng = None,
+    progress: Progress = None,
     **options: Any,
 ) -> Coverage:
     """Simulate many data sets, and count how often the interval holds the truth.
@@ -64,6 +66,8 @@ def coverage(
         `simulate(rng)` returns a data set, drawn with the NumPy generator that it is given.
     truth
         The statistic's value in the population.
+    progress
+        As in `rs.bootstrap`, counting trials.
     options
         Passed to `rs.bootstrap`, such as `scheme` or `n_resamples`.
 
@@ -81,16 +85,26 @@ def coverage(
     seed = resolve_seed(rng)
     data_key, seed_key = (child_key(root_key(seed), label) for label in (0, 1))
     ends, first_failure = [], None
-    for trial in range(trials):
-        data = simulate(numpy_generator(data_key, trial))
-        try:
-            with silenced():
-                result = bootstrap(data, statistic, rng=child_key(seed_key, trial)[0], **options)
-                ends.append(tuple(result.interval(method, confidence_level, alternative)))
-        except ValueError as failure:
-            first_failure = first_failure or failure
-            if not ends and (trial >= 20 or trial == trials - 1):  # a bad argument, not bad luck
-                raise first_failure from None
+    with Reporter(read_progress(progress), trials, "trial") as report:
+        for trial in range(trials):
+            data = simulate(numpy_generator(data_key, trial))
+            try:
+                with silenced():
+                    result = bootstrap(
+                        data,
+                        statistic,
+                        rng=child_key(seed_key, trial)[0],
+                        progress=False,
+                        **options,
+                    )
+                    ends.append(tuple(result.interval(method, confidence_level, alternative)))
+            except ValueError as failure:
+                first_failure = first_failure or failure
+                if not ends and (
+                    trial >= 20 or trial == trials - 1
+                ):  # a bad argument, not bad luck
+                    raise first_failure from None
+            report(trial + 1)
 
     low, high = np.moveaxis(np.array(ends), 1, 0)
     if target.shape not in ((), low.shape[1:]):

@@ -47,7 +47,7 @@ def diagnose(run: Run) -> Diagnosis:
     findings = [Finding(run.failure, "failures")] if run.failure else []
     findings += [Finding(note) for note in run.standing_cautions]
     findings += _atom(run)
-    if run.design.ordinary:
+    if run.design.ordinary and run.has_rows:
         findings += [*_influential_rows(run), *_serial_correlation(run)]
     findings += _few_resamples(run)
     return Diagnosis(findings)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.labels import read_labels
+from .._base.labels import labels_by_sample, read_labels
 from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import BATCH_NUMBERS, Scheme
@@ -39,11 +39,7 @@ class Split:
 
 def split_by(labels: Any, samples: Sequence[Sample]) -> tuple[tuple[Any, ...], list[Split]]:
     """Every label that occurs, even on omitted rows alone, and each sample's split."""
-    if len(samples) > 1 and not (isinstance(labels, tuple) and len(labels) == len(samples)):
-        raise ValueError(
-            f"with {len(samples)} independent samples, labels must be a tuple of {len(samples)}"
-        )
-    found = [read_labels(each, "labels") for each in (labels if len(samples) > 1 else [labels])]
+    found = labels_by_sample(labels, "labels", len(samples))
     values = found[0].values
     if len(found) > 1:
         values = read_labels([value for each in found for value in each.values], "labels").values

@@ -15,6 +15,7 @@ from .._base.seeds import Rng, resolve_seed, root_key
 from .._base.statistic import Draws
 from .._base.types import Floats, Value
 from .._engine.job import Job, checked_estimate
+from .._engine.progress import Progress, read_progress
 from .._engine.routes import batch_route
 from .._engine.summaries import tie_tolerance
 from .._intervals.studentized import pivots
@@ -88,6 +89,7 @@ def permutation_test(
     rng: Rng = None,
     workers: int | None = None,
     nan_policy: str = "raise",
+    progress: Progress = None,
 ) -> Significance:
     """Compare a statistic with its values on rearranged data.
 
@@ -115,7 +117,14 @@ def permutation_test(
     most = check_count(n_resamples, "n_resamples")
     samples, chosen = read_problem(data, statistic, kind != "independent", nan_policy)
     seed = resolve_seed(rng)
-    job = Job(samples, chosen, (), root_key(seed), workers=read_workers(workers))
+    job = Job(
+        samples,
+        chosen,
+        (),
+        root_key(seed),
+        workers=read_workers(workers),
+        progress=read_progress(progress),
+    )
     arrangements = _KINDS[kind](samples, job.key, most)
     checked_estimate(job.estimator)
     source = None
@@ -139,6 +148,7 @@ def bootstrap_test(
     rng: Rng = None,
     workers: int | None = None,
     nan_policy: str = "raise",
+    progress: Progress = None,
 ) -> Significance:
     """Compare a statistic with its values on resamples for which a null hypothesis holds.
 
@@ -165,7 +175,14 @@ def bootstrap_test(
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
     seed, schemes = resolve_seed(rng), read_schemes(scheme, len(samples))
     samples, chosen = with_clusters(samples, chosen, schemes)
-    job = Job(samples, chosen, schemes, root_key(seed), workers=read_workers(workers))
+    job = Job(
+        samples,
+        chosen,
+        schemes,
+        root_key(seed),
+        workers=read_workers(workers),
+        progress=read_progress(progress),
+    )
     checked_estimate(job.estimator)
     if name is None:
         value, shape = read_null(null, job.estimator.shape), job.estimator.shape
@@ -182,7 +199,7 @@ def bootstrap_test(
             warn("The statistic ignores the means, so it cannot test them; consider null=0.")
         is_contrast = np.allclose(at_null, 0, atol=1e-9 * np.abs(pooled.ranges).max())
         if job.estimator.has_errors and is_contrast:
-            shifted = Job(sources, chosen, schemes, job.key, workers=job.workers)
+            shifted = Job(sources, chosen, schemes, job.key, workers=job.workers, progress=progress)
             run = Run.start(shifted, seed, count).announce()
             return compare_with_value(job, run, np.zeros(run.shape), sides, run.shape)
     drawn = Job(sources, chosen, [IID(sample.n) for sample in samples], job.key).samplers

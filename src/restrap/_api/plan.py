@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from .._base.arguments import check_choice, check_count
 from .._base.sample import Sample
 from .._base.scheme import Scheme
 from .._base.statistic import Statistic
 from .._base.types import Key
+from .._engine.executors import read_executor
 from .._engine.job import Job
+from .._engine.progress import Progress, read_progress
 from ..stats._callables import GivenClusters
 from ..stats._lookup import StatisticLike, as_statistic
 from .request import read_workers, with_clusters
@@ -23,6 +26,8 @@ class Plan:
     std_error: Statistic | None
     workers: int | None
     strict: bool
+    progress: Progress
+    executor: Any
 
     @classmethod
     def read(
@@ -31,6 +36,8 @@ class Plan:
         std_error: StatisticLike | None,
         workers: int | None,
         on_failure: str,
+        progress: Progress,
+        executor: Any = None,
     ) -> "Plan":
         rule = None
         if isinstance(n_resamples, str):
@@ -41,6 +48,8 @@ class Plan:
             None if std_error is None else as_statistic(std_error, "std_error"),
             read_workers(workers),
             check_choice(on_failure, "on_failure", ("warn", "raise")) == "raise",
+            read_progress(progress),
+            read_executor(executor),
         )
 
     def job(
@@ -54,8 +63,18 @@ class Plan:
         errors = self.std_error
         if errors is not None and samples[0].ends_with_clusters:
             errors = GivenClusters.around(errors)
-        return Job(samples, statistic, schemes, key, errors, self.workers, self.strict)
+        return Job(
+            samples,
+            statistic,
+            schemes,
+            key,
+            errors,
+            self.workers,
+            self.strict,
+            self.progress,
+            self.executor,
+        )
 
     def run(self, job: Job, seed: int) -> Run:
         run = Run.start(job, seed, self.count)
-        return until_steady(run) if self.rule == "auto" else run
+        return (until_steady(run) if self.rule == "auto" else run).detach()

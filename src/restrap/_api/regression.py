@@ -17,6 +17,7 @@ from .._base.conversion import to_floats
 from .._base.inputs import read_samples
 from .._base.labels import read_labels
 from .._base.seeds import Purpose, Rng, child_key, numpy_generator, resolve_seed, root_key
+from .._engine.progress import Progress, read_progress
 from .._intervals.distribution import Distribution
 from .._schemes.errors import WILD_WEIGHTS
 from .hypothesis_tests import Sides, Significance, compare_with_value
@@ -33,6 +34,8 @@ class Regression(Result):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup.run_at(None))
+        if callable(setup.progress):  # it served the call, and need not outlive it
+            setup = replace(setup, progress=None)
         self.__dict__["_setup"] = setup
 
     def extend(self, n: int) -> "Regression":
@@ -117,6 +120,7 @@ def regression(
     rng: Rng = None,
     workers: int | None = None,
     nan_policy: str = "raise",
+    progress: Progress = None,
 ) -> Regression:
     """Bootstrap a least-squares regression of y on the columns of X.
 
@@ -181,5 +185,6 @@ def regression(
             count=check_count(n_resamples, "n_resamples", least=2),
             seed=resolve_seed(rng),
             workers=read_workers(workers),
+            progress=read_progress(progress),
         )
     )

@@ -16,6 +16,7 @@ from .._base.seeds import root_key
 from .._base.statistic import Statistic, Traits
 from .._base.types import Floats
 from .._engine.job import Job
+from .._engine.progress import Progress
 from .._schemes.errors import Residuals, Wild
 from .._schemes.grouped import Cluster
 from .._schemes.iid import IID
@@ -60,6 +61,7 @@ class Setup:
     count: int
     seed: int
     workers: int | None
+    progress: Progress
 
     @lazy
     def factored(self) -> Factored:
@@ -177,6 +179,12 @@ class Setup:
 
     def _run(self, arrays: Sequence[Floats], statistic: Statistic, scheme: Scheme) -> Run:
         job = Job(
-            [Sample(tuple(arrays))], statistic, [scheme], root_key(self.seed), None, self.workers
+            [Sample(tuple(arrays))],
+            statistic,
+            [scheme],
+            root_key(self.seed),
+            None,
+            self.workers,
+            progress=self.progress,
         )
-        return Run.start(job, self.seed, self.count).announce()
+        return Run.start(job, self.seed, self.count).detach().announce()

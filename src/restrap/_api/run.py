@@ -9,7 +9,7 @@ import numpy as np
 from .._base.lazy import lazy
 from .._base.problems import FailedResamplesWarning, warn
 from .._base.sample import is_binary
-from .._base.statistic import Draws
+from .._base.statistic import Draws, Estimator
 from .._base.types import Floats
 from .._engine import centres, deletion, nested, planes, scores, summaries
 from .._engine.job import Job, checked_estimate, count_outcomes
@@ -27,20 +27,20 @@ class Kept(NamedTuple):
 
 
 class Run:
+    has_rows = True  # whether `samples` are the data, and not only witnesses of them
+
     def __init__(self, job: Job, seed: int, draws: Draws) -> None:
         self._job: Job | None = job
         self.seed, self.samples, self.design = seed, job.samples, job.design
         self.schemes = tuple(sampler.scheme for sampler in job.samplers)
-        estimator = job.estimator
-        self.estimate, self.shape, self.traits = (
-            estimator.estimate,
-            estimator.shape,
-            estimator.traits,
-        )
-        self.has_errors, self.units = job.has_errors, tuple(each.units for each in job.samplers)
-        self.errors_at_hand = job.errors_at_hand
+        self.units = tuple(sampler.units for sampler in job.samplers)
+        self.has_errors, self.errors_at_hand = job.has_errors, job.errors_at_hand
+        self._take(job.estimator, draws, job.probabilities(len(draws.values)))
+
+    def _take(self, estimator: Estimator, draws: Draws, probabilities: Floats | None) -> None:
+        self.estimate, self.shape = estimator.estimate, estimator.shape
+        self.traits, self._all_probabilities = estimator.traits, probabilities
         self.draws, self.count = Draws(draws.values, draws.errors), len(draws.values)
-        self._all_probabilities = job.probabilities(self.count)
         self.values, _, self.probabilities = self._kept(draws)
         self.n_failed = self.count - len(self.values)
         self.cause = f"It is undefined when {estimator.undefined_when}."
@@ -73,6 +73,10 @@ class Run:
         if self.n_failed:
             run.cause = self.cause
         return run
+
+    def detach(self) -> "Run":
+        self._job = self.job.detached()
+        return self
 
     def announce(self) -> "Run":
         """Says what the user must hear before using the replicates at all."""

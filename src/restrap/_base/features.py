@@ -108,6 +108,12 @@ class Features:
         other.monomials = monomials
         return other
 
+    def standardised_as(self, other: "Features") -> "Features":
+        """`other` must have the same ranges."""
+        moved = copy.copy(other)
+        moved.columns, moved.n = self.columns, self.n
+        return moved
+
     def program(self, with_pairs: bool = False) -> Program:
         return compile_program(self.width, self.monomials, with_pairs)
 

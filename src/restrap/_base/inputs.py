@@ -37,8 +37,14 @@ def read_samples(
     nan_policy: str,
     pairing: Pairing = ask_if_ambiguous,
     labels: Sequence[str] = (),
+    *,
+    frames: bool = False,
+    in_pieces: bool = False,
 ) -> tuple[Sample, ...]:
-    """One sample, or several independent ones. `pairing` decides where `paired` is None."""
+    """One sample, or several independent ones. `pairing` decides where `paired` is None.
+
+    A piece of larger data may have any number of rows.
+    """
     omit = check_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
     if paired is not None:
         paired = check_flag(paired, "paired")
@@ -49,8 +55,8 @@ def read_samples(
     else:
         parts = [_read_part(data, "data")]
     if len(parts) == 1 or (pairing([part.values for part in parts]) if paired is None else paired):
-        return (_join(parts, omit),)
-    return tuple(_join([part], omit) for part in parts)
+        return (_join(parts, omit, in_pieces),)
+    return tuple(_join([part], omit, in_pieces) for part in parts)
 
 
 def holds_arrays(data: Any) -> bool:
@@ -66,8 +72,6 @@ def _read_part(source: Any, label: str) -> _Part:
         _check_lengths(parts)
         return _Part(label, np.column_stack([part.values for part in parts]), None)
     values = to_floats(source, label)
-    if values.size == 0:
-        raise ValueError(f"{label} is empty (shape {values.shape}); it needs at least 2 rows")
     return _Part(label, values, column_names(source))
 
 
@@ -80,18 +84,22 @@ def _check_lengths(parts: Sequence[_Part]) -> None:
         )
 
 
-def _join(parts: Sequence[_Part], omit: bool) -> Sample:
+def _join(parts: Sequence[_Part], omit: bool, in_pieces: bool) -> Sample:
     _check_lengths(parts)
     arrays = [part.values for part in parts]
     kept = None
     for part in parts:
+        if part.values.size == 0 and (len(part.values) or not in_pieces):
+            raise ValueError(
+                f"{part.label} is empty (shape {part.values.shape}); it needs at least 2 rows"
+            )
         if not np.isfinite(part.values).all():
             _refuse_unusable(part, omit)
             complete = np.asarray(~np.isnan(part.values).reshape(len(part.values), -1).any(axis=1))
             kept = complete if kept is None else kept & complete
     if kept is not None:
         arrays = [array[kept] for array in arrays]
-    if len(arrays[0]) < 2:
+    if len(arrays[0]) < 2 and not in_pieces:
         left = "" if kept is None else " once those with missing values are omitted"
         rows = "only one row" if len(arrays[0]) else "no rows"
         raise ValueError(

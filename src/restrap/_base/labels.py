@@ -81,3 +81,9 @@ def _is_missing(label: Any) -> bool:
     if label is None or type(label).__name__ == "NAType":
         return True
     return not isinstance(label, np.ndarray) and bool(label != label)
+
+
+def labels_by_sample(labels: Any, name: str, samples: int) -> list[Labels]:
+    if samples > 1 and not (isinstance(labels, tuple) and len(labels) == samples):
+        raise ValueError(f"with {samples} independent samples, {name} must be a tuple of {samples}")
+    return [read_labels(each, name) for each in (labels if samples > 1 else [labels])]

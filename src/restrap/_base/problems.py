@@ -1,4 +1,4 @@
-"""Warnings."""
+"""Warnings, and the one exception of our own."""
 
 import contextlib
 import contextvars
@@ -23,6 +23,10 @@ class FallbackWarning(RestrapWarning):
 
 class ReliabilityWarning(RestrapWarning):
     """The answer was computed as asked, but there is a reason not to trust it."""
+
+
+class Cancelled(Exception):
+    """A `progress` function returned False."""
 
 
 @contextlib.contextmanager

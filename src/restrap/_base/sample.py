@@ -21,10 +21,22 @@ class Sample:
     names: tuple[tuple[str, ...] | None, ...] = ()  # each array's column names, where it has any
     kept: Bools | None = None  # which of the caller's rows remain, if some were omitted
     ends_with_clusters: bool = False  # whether the last array is each row's cluster
+    stands_for: int | None = None  # how many rows, if these are only witnesses of more
 
     @property
     def n(self) -> int:
         return len(self.arrays[0])
+
+    @property
+    def population(self) -> int:
+        return self.n if self.stands_for is None else self.stands_for
+
+    @property
+    def layout(self) -> tuple[object, ...]:
+        """What pieces of the same data have in common."""
+        names = self.names or (None,) * len(self.arrays)
+        pairs = zip(self.arrays, names, strict=False)
+        return tuple((a.shape[1:], own if a.ndim > 1 else None) for a, own in pairs)
 
     @lazy
     def width(self) -> int:
@@ -67,13 +79,17 @@ class Sample:
     def take(self, rows: Ints) -> "Sample":
         return replace(self, arrays=tuple(array[rows] for array in self.arrays), kept=None)
 
+    def followed_by(self, *others: "Sample") -> "Sample":
+        pieces = zip(self.arrays, *(other.arrays for other in others), strict=True)
+        return Sample(tuple(np.concatenate(arrays) for arrays in pieces), self.names)
+
     def without(self, row: int) -> "Sample":
         return self.take(np.delete(np.arange(self.n), row))
 
     def only(self, position: int) -> "Sample":
         """One of the arrays as a sample by itself."""
         part = slice(position, position + 1)
-        return Sample(self.arrays[part], self.names[part], self.kept)
+        return Sample(self.arrays[part], self.names[part], self.kept, stands_for=self.stands_for)
 
     def as_batch(self) -> Arrays:
         """A copy shaped like a batch of one resample, which its user may overwrite."""

@@ -26,6 +26,7 @@ ALL_METHODS = (
     "calibrated",
 )
 MOST_OUTCOMES = 10**7  # that are listed
+MOST_NUMBERS = 2**28  # 2 GB, of replicates or of one resample longer than the data
 BATCH_NUMBERS = 2**19  # 4 MB: how much one batch may hold
 
 
@@ -37,9 +38,16 @@ class Source(Generic[T]):
     cost: float  # rough nanoseconds a replicate, to size chunks and decide on threads
     footprint: int  # numbers held for each replicate of a batch
     step: int = 1  # batches are cheapest in multiples of this
+    cost_is_guess: bool = False  # if so, chunks are sized by the clock
 
     def then(self, finish: Callable[[T], U]) -> "Source[U]":
-        return Source(lambda *span: finish(self.draw(*span)), self.cost, self.footprint, self.step)
+        return Source(
+            lambda *span: finish(self.draw(*span)),
+            self.cost,
+            self.footprint,
+            self.step,
+            self.cost_is_guess,
+        )
 
     @staticmethod
     def combine(
@@ -54,6 +62,7 @@ class Source(Generic[T]):
             sum(source.cost for source in found),
             sum(source.footprint for source in found),
             max(source.step for source in found),
+            any(source.cost_is_guess for source in found),
         )
 
 

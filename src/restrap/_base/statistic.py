@@ -58,6 +58,33 @@ class Statistic(ABC):
         """Whether tables give a value for each column, and its estimator takes counts."""
         return False
 
+    @property
+    def _takes_frames(self) -> bool:
+        """Whether it has a function of the user's, which should get a data frame as one."""
+        return False
+
+    # The next five serve data that come in pieces.
+
+    @property
+    def _is_of_means(self) -> bool:
+        return False
+
+    def _featured(self, sample: Sample) -> Sample:
+        """The rows after any function of the user's has made features of them."""
+        return sample
+
+    def _on_features(self) -> "Statistic":
+        """The statistic for such rows."""
+        return self
+
+    def _features(self, sample: Sample) -> Features | None:
+        """As its estimator's `feature_sets` has them, for one sample."""
+        return None
+
+    def _is_like(self, other: "Statistic") -> bool:
+        """Equal, as far as can be told of a function that came from another process."""
+        return self == other
+
     @abstractmethod
     def _bind(self, samples: Sequence[Sample]) -> "Estimator":
         """Checks that the data suit this statistic."""
@@ -86,6 +113,7 @@ class Estimator(ABC):
     has_errors = False  # whether it can fill `Draws.errors`
     cheap_errors = False  # whether they are worth making before anyone asks
     cost = 5.0  # rough nanoseconds for each value it is given
+    cost_is_guess = False  # as for the user's code, if its results cannot depend on the batch
 
     @abstractmethod
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:

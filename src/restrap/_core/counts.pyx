@@ -16,7 +16,7 @@ cdef enum:
     FEATURES_IN_A_TILE = 60  # enough to repay unpacking the counts
     WIDE = 8  # from this many features, building a tile is worth sharing
     SHARERS = 8  # vectors of replicates that then share it
-    WORK_BETWEEN_CHECKS = 1 << 22  # rows times features: some milliseconds
+    WORK_BETWEEN_CHECKS = 1 << 29  # multiply-adds or the like: about 40 ms
 
 
 cdef int draw_counts(const Request *request, int64_t n, double *out) noexcept nogil:
@@ -133,8 +133,8 @@ cdef int add_single_rows(Work *work, void *checkpoint) except -1 nogil:
             rows = draw_segment(work.segments + sharer, first)
         add_segment(work, work.table.repeated + first, rows)
         first += rows
-        work.unchecked += rows * work.table.groups * work.table.products.count
-        if checkpoint != NULL and work.unchecked > WORK_BETWEEN_CHECKS < first * work.per_sharer:
+        work.unchecked += rows * work.sharers * (work.per_sharer + 4 * work.loops.lanes)
+        if checkpoint != NULL and work.unchecked > WORK_BETWEEN_CHECKS:
             work.unchecked = 0
             with gil:
                 (<object>checkpoint)()

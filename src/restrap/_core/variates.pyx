@@ -105,7 +105,7 @@ cdef double gamma(rs_pcg *rng, double shape, double *spare_normal) noexcept nogi
             return d * v
 
 
-def fill_binomial(tuple key, int64_t trials, double p, int64_t[::1] out):
+def fill_binomial(tuple key, const int64_t[::1] trials, double p, int64_t[::1] out):
     """`Generator.binomial(trials, p)`, one from each replicate's stream."""
     cdef rs_key family = as_key(key)
     cdef rs_pcg rng
@@ -113,4 +113,4 @@ def fill_binomial(tuple key, int64_t trials, double p, int64_t[::1] out):
     with nogil:
         for b in range(out.shape[0]):
             rng = rs_stream(family, b)
-            out[b] = binomial(&rng, trials, p)
+            out[b] = binomial(&rng, trials[b], p)

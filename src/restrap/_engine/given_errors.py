@@ -18,6 +18,7 @@ class WithGivenErrors(Estimator):
         self.samples, self.shape, self.traits = statistic.samples, statistic.shape, statistic.traits
         self.estimate = statistic.estimate
         self.compiled = statistic.compiled and std_error.compiled
+        self.cost_is_guess = statistic.cost_is_guess and std_error.cost_is_guess
         if std_error.estimate.size != self.estimate.size:
             raise ValueError(
                 f"std_error must give one standard error for each component: shape {self.shape}, "

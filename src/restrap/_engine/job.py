@@ -1,9 +1,10 @@
 """Data, statistic, scheme and seed, bound together."""
 
+import contextlib
 import functools
 import math
 import operator
-import threading
+import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,6 +15,7 @@ from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import (
     BATCH_NUMBERS,
+    MOST_NUMBERS,
     MOST_OUTCOMES,
     Design,
     Listing,
@@ -24,12 +26,14 @@ from .._base.scheme import (
 from .._base.seeds import Purpose, child_key
 from .._base.statistic import Draws, Estimator, Statistic
 from .._base.types import Floats, Key
+from .collector import Collector
+from .cpus import usable_cpus
+from .executors import spread
 from .given_errors import WithGivenErrors
+from .progress import Progress, Reporter
 from .routes import choose_route
 from .suitability import refuse_if_it_grows, suited_to
-from .threads import run_chunks, usable_cpus
-
-MOST_NUMBERS = 2**28  # 2 GB of replicates
+from .threads import run_chunks
 
 
 def bind_samplers(samples: Sequence[Sample], schemes: Sequence[Scheme], key: Key) -> list[Sampler]:
@@ -63,11 +67,13 @@ def count_outcomes(samplers: Sequence[Sampler]) -> int | None:
     return count
 
 
-def check_room(count: int, each: int, noun: str = "component(s)") -> None:
+def check_room(
+    count: int, each: int, noun: str = "component(s)", name: str = "n_resamples"
+) -> None:
     if count * each > MOST_NUMBERS:
         raise ValueError(
             f"{count:,} resamples of {each:,} {noun} would pass the limit of {MOST_NUMBERS:,} "
-            "numbers (2 GB); lower n_resamples"
+            f"numbers (2 GB); lower {name}"
         )
 
 
@@ -91,10 +97,13 @@ class Job:
     std_error: Statistic | None = None
     workers: int | None = None
     raise_on_failure: bool = False
+    progress: Progress = None
+    executor: Any = None
 
     def __getstate__(self) -> dict[str, Any]:
         """What is bound holds closures, and is cheap to make again."""
-        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+        fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return {**fields, "progress": False, "executor": None}
 
     @lazy
     def estimator(self) -> Estimator:
@@ -157,8 +166,19 @@ class Job:
 
     def lenient(self) -> "Job":
         """For runs of our own, whose failures are not the user's resamples'."""
-        job = replace(self, raise_on_failure=False)
-        job.__dict__["estimator"] = self.estimator
+        return self._with(raise_on_failure=False, progress=self.progress and None)
+
+    def detached(self) -> "Job":
+        """For after the call, when its executor may be shut and its callback gone."""
+        if self.executor is None and not callable(self.progress):
+            return self
+        job = self._with(executor=None, progress=None if callable(self.progress) else self.progress)
+        job.__dict__["samplers"] = self.samplers
+        return job
+
+    def _with(self, **changes: Any) -> "Job":
+        job = replace(self, **changes)
+        job.__dict__["estimator"] = self.estimator  # which depends on none of them
         return job
 
     def under(self, schemes: Sequence[Scheme], key: Key) -> "Job":
@@ -168,9 +188,7 @@ class Job:
             and all(map(operator.is_, schemes, self.schemes))
         ):
             return self
-        job = replace(self, schemes=schemes, key=key)
-        job.__dict__["estimator"] = self.estimator  # it does not depend on them
-        return job
+        return self._with(schemes=schemes, key=key)
 
     @property
     def threads(self) -> int:
@@ -193,7 +211,17 @@ class Job:
 
     def first_pass(self, start: int, stop: int) -> Draws:
         early = self.errors_at_hand and not self.studentizer.errors_later(self.samplers)
-        return self.replicate(start, stop, early)
+        if self.executor is None:
+            return self.replicate(start, stop, early)
+        collector = self._collector(start, stop)
+        job = self._with(executor=None, progress=False, workers=self.workers or 1)
+        size = sum(array.nbytes for sample in self.samples for array in sample.arrays)
+        ranges = spread(self.executor, _first_pass_elsewhere, job, size, start, stop)
+        with Reporter(self.progress, stop) as report, contextlib.closing(ranges):
+            for first, end, draws in ranges:
+                collector.keep(first, end, draws)
+                report(end)
+        return collector.draws()
 
     def second_pass(self, values: Floats) -> Draws:
         """The errors of replicates that were drawn without."""
@@ -204,37 +232,20 @@ class Job:
 
     def collect(self, source: Source[Draws], start: int, stop: int) -> Draws:
         """A source's draws over a range. Failed ones stay in place, and are not finite."""
-        shape = (stop - start, self.estimator.estimate.size)
-        check_room(*shape)
-        values = np.empty(shape)
-        errors: list[Floats] = []  # made when the first chunk turns out to have them
-        exceptions: dict[int, Exception] = {}
-        lock = threading.Lock()
+        collector = self._collector(start, stop)
+        with Reporter(self.progress, stop) as report:
+            run_chunks(source, start, stop, self.threads, collector.keep, report)
+        return collector.draws()
 
-        def keep(first: int, end: int, draws: Draws) -> None:
-            if self.raise_on_failure:
-                self._refuse_failures(draws, first)
-            values[first - start : end - start] = draws.values
-            if draws.exception is not None:
-                exceptions[first] = draws.exception.with_traceback(None)
-            if draws.errors is not None:
-                with lock:
-                    if not errors:
-                        errors.append(np.empty(shape))
-                errors[0][first - start : end - start] = draws.errors
+    def _collector(self, start: int, stop: int) -> Collector:
+        check_room(stop, self.estimator.estimate.size)
+        return Collector(self.estimator, start, stop, self.raise_on_failure)
 
-        run_chunks(source, start, stop, self.threads, keep)
-        first_exception = exceptions[min(exceptions)] if exceptions else None
-        return Draws(values, errors[0] if errors else None, first_exception)
 
-    def _refuse_failures(self, draws: Draws, first: int) -> None:
-        advice = "Pass on_failure='warn' to drop and count such resamples."
-        if draws.exception is not None:
-            draws.exception.add_note(f"The statistic raised this on a resample. {advice}")
-            raise draws.exception
-        finite = np.isfinite(draws.values).all(axis=1)
-        if not finite.all():
-            raise ValueError(
-                f"{self.estimator.traits.label} is undefined on resample "
-                f"{first + finite.argmin()}: {self.estimator.undefined_when}. {advice}"
-            )
+def _first_pass_elsewhere(job: Job, start: int, stop: int) -> Draws:
+    draws = job.first_pass(start, stop)
+    try:
+        pickle.loads(pickle.dumps(draws.exception))
+    except Exception:  # the user's own kind of exception may not survive the way back
+        return draws._replace(exception=RuntimeError(repr(draws.exception)))
+    return draws

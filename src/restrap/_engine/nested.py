@@ -5,12 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from .._base.sample import Sample
-from .._base.scheme import BATCH_NUMBERS, Sampler, Source
+from .._base.scheme import Sampler, Source
 from .._base.seeds import Purpose, child_key
 from .._base.statistic import Draws
+from .._base.stopping import checkpoint
 from .._base.types import Floats
-from .job import Job, bind_samplers
+from .job import Job, bind_samplers, check_room
 from .routes import choose_route, gather_route, one_at_a_time
+from .threads import chunk_size
 
 # From inner replicates, by (outer resample, inner resample, component), to one number for each
 # outer resample and component. Failed inner replicates are NaN.
@@ -22,6 +24,7 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
     """`count` gathered replicates, with the summary of each one's inner replicates as `errors`."""
     estimator, root = job.estimator, child_key(job.key, Purpose.NESTED)
     components = estimator.estimate.size
+    check_room(inner, components, name="n_inner")
 
     def draw(start: int, stop: int) -> Draws:
         batches = [sampler.resamples(start, stop) for sampler in job.samplers]
@@ -47,8 +50,9 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
             except ValueError:  # as when a model cannot be fitted to this resample
                 outer.values[b] = np.nan
                 continue
-            step = max(source.step, BATCH_NUMBERS // source.footprint)
+            step = chunk_size(source)
             for first in range(0, inner, step):
+                checkpoint()
                 end = min(first + step, inner)
                 replicates[b, first:end] = source.draw(first, end).values
         replicates[np.isinf(replicates)] = np.nan
@@ -56,7 +60,13 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
 
     single = choose_route(estimator, job.samplers, errors=False)
     numbers = sum(sample.n * sample.width for sample in job.samples)
-    source = Source(draw, 5e4 + inner * single.cost, 2 * numbers + 8 * inner * components)
+    source = Source(
+        draw,
+        5e4 + inner * single.cost,
+        2 * numbers + 8 * inner * components,
+        1,
+        single.cost_is_guess,
+    )
     ragged = any(sampler.ragged for sampler in job.samplers)
     return job.collect(one_at_a_time(source) if ragged else source, 0, count)
 

@@ -35,7 +35,13 @@ def counts_route(
 
     numbers = sum(sampler.sample.n * sampler.sample.width for sampler in samplers)
     rows = sum(sampler.sample.n for sampler in samplers)
-    return Source(draw, _cost(estimator, numbers), rows + 8 * estimator.estimate.size)
+    return Source(
+        draw,
+        _cost(estimator, numbers),
+        rows + 8 * estimator.estimate.size,
+        1,
+        estimator.cost_is_guess,
+    )
 
 
 def gather_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool) -> Source[Draws]:
@@ -48,7 +54,9 @@ def gather_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool
 
     block = max(sampler.block for sampler in samplers)
     numbers = sum(sampler.size * sampler.sample.width for sampler in samplers)
-    source = Source(draw, _cost(estimator, numbers), _GATHER_INFLATION * numbers, block)
+    source = Source(
+        draw, _cost(estimator, numbers), _GATHER_INFLATION * numbers, block, estimator.cost_is_guess
+    )
     return one_at_a_time(source) if any(sampler.ragged for sampler in samplers) else source
 
 
@@ -61,6 +69,7 @@ def batch_route(
         lambda start, stop: estimator.evaluate(batch(start, stop)),
         _cost(estimator, numbers),
         _GATHER_INFLATION * numbers,
+        cost_is_guess=estimator.cost_is_guess,
     )
 
 
@@ -72,7 +81,7 @@ def one_at_a_time(source: Source[Draws]) -> Source[Draws]:
         spread = None if errors[0] is None else np.concatenate(errors)
         return Draws(np.concatenate(values), spread, next(filter(None, exceptions), None))
 
-    return Source(draw, source.cost + _CALL_COST, source.footprint)
+    return Source(draw, source.cost + _CALL_COST, source.footprint, 1, source.cost_is_guess)
 
 
 def _cost(estimator: Estimator, numbers: int) -> float:

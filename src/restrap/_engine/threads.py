@@ -1,12 +1,14 @@
 """Runs a range of replicates in chunks, on Python threads that live only for the call."""
 
 import _thread
-import os
 import threading
+import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Generic, TypeVar
 
+from .._base import stopping
 from .._base.scheme import BATCH_NUMBERS, Source
+from .progress import Report
 
 T = TypeVar("T")
 # In nanoseconds. Less work than this does not repay starting a thread.
@@ -17,64 +19,101 @@ _CHUNKS_PER_THREAD = 10
 _BRIEF_WORK = 5e6
 
 
-def usable_cpus() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def run_chunks(
-    source: Source[T], start: int, stop: int, workers: int, keep: Callable[[int, int, T], None]
+    source: Source[T],
+    start: int,
+    stop: int,
+    workers: int,
+    keep: Callable[[int, int, T], None],
+    report: Report | None = None,
 ) -> None:
     """Calls `keep(first, end, source.draw(first, end))` for chunks that tile the range.
 
     If chunks raise, the earliest one's exception is raised, as it would be on one thread.
+    `report` is called on this thread alone.
     """
     work = source.cost * (stop - start)
-    workers = max(1, min(workers, int(work / _WORK_PER_THREAD)))
-    size = _chunk_size(source, work, workers)
-    if size >= stop - start:
-        return keep(start, stop, source.draw(start, stop))
-    firsts = iter(range(start, stop, size))
-    lock = threading.Lock()
-    raised: dict[int, BaseException] = {}
+    if not source.cost_is_guess:
+        workers = max(1, min(workers, int(work / _WORK_PER_THREAD)))
+    size = chunk_size(source, work, workers)
+    if size >= stop - start and not source.cost_is_guess:
+        keep(start, stop, source.draw(start, stop))
+    else:
+        workers = min(workers, stop - start)
+        _Chunks(source, start, stop, size, keep).run(workers, work < _BRIEF_WORK, report)
+    if report:
+        report(stop)
 
-    def take_chunks() -> None:
-        first: int | None = start
+
+class _Chunks(Generic[T]):
+    def __init__(
+        self,
+        source: Source[T],
+        start: int,
+        stop: int,
+        size: int,
+        keep: Callable[[int, int, T], None],
+    ) -> None:
+        self.source, self.keep, self.stop, self.size = source, keep, stop, size
+        self.taken = self.done = start
+        self.lock = threading.Lock()
+        self.raised: dict[int, Exception] = {}
+        self.interruptions: list[BaseException] = []  # which make every chunk useless
+
+    def run(self, workers: int, brief: bool, report: Report | None) -> None:
+        waits: list[Callable[[], object]] = []
         try:
-            while not raised:
-                with lock:
-                    first = next(firsts, None)
-                if first is None:
-                    return
-                end = min(first + size, stop)
-                keep(first, end, source.draw(first, end))
+            for _ in range(workers - 1):
+                _start(self._help, brief and not self.source.cost_is_guess, waits)
+            self._take_chunks(report)
         except BaseException as error:
-            raised[first if isinstance(error, Exception) and first is not None else -1] = error
+            self.interruptions.append(error)
+        while waits:
+            try:
+                waits[-1]()
+                waits.pop()
+            except BaseException as error:  # Ctrl-C again; the threads are about to end
+                self.interruptions.append(error)
+        if self.interruptions:
+            raise self.interruptions[0]
+        if self.raised:
+            raise self.raised[min(self.raised)]
 
-    joins: list[Callable[[], object]] = []
-    try:
-        for _ in range(min(workers, -((start - stop) // size)) - 1):
-            joins.append(_start(take_chunks, bare=work < _BRIEF_WORK))
-        take_chunks()
-    except BaseException as error:
-        raised[-1] = error
-    finally:
-        for join in joins:
-            join()
-    if raised:
-        raise raised[min(raised)]
+    def _help(self) -> None:
+        stopping.failures.set(self.interruptions)
+        try:
+            self._take_chunks(None)
+        except BaseException as error:
+            self.interruptions.append(error)
+
+    def _take_chunks(self, report: Report | None) -> None:
+        source, count = self.source, 0
+        size = source.step if source.cost_is_guess else self.size
+        while not (self.raised or self.interruptions):
+            with self.lock:
+                self.done += count
+                first, self.taken = self.taken, min(self.taken + size, self.stop)
+                end, done = self.taken, self.done
+            if report and count and done < self.stop:
+                report(done)
+            if first == end:
+                return
+            count, began = end - first, time.perf_counter()
+            try:
+                self.keep(first, end, source.draw(first, end))
+            except Exception as error:
+                self.raised[first] = error
+            if source.cost_is_guess:
+                spent = 1e9 * (time.perf_counter() - began)
+                growth = min(8, _LONGEST_CHUNK / max(spent, 1))
+                size = min(self.size, max(1, int(count * growth / source.step)) * source.step)
 
 
-def _start(task: Callable[[], None], bare: bool) -> Callable[[], object]:
-    """Starts a thread, and returns what waits for it.
+def _start(task: Callable[[], None], bare: bool, waits: list[Callable[[], object]]) -> None:
+    """Starts a thread, and adds what waits for it.
 
     `Thread.start` waits until the thread runs, which is a tenth of a small call's time.
     """
-    if not bare:
-        thread = threading.Thread(target=task, name="restrap")
-        thread.start()
-        return thread.join
     running = threading.Lock()
     running.acquire()
 
@@ -84,11 +123,20 @@ def _start(task: Callable[[], None], bare: bool) -> Callable[[], object]:
         finally:
             running.release()
 
-    _thread.start_new_thread(run, ())
-    return running.acquire
+    def wait() -> None:
+        with running:
+            pass
+
+    if bare:
+        _thread.start_new_thread(run, ())
+    else:
+        thread = threading.Thread(target=run, name="restrap")
+        thread.start()
+        waits.append(thread.join)  # second: before Python 3.13, Ctrl-C can make it return early
+    waits.append(wait)
 
 
-def _chunk_size(source: Source[T], work: float, workers: int) -> int:
+def chunk_size(source: Source[T], work: float = 0, workers: int = 1) -> int:
     duration = _LONGEST_CHUNK
     if workers > 1:
         share = work / workers

@@ -9,7 +9,7 @@ import numpy as np
 from .._base.arguments import check_count
 from .._base.features import Features, Moments, Program
 from .._base.sample import Sample
-from .._base.scheme import Design, Sampler, Scheme, Source
+from .._base.scheme import MOST_NUMBERS, Design, Sampler, Scheme, Source
 from .._base.types import Arrays, Floats, Ints, Key
 from .._core import beta_ranks, counts, gather, isa, small
 from .counted import Law, Table, collapse_repeats
@@ -36,6 +36,11 @@ class IID(Scheme):
             object.__setattr__(self, "size", check_count(self.size, "size"))
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
+        if self.size and self.size > sample.n and self.size * max(sample.width, 1) > MOST_NUMBERS:
+            raise ValueError(
+                f"a resample of {self.size:,} rows would pass the limit of {MOST_NUMBERS:,} "
+                "numbers (2 GB); lower size"
+            )
         sampler = IndependentRows(self, sample, key, self.size)
         if sampler.size != sample.n:
             sampler.design = Design(math.sqrt(sampler.size / sample.n), RESCALED_METHODS)

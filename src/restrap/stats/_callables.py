@@ -70,6 +70,7 @@ class GivenClusters:
 
 class PlainEstimator(Estimator):
     compiled = False
+    cost_is_guess = True
 
     def __init__(self, function: Callable[..., Any], samples: Sequence[Sample]) -> None:
         self.function, self.samples = function, samples
@@ -90,6 +91,8 @@ class PlainEstimator(Estimator):
 
 class VectorizedEstimator(PlainEstimator):
     """As in SciPy, observations lie along the last axis and resamples along the one before."""
+
+    cost_is_guess = False  # its rounding may follow the batch's shape, which must then be fixed
 
     def _call(self, *arrays: Floats) -> Any:
         return self.function(*(np.moveaxis(array, 0, -1) for array in arrays), axis=-1)

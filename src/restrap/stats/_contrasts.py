@@ -14,7 +14,7 @@ from .._base.sample import Sample
 from .._base.scheme import Sampler, Source
 from .._base.statistic import Draws, Estimator, Statistic, Summarised, Tangent, Traits
 from .._base.types import Arrays, Floats, Ints
-from ._lookup import StatisticLike, as_statistic, prefer_built_in
+from ._lookup import StatisticLike, as_statistic, equivalent_built_in, prefer_built_in
 from ._moment import MomentEstimator, MomentStatistic, Units
 
 
@@ -44,6 +44,29 @@ class Contrast(Statistic):
     @property
     def _by_column(self) -> bool:
         return self.stat._by_column
+
+    @property
+    def _takes_frames(self) -> bool:
+        return self.stat._takes_frames
+
+    @property
+    def _is_of_means(self) -> bool:
+        return equivalent_built_in(self.stat)._is_of_means
+
+    def _featured(self, sample: Sample) -> Sample:
+        sides = [self.stat._featured(sample.only(i)) for i in range(len(sample.arrays))]
+        return Sample(tuple(s.arrays[0] for s in sides), tuple(s.names[0] for s in sides))
+
+    def _on_features(self) -> Statistic:
+        return replace(self, stat=self.stat._on_features())
+
+    def _features(self, sample: Sample) -> Features | None:
+        sides = [sample.only(i) for i in range(len(sample.arrays))]
+        first, *second = (prefer_built_in(self.stat, [side])._features(side) for side in sides)
+        return first.beside(second[0]) if first and second and second[0] else first
+
+    def _is_like(self, other: Statistic) -> bool:
+        return isinstance(other, type(self)) and self.stat._is_like(other.stat)
 
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
         return False
@@ -128,6 +151,7 @@ class ContrastEstimator(Estimator):
         self.paired = len(samples) == 1
         first, second = sides
         self.shape, self.cost, self.compiled = first.shape, first.cost, first.compiled
+        self.cost_is_guess = first.cost_is_guess
         self.takes_counts = first.takes_counts and second.takes_counts
         self.has_errors = first.has_errors and second.has_errors and not self.paired
         self.cheap_errors = self.has_errors and first.cheap_errors and second.cheap_errors

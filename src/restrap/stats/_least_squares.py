@@ -181,9 +181,9 @@ class FixedDesignEstimator(Estimator):
         errors = np.empty((len(residuals), len(slopes)))
         for k, own in enumerate(slopes):
             reach = np.abs(own).max() or 1.0  # with `unit`, it keeps the squares in range
-            parts = residuals * (
-                self.formula.basis @ (own / reach) / residuals.shape[1] / self.unit
-            )
+            # Not BLAS, whose threads would multiply with ours.
+            levers = np.einsum("ij,j->i", self.formula.basis, own / reach)
+            parts = residuals * (levers / residuals.shape[1] / self.unit)
             if clusters is not None:
                 parts = np.ascontiguousarray(clusters.by_unit(parts.T).T)
             errors[:, k] = np.sqrt(np.einsum("bi,bi->b", parts, parts)) * self.unit * reach

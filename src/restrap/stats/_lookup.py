@@ -4,8 +4,6 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from .._base.arguments import check_choice
 from .._base.sample import Sample
 from .._base.statistic import Statistic
@@ -71,11 +69,16 @@ def as_statistic(statistic: StatisticLike, name: str = "statistic") -> Statistic
     return Plain(statistic)
 
 
-def prefer_built_in(statistic: Statistic, samples: Sequence[Sample]) -> Statistic:
-    """The built-in that equals a well-known function on this data, or else the statistic."""
-    arrays = [array for sample in samples for array in sample.arrays]
-    if isinstance(statistic, Plain) and [np.ndim(array) for array in arrays] == [1]:
+def equivalent_built_in(statistic: Statistic) -> Statistic:
+    """The built-in that equals a well-known function on a vector, or else the statistic."""
+    if isinstance(statistic, Plain):
         for module, theirs, ours in _EQUIVALENTS:
             if statistic.function is getattr(sys.modules.get(module), theirs, None):
                 return BY_NAME[ours]
     return statistic
+
+
+def prefer_built_in(statistic: Statistic, samples: Sequence[Sample]) -> Statistic:
+    """The same, if these data are a vector."""
+    is_vector = len(samples) == len(samples[0].arrays) == samples[0].arrays[0].ndim == 1
+    return equivalent_built_in(statistic) if is_vector else statistic

@@ -70,7 +70,7 @@ class LowLevel(Statistic):
 class LowLevelEstimator(Estimator):
     shape = ()
     traits = Traits("statistic")
-    cost = 20.0  # a guess on the high side, which keeps chunks short
+    cost_is_guess = True
 
     def __init__(self, statistic: LowLevel, samples: Sequence[Sample]) -> None:
         self.statistic, self.samples, self.form = statistic, samples, statistic.form

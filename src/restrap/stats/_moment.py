@@ -73,6 +73,10 @@ class MomentStatistic(Statistic):
     def _by_column(self) -> bool:
         return True
 
+    @property
+    def _is_of_means(self) -> bool:
+        return True
+
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
         return self._width > 1
 

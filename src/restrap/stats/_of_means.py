@@ -13,7 +13,7 @@ from .._base.sample import Sample
 from .._base.statistic import Statistic, Traits
 from .._base.types import Arrays, Floats
 from ._moment import MomentEstimator, MomentStatistic, Units
-from ._user_code import as_numbers, name_of, takes_arrays_apart
+from ._user_code import as_numbers, name_of, same_function, takes_arrays_apart
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,25 @@ class OfMeans(MomentStatistic):
     @property
     def _by_column(self) -> bool:
         return False
+
+    @property
+    def _takes_frames(self) -> bool:
+        return self.features is not None
+
+    def _featured(self, sample: Sample) -> Sample:
+        if self.features is None:
+            return sample
+        return Sample((np.ascontiguousarray(self._features(sample).columns[0].T),), (None,))
+
+    def _on_features(self) -> Statistic:
+        return replace(self, features=None)
+
+    def _is_like(self, other: Statistic) -> bool:
+        return (
+            isinstance(other, OfMeans)
+            and same_function(self.g, other.g)
+            and same_function(self.features, other.features)
+        )
 
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
         return True
@@ -45,7 +64,12 @@ class OfMeans(MomentStatistic):
                 "g mixes the rows of m, which are different resamples; give reductions such as "
                 "m.sum() the argument axis=-1"
             )
-        steps = np.concatenate([_differencing_steps(each) for each in features])
+        steps = np.concatenate(
+            [
+                _differencing_steps(own, each.population)
+                for own, each in zip(features, samples, strict=True)
+            ]
+        )
         formula = replace(self, _shape=shape, _steps=tuple(steps))
         return MomentEstimator(formula, samples, features, shape, Traits(name_of(self.g), "smooth"))
 
@@ -119,13 +143,13 @@ class OfMeans(MomentStatistic):
         raise ValueError(f"{advice}. On shape {padded.shape} it gave shape {values.shape}")
 
 
-def _differencing_steps(features: Features) -> Floats:
+def _differencing_steps(features: Features, rows: int) -> Floats:
     """Small beside each mean's standard error, yet large beside its rounding error."""
     columns, scales = features.columns[0], features.scales[0]
     spread = np.array(
         [np.std(column * scale) for column, scale in zip(columns, scales, strict=True)]
     )
-    error = np.maximum(spread, 1e-300) / np.sqrt(features.n)
+    error = np.maximum(spread, 1e-300) / np.sqrt(rows)
     rounding = np.finfo(float).eps * (np.abs(features.shifts[0]) + 1)
     steps: Floats = (
         np.where(spread > 0, error * np.clip(np.cbrt(rounding / error), 0, 1), 0) / scales

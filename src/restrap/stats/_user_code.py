@@ -8,12 +8,22 @@ from typing import Any
 import numpy as np
 
 from .._base.statistic import Draws
+from .._base.stopping import checkpoint
 from .._base.types import Floats
 
 
 def name_of(function: Callable[..., Any]) -> str:
     name = getattr(function, "__name__", type(function).__name__)
     return "statistic" if name == "<lambda>" else str(name)
+
+
+def same_function(a: Any, b: Any) -> bool:
+    """Or, for functions rebuilt from a pickle, the same code."""
+    codes = [getattr(each, "__code__", None) for each in (a, b)]
+    if a == b or codes[0] is None or codes[1] is None:
+        return a == b or (type(a) is type(b) and name_of(a) == name_of(b))
+    fields = ("co_code", "co_consts", "co_names")
+    return all(getattr(codes[0], name) == getattr(codes[1], name) for name in fields)
 
 
 def as_numbers(output: object, who: str = "the statistic") -> Floats:
@@ -42,6 +52,7 @@ def call_each(
     values = np.full((count, math.prod(shape)), np.nan)
     first: Exception | None = None
     for row, arguments in enumerate(calls):
+        checkpoint()
         try:
             output = function(*arguments)
         except MemoryError:

@@ -1,0 +1,203 @@
+"""`rs.Stream`."""
+
+import os
+import threading
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .._base.arguments import check_choice, check_count, check_flag
+from .._base.inputs import read_samples
+from .._base.labels import labels_by_sample
+from .._base.seeds import Rng, resolve_seed, root_key
+from .._base.statistic import Statistic
+from .._base.types import Ints
+from .._engine.intake import Intake
+from .._engine.job import check_room
+from .._engine.pieces import check_layout, check_same_layout, refuse_other_statistics
+from .._schemes.pieces import stable_ids
+from .._schemes.weights import Poisson
+from ..stats._lookup import StatisticLike, as_statistic, prefer_built_in
+from .request import read_workers
+from .result import Result
+from .tallied import TalliedRun
+
+
+@dataclass(frozen=True)
+class _Seen:
+    """All that a stream has taken in. It is replaced whole, so a failed call changes nothing."""
+
+    intakes: tuple[Intake, ...] = ()
+    layouts: tuple[Any, ...] = ()
+    keyed: bool = False
+    seeds: frozenset[int] = frozenset()  # of the streams whose rows are here
+    marks: frozenset[bytes] = frozenset()  # one for each of those streams
+
+
+class Stream:
+    """A Poisson bootstrap in one pass, over chunks that never fit in memory together.
+
+    Its memory does not grow with the rows, and how they are cut into chunks changes no result.
+    Arguments not listed are as in `rs.bootstrap`.
+
+    Parameters
+    ----------
+    statistic
+        A function of means: a moment by name, `rs.stats.of_means`, or a contrast of those.
+    rng
+        Streams that are to be merged need different seeds, or with `keys` the same seed.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> stream = rs.Stream("mean", rng=1)
+    >>> for chunk in (range(0, 50), range(50, 101)):
+    ...     stream = stream.update(chunk)
+    >>> stream.result().estimate
+    50.0
+    """
+
+    def __init__(
+        self,
+        statistic: StatisticLike,
+        *,
+        paired: bool | None = None,
+        n_resamples: int = 9999,
+        rng: Rng = None,
+        workers: int | None = None,
+        nan_policy: str = "raise",
+    ) -> None:
+        self._statistic = as_statistic(statistic)
+        refuse_other_statistics(self._statistic, "a Stream")
+        self._paired = None if paired is None else check_flag(paired, "paired")
+        self._count = check_count(n_resamples, "n_resamples", least=2)
+        check_room(self._count, 1)
+        self._nan_policy = check_choice(nan_policy, "nan_policy", ("raise", "omit"))
+        self._workers, self._seed = read_workers(workers), resolve_seed(rng)
+        self._seen, self._lock = _Seen(), threading.Lock()
+
+    @property
+    def n_rows(self) -> int:
+        """How many rows it has taken in, over all samples."""
+        return sum(intake.n for intake in self._seen.intakes)
+
+    @property
+    def seed(self) -> int:
+        """Passed as `rng`, it gives this stream's weights again."""
+        return self._seed
+
+    def update(self, chunk: Any, *, keys: Any = None) -> "Stream":
+        """Takes in more rows, and returns this stream. A refused chunk leaves it as it was.
+
+        Parameters
+        ----------
+        chunk
+            Like `data` in `rs.bootstrap`, with any number of rows.
+        keys
+            Each row's cluster, such as a user id; with independent samples, a tuple of those. Rows
+            of one key get one weight, in any chunk or stream. Give keys with every chunk or none.
+        """
+        given = self._statistic
+        raw = read_samples(
+            chunk,
+            self._paired,
+            self._nan_policy,
+            given._pairs,
+            frames=given._takes_frames,
+            in_pieces=True,
+        )
+        if not any(sample.n for sample in raw):
+            return self
+        ids: list[Ints | None] = [None] * len(raw)
+        if keys is not None:
+            ids = [
+                stable_ids(own.of(each))
+                for own, each in zip(labels_by_sample(keys, "keys", len(raw)), raw, strict=True)
+            ]
+        samples = [given._featured(sample) if sample.n else sample for sample in raw]
+        statistic = prefer_built_in(given._on_features(), samples)
+        check_layout(statistic, samples, "a Stream")
+        layouts = tuple(sample.layout if sample.n else None for sample in samples)
+        with self._lock:
+            seen = self._joined_by(layouts, keys is not None, statistic, "this chunk")
+            marks = seen.marks
+            if not any(intake.blocks or intake.waiting for intake in seen.intakes):
+                if self._seed in seen.seeds and not seen.keyed:
+                    raise ValueError(_SHARED)
+                marks |= {os.urandom(16)}  # only now, so that copies of an empty stream differ
+            parts = zip(seen.intakes, samples, ids, strict=True)
+            intakes = tuple(intake.with_rows(sample, own) for intake, sample, own in parts)
+            self._seen = replace(
+                seen, intakes=intakes, seeds=seen.seeds | {self._seed}, marks=marks
+            )
+        return self
+
+    def _joined_by(
+        self, layouts: tuple[Any, ...], keyed: bool, statistic: Statistic, who: str
+    ) -> _Seen:
+        """What has been seen, made ready for more rows of this kind."""
+        seen = self._seen
+        if not seen.intakes:
+            key = root_key(self._seed)
+            intakes = tuple(
+                Intake(statistic, key, i, self._count, self._workers) for i in range(len(layouts))
+            )
+            return _Seen(intakes, layouts, keyed)
+        if keyed != seen.keyed:
+            raise ValueError(f"{who} has {'' if keyed else 'no '}keys, unlike what came before")
+        if len(layouts) != len(seen.layouts):
+            check_same_layout(layouts, seen.layouts, who)
+        known = tuple(old or new for old, new in zip(seen.layouts, layouts, strict=True))
+        check_same_layout([new or old for old, new in zip(known, layouts, strict=True)], known, who)
+        return replace(seen, layouts=known)
+
+    def merge(self, other: "Stream") -> "Stream":
+        """Takes in all that another stream has, and returns this stream. The other is unchanged."""
+        if not isinstance(other, Stream):
+            raise TypeError(f"other must be a Stream; got {other!r:.60}")
+        if other._count != self._count or not self._statistic._is_like(other._statistic):
+            raise ValueError("streams merge only if they have the same statistic and n_resamples")
+        theirs = other._seen
+        if not theirs.intakes:
+            return self
+        with self._lock:
+            statistic = theirs.intakes[0].statistic
+            seen = self._joined_by(theirs.layouts, theirs.keyed, statistic, "the other stream")
+            if seen.marks & theirs.marks:
+                raise ValueError("rows of the other stream are already in this one; merge it once")
+            if seen.keyed and other._seed != self._seed:
+                raise ValueError(
+                    "with keys, streams need the same rng, so that a key has one weight in all"
+                )
+            if not seen.keyed and seen.seeds & theirs.seeds:
+                raise ValueError(_SHARED)
+            pairs = zip(seen.intakes, theirs.intakes, strict=True)
+            intakes = tuple(own.with_tally(more.flushed().tally) for own, more in pairs)
+            seeds, marks = seen.seeds | theirs.seeds, seen.marks | theirs.marks
+            self._seen = replace(seen, intakes=intakes, seeds=seeds, marks=marks)
+        return self
+
+    def result(self) -> Result:
+        """For the rows so far. The stream can go on."""
+        seen = self._seen
+        tallies = [intake.flushed().tally for intake in seen.intakes]
+        filled = [tally for tally in tallies if tally is not None and tally.n >= 2]
+        if not filled or len(filled) < len(tallies):
+            raise ValueError("the stream needs at least 2 rows of each sample; call update first")
+        statistic = seen.intakes[0].statistic
+        run = TalliedRun(statistic, filled, Poisson(), self._seed, keyed=seen.keyed)
+        return Result(run.announce())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _lock=threading.Lock())
+
+    def __repr__(self) -> str:
+        return f"Stream({self.n_rows:,} rows, n_resamples={self._count})"
+
+
+_SHARED = (
+    "these streams have the same rng, so their rows would share random numbers; give each shard "
+    "its own, such as rng=(seed, shard)"
+)

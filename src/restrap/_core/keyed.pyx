@@ -1,0 +1,50 @@
+"""Poisson weights that depend on a row's key and the replicate, and on nothing else.
+
+Here a lane is a key, and the counts along it are a block of replicates.
+"""
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+
+from .isa cimport seed_lane
+from .pcg cimport as_key, key_of_child, rs_key, rs_stream
+from .segments cimport POISSON, Segments, close_segments, count_of, draw_segment, open_segments
+
+
+cdef enum:
+    BLOCK = 256
+
+
+def block() -> int:
+    return BLOCK
+
+
+def add_weighted(
+    tuple key, int64_t number, const uint64_t[::1] ids, const double[:, ::1] features,
+    double[:, ::1] out,
+):
+    """out[j, b] += the weights of `ids` in replicate number * BLOCK + b @ features[:, j]."""
+    cdef rs_key family = key_of_child(as_key(key), number)
+    cdef Segments segments
+    cdef double weights[BLOCK]
+    cdef double value
+    cdef double *sums
+    cdef Py_ssize_t first = 0, lanes, lane, j, b
+    if open_segments(&segments, POISSON, BLOCK, 1, False) < 0:
+        raise MemoryError
+    lanes = segments.loops.lanes
+    with nogil:
+        while first < ids.shape[0]:
+            segments.active = <int>min(lanes, ids.shape[0] - first)
+            for lane in range(lanes):
+                segments.streams[lane] = rs_stream(family, ids[first + lane % segments.active])
+                seed_lane(&segments.generators, <int>lane, &segments.streams[lane])
+            draw_segment(&segments, 0)
+            for lane in range(segments.active):
+                for b in range(BLOCK):
+                    weights[b] = count_of(<uint8_t *>(segments.counts + lane), lanes, b)[0]
+                for j in range(features.shape[1]):
+                    value, sums = features[first + lane, j], &out[j, 0]
+                    for b in range(BLOCK):
+                        sums[b] += weights[b] * value
+            first += lanes
+        close_segments(&segments)

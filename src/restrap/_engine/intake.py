@@ -1,0 +1,69 @@
+"""One sample of a stream: rows wait until they fill a block, so chunk sizes change no result."""
+
+import functools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._base.sample import Sample
+from .._base.seeds import Purpose, child_key
+from .._base.statistic import Statistic
+from .._base.types import Ints, Key
+from .._schemes.pieces import poisson_by_key, poisson_by_row
+from .cpus import usable_cpus
+from .tally import Tally, Weights
+
+_BLOCK_NUMBERS = 2**16
+_MOST_PIECES = 64  # that wait apart
+
+
+@dataclass(frozen=True, eq=False)
+class Intake:
+    statistic: Statistic
+    key: Key  # the stream's
+    position: int  # among its samples
+    count: int
+    workers: int | None
+    tally: Tally | None = None
+    blocks: int = 0  # of its own rows, already in the tally
+    waiting: tuple[tuple[Sample, Ints | None], ...] = ()  # with their ids, if rows have keys
+
+    @property
+    def n(self) -> int:
+        return (self.tally.n if self.tally else 0) + sum(rows.n for rows, _ in self.waiting)
+
+    def with_rows(self, sample: Sample, ids: Ints | None) -> "Intake":
+        size, intake, first = max(4096, _BLOCK_NUMBERS // sample.width), self, 0
+        while first < sample.n:
+            room = size - sum(rows.n for rows, _ in intake.waiting)
+            rows = np.arange(first, min(first + room, sample.n))
+            piece = sample.take(rows), None if ids is None else ids[rows]
+            intake, first = replace(intake, waiting=(*intake.waiting, piece)), first + room
+            if len(rows) == room:
+                intake = intake.flushed()
+            elif len(intake.waiting) > _MOST_PIECES:
+                intake = replace(intake, waiting=(intake._joined(),))
+        return intake
+
+    def _joined(self) -> tuple[Sample, Ints | None]:
+        (first, *others), ids = zip(*self.waiting, strict=True)
+        return first.followed_by(*others), None if ids[0] is None else np.concatenate(ids)
+
+    def flushed(self) -> "Intake":
+        if not self.waiting:
+            return self
+        sample, ids = self._joined()
+        weights: Weights
+        if ids is None:
+            key = child_key(child_key(self.key, self.position), self.blocks)
+            weights = functools.partial(poisson_by_row, key=key)
+        else:
+            key = child_key(self.key, Purpose.GROUPING)
+            weights = functools.partial(poisson_by_key, key=key, ids=ids)
+        tally = Tally.of(self.statistic, sample, weights, self.count, self.workers or usable_cpus())
+        return replace(self.with_tally(tally), blocks=self.blocks + 1, waiting=())
+
+    def with_tally(self, tally: Tally | None) -> "Intake":
+        if self.tally is not None and tally is not None:
+            tally = self.tally.merged(tally, self.statistic)
+        return replace(self, tally=tally or self.tally)
