@@ -45,7 +45,7 @@ def test_the_multiply_for_compilers_without_128_bits(native, tmp_path):
     reason="needs x86-64 and SIMDe's headers",
 )
 def test_emulated_avx512_agrees(native, tmp_path):
-    found = digests(tmp_path, [HERE / "c/emulated_avx512.c"], "-DEMULATED", "-Wno-psabi")
+    found = digests(tmp_path, [HERE / "c/emulated_avx512.c"], "-DEMULATED", "-Wno-psabi", "-fwrapv")
     assert found == {"avx512": native["portable"]}
 
 

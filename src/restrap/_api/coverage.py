@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import check_callable, check_count
-from .._base.conversion import to_floats
+from .._base.conversion import number_or_array
 from .._base.problems import FailedResamplesWarning, silenced, warn
 from .._base.seeds import Rng, child_key, numpy_generator, resolve_seed, root_key
 from .._base.types import Value
@@ -79,7 +79,7 @@ def coverage(
     True
     """
     check_callable(simulate, "simulate")
-    trials, target = check_count(n_trials, "n_trials", least=2), to_floats([truth], "truth")[0]
+    trials, target = check_count(n_trials, "n_trials", least=2), number_or_array(truth, "truth")
     if not np.isfinite(target).all():
         raise ValueError(f"truth must be finite; got {truth!r}")
     seed = resolve_seed(rng)

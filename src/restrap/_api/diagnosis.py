@@ -157,7 +157,7 @@ def _serial_correlation(run: Run) -> Iterator[Finding]:
     limit = normal_quantile(1 - 0.002 / sum(sample.width for sample in run.samples))
     for which, sample in enumerate(run.samples):
         n = sample.n
-        for column in sample.columns:
+        for column in sample.measurements:
             ranks = rankdata(column) - (n + 1) / 2
             squares = ranks**2
             # Few distinct values, such as a rare event, are far from normal too.

@@ -1,7 +1,7 @@
 """`rs.permutation_test` and `rs.bootstrap_test`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -209,7 +209,10 @@ def bootstrap_test(
 
 def _with_the_mean_of(pooled: Sample, samples: Sequence[Sample]) -> list[Sample]:
     mean = pooled.arrays[0].mean(axis=0)
-    return [Sample((each.arrays[0] - each.arrays[0].mean(axis=0) + mean,)) for each in samples]
+    return [
+        replace(each, arrays=(each.arrays[0] - each.arrays[0].mean(axis=0) + mean,))
+        for each in samples
+    ]
 
 
 def compare_with_value(

@@ -7,11 +7,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._base.arguments import check_count
+from .._base.frames import present
 from .._base.inputs import holds_arrays, read_samples
 from .._base.sample import Sample
 from .._base.scheme import MOST_NUMBERS, Sampler
 from .._base.seeds import Rng, resolve_seed, root_key
-from .._base.types import Arrays, Floats, Ints
+from .._base.types import Ints
 from .._engine.job import bind_samplers, count_outcomes
 from .request import SchemeLike, read_schemes
 
@@ -27,22 +28,23 @@ def resamples(
     n_resamples: int = 9999,
     rng: Rng = None,
     nan_policy: str = "raise",
-) -> Iterator[Floats | Arrays]:
+) -> Iterator[Any]:
     """The resamples that `rs.bootstrap` gives a function with the same seed, one at a time.
 
-    Each is a new float64 array, or a tuple of them if `data` is a tuple. The arguments are those
-    of `rs.bootstrap`.
+    Each is a new float64 array or data frame, or a tuple of them if `data` is a tuple. The
+    arguments are those of `rs.bootstrap`.
     """
     count = check_count(n_resamples, "n_resamples")
-    samples = read_samples(data, paired, nan_policy)
+    samples = read_samples(data, paired, nan_policy, frames=True)
     schemes = [each._for_count(count) for each in read_schemes(scheme, len(samples))]
     samplers = bind_samplers(samples, schemes, root_key(resolve_seed(rng)))
     count = count_outcomes(samplers) or count
-    as_tuple = holds_arrays(data)
+    as_tuple, frames = holds_arrays(data), [f for sample in samples for f in sample.frames]
 
-    def batch(start: int, stop: int) -> Iterator[Floats | Arrays]:
+    def batch(start: int, stop: int) -> Iterator[Any]:
         arrays = [array for sampler in samplers for array in sampler.resamples(start, stop)]
-        return zip(*arrays, strict=True) if as_tuple else iter(arrays[0])
+        each = (present(own, frames) for own in zip(*arrays, strict=True))
+        return (tuple(own) if as_tuple else own[0] for own in each)
 
     return _in_batches(batch, count, samplers)
 

@@ -13,7 +13,7 @@ from .._base.arguments import (
     check_level,
     check_real,
 )
-from .._base.conversion import to_floats
+from .._base.conversion import number_or_array
 from .._base.inputs import read_samples
 from .._base.labels import read_labels
 from .._base.seeds import Purpose, Rng, child_key, numpy_generator, resolve_seed, root_key
@@ -167,7 +167,7 @@ def regression(
     if clusters is not None and len(clusters.values) < 2:
         raise ValueError("cluster has only one cluster; use smaller units as clusters")
     if sigma is not None and not callable(sigma):
-        sigma = to_floats([sigma], "sigma")[0, ...]
+        sigma = number_or_array(sigma, "sigma")
         if sample.kept is not None and sigma.shape == sample.kept.shape:
             sigma = sigma[sample.kept]
     return Regression(
@@ -176,6 +176,7 @@ def regression(
             y=response.ravel(),
             names=sample.names[0] or tuple(f"x{j}" for j in range(x.size // sample.n)),
             named=sample.names[0] is not None,
+            frame=sample.frames[0],
             method=method,
             intercept=check_flag(intercept, "intercept"),
             clusters=clusters,

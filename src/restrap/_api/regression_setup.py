@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._base.conversion import column_names, to_floats
+from .._base.conversion import column_names, number_or_array, to_floats
+from .._base.frames import Frame, present
 from .._base.labels import Labels
 from .._base.lazy import lazy
 from .._base.problems import warn
@@ -34,11 +35,13 @@ class Refit:
     model: Model
     x: Floats
     at: Floats
+    frame: Frame | None
     __name__ = "fitted values"
 
     def __call__(self, *arrays: Floats) -> Floats:
         x = arrays[0] if len(arrays) == 2 else self.x.copy()
-        values = to_floats(self.model(x, arrays[-1], self.at.copy()), "the output of model").ravel()
+        x, at = present([x, self.at.copy()], [self.frame] * 2)
+        values = to_floats(self.model(x, arrays[-1], at), "the output of model").ravel()
         if len(values) != len(self.at):
             raise ValueError(
                 f"model must give one prediction for each of {len(self.at)} rows; got {len(values)}"
@@ -52,6 +55,7 @@ class Setup:
     y: Floats
     names: tuple[str, ...]  # of the columns of x
     named: bool  # whether the user gave those
+    frame: Frame | None  # if x was a data frame
     method: str
     intercept: bool
     clusters: Labels | None
@@ -71,7 +75,7 @@ class Setup:
     def residuals(self) -> Floats:
         if self.model is None:
             return self.factored.residuals
-        residuals = self.y - Refit(self.model, self.x, self.x)(self.y.copy())
+        residuals = self.y - Refit(self.model, self.x, self.x, self.frame)(self.y.copy())
         if not np.isfinite(residuals).all():
             raise ValueError("model gave NaN or infinity on the data itself")
         return residuals
@@ -103,7 +107,9 @@ class Setup:
             return np.ones(len(rows))
         if source is None:
             return self._estimated_sigma(rows)
-        sigma = to_floats([source(rows.copy()) if callable(source) else source], "sigma")[0]
+        if callable(source):
+            source = source(*present([rows.copy()], [self.frame]))
+        sigma = number_or_array(source, "sigma")
         if sigma.shape not in ((), (len(rows),)) or not (np.isfinite(sigma) & (sigma > 0)).all():
             raise ValueError(f"sigma must be a positive number for each of the {len(rows)} rows")
         return np.full(len(rows), sigma, float)
@@ -121,7 +127,9 @@ class Setup:
     def run_at(self, rows: Floats | None) -> Run:
         """Of the fitted values at `rows`, or else of the coefficients. The draws are the same."""
         if self.model is not None:
-            statistic = Plain(Refit(self.model, self.x, self.x if rows is None else rows))
+            statistic = Plain(
+                Refit(self.model, self.x, self.x if rows is None else rows, self.frame)
+            )
             if self.method == "pairs":
                 return self._run((self.x, self.y), statistic, self._row_scheme())
             return self._run((self.y,), statistic, self._error_scheme(self.y - self.residuals))

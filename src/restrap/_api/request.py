@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._base.arguments import check_count
-from .._base.conversion import to_floats
+from .._base.conversion import number_or_array
 from .._base.inputs import read_samples
 from .._base.sample import Sample
 from .._base.scheme import Scheme
@@ -26,7 +26,7 @@ def read_rows(
 ) -> tuple[Sequence[Sample], Statistic]:
     """The user's own rows."""
     chosen = as_statistic(statistic)
-    samples = read_samples(data, paired, nan_policy, chosen._pairs)
+    samples = read_samples(data, paired, nan_policy, chosen._pairs, frames=chosen._takes_frames)
     return samples, prefer_built_in(chosen, samples)
 
 
@@ -61,7 +61,7 @@ def _read_scheme(scheme: object) -> Scheme:
 
 def read_null(null: Any, shape: tuple[int, ...]) -> Floats:
     """By component."""
-    value = to_floats([null], "null")[0]
+    value = number_or_array(null, "null")
     if value.shape not in ((), shape) or not np.isfinite(value).all():
         raise ValueError(f"null must be one finite number, or one for each component; got {null!r}")
     return np.broadcast_to(value, shape).ravel()

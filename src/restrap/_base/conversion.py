@@ -3,12 +3,15 @@
 import decimal
 import numbers
 from collections.abc import Iterable, Iterator, Mapping, Set
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
+from .libraries import library_of
 from .types import Floats
 
+_MASKED = {np.ma.MaskedArray, type(np.ma.masked)}  # NumPy drops their masks inside a list
 _REFUSED_KINDS = {
     "c": "complex numbers; pass their real and imaginary parts as two columns",
     "M": "dates; convert them to numbers, such as days since a start",
@@ -32,17 +35,43 @@ def to_floats(source: Any, name: str) -> Floats:
         values = to_floats(source.filled(0), name)
         values[mask] = np.nan
         return values
+    if (library := library_of(source)) is not None:
+        labels, columns = library.split(source)
+        found = [column_to_floats(*each) for each in zip(columns, repeat(name), labels)]
+        return np.column_stack(found) if found else np.empty((len(source), 0))
+    if hasattr(type(source), "collect"):
+        raise TypeError(f"{name} is a {type(source).__name__}, not yet computed; call .collect()")
     array = _to_array(source, name)
     if array.ndim == 0:
         raise TypeError(f"{name} must be an array whose rows are observations; got {source!r:.60}")
+    if array.size == 0:
+        return np.empty(array.shape)
+    if array.dtype.kind == "c" and isinstance(source, list | tuple):
+        array = np.asarray(source, dtype=object)  # to find which is complex
     if array.dtype.kind in _REFUSED_KINDS:
-        raise TypeError(f"{name} holds {_REFUSED_KINDS[array.dtype.kind]}")
+        raise TypeError(f"{name} holds (from row 0) {_REFUSED_KINDS[array.dtype.kind]}")
     if array.dtype.kind in "biuf":
         with np.errstate(over="ignore"):  # too large a value becomes infinite, and is refused
             return np.array(array, dtype=np.float64, order="C")
     # NumPy turns [1, "a"] into two strings, so look at the original for the culprit.
     items = np.asarray(source, dtype=object) if isinstance(source, list | tuple) else array
     return _from_objects(items, name)
+
+
+def number_or_array(source: Any, name: str) -> Floats:
+    if (hasattr(source, "__len__") and getattr(source, "ndim", True)) or isinstance(
+        source, Iterator
+    ):
+        return to_floats(source, name)
+    return to_floats([source], name)[0, ...]
+
+
+def column_to_floats(column: Any, name: str, label: Any) -> Floats:
+    who = f"{name}'s column {str(label)!r}"
+    values = to_floats(column, who)
+    if values.ndim > 1:
+        raise TypeError(f"{who} holds several values in a row; give each its own column")
+    return values
 
 
 def column_names(source: Any) -> tuple[str, ...] | None:
@@ -65,11 +94,22 @@ def describe_position(index: Iterable[Any]) -> str:
     return f"row {row}, column {rest[0] if len(rest) == 1 else tuple(rest)}"
 
 
+def plain_array(source: Any) -> np.ndarray[Any, Any]:
+    """`np.asarray`, which by itself fills in the nulls of Arrow's dictionaries."""
+    values = getattr(getattr(source, "type", None), "value_type", None)
+    if values is not None and hasattr(source.type, "index_type"):
+        source = source.cast(values)
+    return np.asarray(source)
+
+
 def _to_array(source: Any, name: str) -> np.ndarray[Any, Any]:
     if isinstance(source, Iterator) or type(source) is type({}.values()):
         source = list(source)
+    if isinstance(source, list | tuple) and not _MASKED.isdisjoint(map(type, source)):
+        source = [np.where(x.mask, None, x.data) if type(x) in _MASKED else x for x in source]
+        source = [x.item() if getattr(x, "ndim", 1) == 0 else x for x in source]
     try:
-        return np.asarray(source)
+        return plain_array(source)
     except ValueError as error:
         shapes = [np.shape(np.asarray(row, dtype=object)) for row in source]
         odd = next((i for i, shape in enumerate(shapes) if shape != shapes[0]), 0)

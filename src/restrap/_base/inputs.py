@@ -1,13 +1,15 @@
 """The user's `data` to checked samples."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .arguments import check_choice, check_flag
 from .conversion import column_names, describe_position, to_floats
+from .frames import Frame, read_frame, share_stores
+from .libraries import library_of
 from .sample import Sample
 from .types import Floats
 
@@ -19,6 +21,7 @@ class _Part:
     label: str  # as the user would write it: data, data[1]
     values: Floats
     names: tuple[str, ...] | None
+    frame: Frame | None = None
 
 
 def ask_if_ambiguous(arrays: Sequence[Floats]) -> bool:
@@ -43,17 +46,21 @@ def read_samples(
 ) -> tuple[Sample, ...]:
     """One sample, or several independent ones. `pairing` decides where `paired` is None.
 
-    A piece of larger data may have any number of rows.
+    With `frames`, a data frame may have columns of any type. A piece of larger data may have any
+    number of rows.
     """
     omit = check_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
     if paired is not None:
         paired = check_flag(paired, "paired")
     if labels:  # separate arguments, each with a name of its own
-        parts = [_read_part(item, label) for item, label in zip(data, labels, strict=True)]
+        parts = [_read_part(item, label, frames) for item, label in zip(data, labels, strict=True)]
     elif holds_arrays(data):
-        parts = [_read_part(item, f"data[{i}]") for i, item in enumerate(data)]
+        parts = [_read_part(item, f"data[{i}]", frames) for i, item in enumerate(data)]
     else:
-        parts = [_read_part(data, "data")]
+        parts = [_read_part(data, "data", frames)]
+    if frames and len(parts) > 1:
+        shared = share_stores([part.values for part in parts], [part.frame for part in parts])
+        parts = [replace(part, frame=frame) for part, frame in zip(parts, shared, strict=True)]
     if len(parts) == 1 or (pairing([part.values for part in parts]) if paired is None else paired):
         return (_join(parts, omit, in_pieces),)
     return tuple(_join([part], omit, in_pieces) for part in parts)
@@ -61,12 +68,19 @@ def read_samples(
 
 def holds_arrays(data: Any) -> bool:
     return isinstance(data, tuple) and any(
-        hasattr(item, "__iter__") and not isinstance(item, str) and getattr(item, "ndim", 1)
+        (hasattr(item, "__iter__") or hasattr(item, "__array__"))
+        and not isinstance(item, str | bytes)
+        and getattr(item, "ndim", 1)
         for item in data
     )
 
 
-def _read_part(source: Any, label: str) -> _Part:
+def _read_part(source: Any, label: str, any_column: bool = False) -> _Part:
+    if type(source) is np.ndarray:
+        return _Part(label, to_floats(source, label), None)
+    if (library := library_of(source)) is not None:
+        table, frame = read_frame(source, library, label, any_column)
+        return _Part(label, table, column_names(source), frame)
     if holds_arrays(source):  # a tuple in the tuple: the columns of one sample
         parts = [_read_part(item, f"{label}[{i}]") for i, item in enumerate(source)]
         _check_lengths(parts)
@@ -108,7 +122,12 @@ def _join(parts: Sequence[_Part], omit: bool, in_pieces: bool) -> Sample:
         )
     for array in arrays:
         array.flags.writeable = False
-    return Sample(tuple(arrays), tuple(part.names for part in parts), kept)
+    return Sample(
+        tuple(arrays),
+        tuple(part.names for part in parts),
+        kept,
+        frames=tuple(part.frame for part in parts),
+    )
 
 
 def _refuse_unusable(part: _Part, omit: bool) -> None:
@@ -118,6 +137,8 @@ def _refuse_unusable(part: _Part, omit: bool) -> None:
         return
     first = np.unravel_index(bad.argmax(), bad.shape)
     where = f"at {describe_position(first)}"
+    if part.names and len(first) == 2:
+        where += f" ({part.names[first[1]]!r})"
     if bad.sum() > 1:
         where += f", and {bad.sum() - 1} more"
     if bad is infinite and infinite.any():

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .conversion import plain_array
 from .sample import Sample
 from .types import Bools, Ints
 
@@ -50,7 +51,7 @@ def read_labels(source: Any, name: str) -> Labels:
     if isinstance(source, str | bytes) or not hasattr(source, "__iter__"):
         raise TypeError(f"{name} must be a sequence with a label for each row; got {source!r:.60}")
     # A list goes one by one, as NumPy would turn 1 and "1" into the same text.
-    array = np.asarray(source) if hasattr(source, "__array__") else np.fromiter(source, object)
+    array = plain_array(source) if hasattr(source, "__array__") else np.fromiter(source, object)
     if array.ndim != 1:
         raise ValueError(f"{name} must be one label for each row; got shape {array.shape}")
     if array.dtype == object:

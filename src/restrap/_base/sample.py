@@ -1,11 +1,13 @@
 """Checked data."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._core import reductions
+from .frames import Frame
 from .lazy import lazy
 from .types import Arrays, Bools, Floats, Ints
 
@@ -22,6 +24,7 @@ class Sample:
     kept: Bools | None = None  # which of the caller's rows remain, if some were omitted
     ends_with_clusters: bool = False  # whether the last array is each row's cluster
     stands_for: int | None = None  # how many rows, if these are only witnesses of more
+    frames: tuple[Frame | None, ...] = ()  # for each array that was a data frame
 
     @property
     def n(self) -> int:
@@ -46,6 +49,17 @@ class Sample:
     def columns(self) -> list[Floats]:
         """Views of every column of every array."""
         return [column for array in self.arrays for column in array.reshape(self.n, -1).T]
+
+    @property
+    def measurements(self) -> list[Floats]:
+        """The columns that hold the user's numbers, and not places in a store or cluster codes."""
+        arrays = self.arrays[: len(self.arrays) - self.ends_with_clusters]
+        return [
+            column
+            for array, frame in itertools.zip_longest(arrays, self.frames)
+            for j, column in enumerate(array.reshape(self.n, -1).T)
+            if frame is None or j not in frame.stores
+        ]
 
     @lazy
     def ranges(self) -> list[tuple[float, float]]:
@@ -89,7 +103,14 @@ class Sample:
     def only(self, position: int) -> "Sample":
         """One of the arrays as a sample by itself."""
         part = slice(position, position + 1)
-        return Sample(self.arrays[part], self.names[part], self.kept, stands_for=self.stands_for)
+        return Sample(
+            self.arrays[part],
+            self.names[part],
+            self.kept,
+            False,
+            self.stands_for,
+            self.frames[part],
+        )
 
     def as_batch(self) -> Arrays:
         """A copy shaped like a batch of one resample, which its user may overwrite."""

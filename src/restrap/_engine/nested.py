@@ -1,10 +1,10 @@
 """Resampling each resample again."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from .._base.sample import Sample
 from .._base.scheme import Sampler, Source
 from .._base.seeds import Purpose, child_key
 from .._base.statistic import Draws
@@ -39,9 +39,7 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
         replicates = np.full((stop - start, inner, components), np.nan)
         for b in np.flatnonzero(np.isfinite(outer.values).all(axis=1)).tolist():
             samples = [
-                Sample(
-                    tuple(array[b] for array in arrays), ends_with_clusters=own.ends_with_clusters
-                )
+                replace(own, arrays=tuple(array[b] for array in arrays), kept=None)
                 for arrays, own in zip(batches, job.samples, strict=True)
             ]
             schemes = [sampler.inner_scheme(start + b) for sampler in job.samplers]

@@ -20,11 +20,11 @@ from .block_sampler import Blocks
 
 def _chosen_lengths(sample: Sample, scheme: Scheme) -> tuple[float, float]:
     """Those of the column that needs the longest blocks."""
-    if not sample.width:
+    if not sample.measurements:
         raise ValueError(
-            f"with no data to choose from, give a length: rs.{type(scheme).__name__}(length=...)"
+            f"with no numbers to choose from, give a length: rs.{type(scheme).__name__}(length=...)"
         )
-    return max(optimal_lengths(column) for column in sample.columns)
+    return max(optimal_lengths(column) for column in sample.measurements)
 
 
 def _check_fits(length: float, n: int) -> None:

@@ -1,5 +1,6 @@
 """The user's own statistic: plain, vectorized, or a function of a resampling vector."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._base.arguments import check_callable
+from .._base.frames import present
 from .._base.sample import Sample
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
@@ -24,6 +26,10 @@ from ._user_code import (
 class Plain(Statistic):
     function: Callable[..., Any]
 
+    @property
+    def _takes_frames(self) -> bool:
+        return True
+
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         return PlainEstimator(self.function, samples)
 
@@ -39,6 +45,10 @@ class Vectorized(Statistic):
 @dataclass(frozen=True)
 class Weighted(Statistic):
     function: Callable[..., Any]
+
+    @property
+    def _takes_frames(self) -> bool:
+        return True
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         return WeightedEstimator(self.function, samples)
@@ -63,7 +73,7 @@ class GivenClusters:
     def __name__(self) -> str:
         return name_of(self.function)
 
-    def __call__(self, *arrays: Floats) -> Any:
+    def __call__(self, *arrays: Any) -> Any:
         options = {"clusters": arrays[-1].astype(np.int64)} if self.wanted else {}
         return self.function(*arrays[:-1], **options)
 
@@ -74,6 +84,11 @@ class PlainEstimator(Estimator):
 
     def __init__(self, function: Callable[..., Any], samples: Sequence[Sample]) -> None:
         self.function, self.samples = function, samples
+        self.frames = [
+            frame
+            for sample in samples
+            for _, frame in itertools.zip_longest(sample.arrays, sample.frames)
+        ]
         output = self._call(*(array.copy() for sample in samples for array in sample.arrays))
         value = as_numbers(output)
         if value.size == 0:
@@ -82,11 +97,17 @@ class PlainEstimator(Estimator):
         self.traits = Traits(name_of(function), names=_component_names(output, value))
 
     def _call(self, *arrays: Floats) -> Any:
-        return self.function(*arrays)
+        return self.function(*present(arrays, self.frames))
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         batches = [batch for arrays in resamples for batch in arrays]
-        return call_each(self._call, zip(*batches, strict=True), len(batches[0]), self.shape)
+        direct = type(self) is PlainEstimator and not any(self.frames)
+        return call_each(
+            self.function if direct else self._call,
+            zip(*batches, strict=True),
+            len(batches[0]),
+            self.shape,
+        )
 
 
 class VectorizedEstimator(PlainEstimator):
@@ -133,6 +154,7 @@ class WeightedEstimator(PlainEstimator):
         self.traits = replace(self.traits, kind="smooth")
 
     def _at(self, arrays: Sequence[Floats], vectors: Sequence[Floats]) -> Any:
+        arrays = present(arrays, self.frames)
         p = vectors[0] if len(vectors) == 1 else tuple(vectors)
         return self.function(*arrays, p) if self.apart else self.function(tuple(arrays), p)
 

@@ -9,6 +9,7 @@ import numpy as np
 from .._base.arguments import check_callable
 from .._base.conversion import describe_position, to_floats
 from .._base.features import Features
+from .._base.frames import Frame, check_exchangeable, present
 from .._base.sample import Sample
 from .._base.statistic import Statistic, Traits
 from .._base.types import Arrays, Floats
@@ -23,6 +24,7 @@ class OfMeans(MomentStatistic):
     # Known once there are data: the output's shape, and the step for differentiating each mean.
     _shape: tuple[int, ...] = field(default=(), repr=False)
     _steps: tuple[float, ...] = field(default=(), repr=False)
+    _frames: tuple[Frame | None, ...] = field(default=(), repr=False)
     _undefined_when = "g gives NaN or infinity"
 
     @property
@@ -36,7 +38,8 @@ class OfMeans(MomentStatistic):
     def _featured(self, sample: Sample) -> Sample:
         if self.features is None:
             return sample
-        return Sample((np.ascontiguousarray(self._features(sample).columns[0].T),), (None,))
+        framed = replace(self, _frames=sample.frames)
+        return Sample((np.ascontiguousarray(framed._features(sample).columns[0].T),), (None,))
 
     def _on_features(self) -> Statistic:
         return replace(self, features=None)
@@ -52,6 +55,10 @@ class OfMeans(MomentStatistic):
         return True
 
     def _bind(self, samples: Sequence[Sample]) -> MomentEstimator:
+        if self.features is not None and any(any(each.frames) for each in samples):
+            if len(samples) > 1:
+                check_exchangeable([frame for each in samples for frame in each.frames or [None]])
+            self = replace(self, _frames=samples[0].frames)
         features = [self._features(sample) for sample in samples]
         moments = [each.columns[0].mean(axis=1) for each in features]
         with np.errstate(all="ignore"):
@@ -98,7 +105,7 @@ class OfMeans(MomentStatistic):
 
     def _table(self, arrays: Arrays) -> Floats:
         assert self.features is not None
-        copies = tuple(array.copy() for array in arrays)
+        copies = tuple(present([array.copy() for array in arrays], self._frames))
         apart = takes_arrays_apart(self.features, len(arrays))
         output = self.features(*copies) if apart else self.features(copies)
         table = to_floats(output, "the output of features")

@@ -1,0 +1,123 @@
+"""The few things that we need of pandas, polars and pyarrow. None is imported before the user does.
+
+narwhals would serve, but it would be a third run-time dependency for these few lines.
+"""
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+from .types import Bools, Ints
+
+
+class Library(ABC):
+    name: str
+    tables: tuple[str, ...] = ("DataFrame",)
+
+    @property
+    def module(self) -> Any:
+        return sys.modules.get(self.name) or __import__(self.name)  # as after unpickling
+
+    @abstractmethod
+    def split(self, frame: Any) -> tuple[Any, list[Any]]:
+        """The columns' labels, and the columns."""
+
+    @abstractmethod
+    def build(self, labels: Any, columns: Sequence[Any]) -> Any: ...
+
+    @abstractmethod
+    def dtype(self, column: Any) -> str: ...
+
+    @abstractmethod
+    def missing(self, column: Any) -> Bools: ...
+
+    @abstractmethod
+    def take(self, column: Any, rows: Ints) -> Any: ...
+
+    @abstractmethod
+    def joined(self, columns: Sequence[Any]) -> Any:
+        """End to end, in memory that the user's changes cannot reach."""
+
+
+class Pandas(Library):
+    name = "pandas"
+
+    def split(self, frame: Any) -> tuple[Any, list[Any]]:
+        return frame.columns, [column for _, column in frame.items()]
+
+    def build(self, labels: Any, columns: Sequence[Any]) -> Any:
+        frame = self.module.DataFrame(dict(enumerate(columns)), copy=False)
+        frame.columns = labels
+        return frame
+
+    def dtype(self, column: Any) -> str:
+        return str(column.dtype)
+
+    def missing(self, column: Any) -> Any:
+        return column.isna().to_numpy()
+
+    def take(self, column: Any, rows: Ints) -> Any:
+        return column.array.take(rows)
+
+    def joined(self, columns: Sequence[Any]) -> Any:
+        return self.module.concat(columns, ignore_index=True).copy()
+
+
+class Polars(Library):
+    name = "polars"
+
+    def split(self, frame: Any) -> tuple[Any, list[Any]]:
+        return frame.columns, frame.get_columns()
+
+    def build(self, labels: Any, columns: Sequence[Any]) -> Any:
+        return self.module.DataFrame(dict(zip(labels, columns, strict=True)))
+
+    def dtype(self, column: Any) -> str:
+        return str(column.dtype)
+
+    def missing(self, column: Any) -> Any:
+        return column.is_null().to_numpy()
+
+    def take(self, column: Any, rows: Ints) -> Any:
+        return column.gather(rows)
+
+    def joined(self, columns: Sequence[Any]) -> Any:
+        return self.module.concat([column.clone() for column in columns], rechunk=True)
+
+
+class Arrow(Library):
+    name = "pyarrow"
+    tables = ("Table", "RecordBatch")
+
+    def split(self, frame: Any) -> tuple[Any, list[Any]]:
+        return frame.schema.names, frame.columns
+
+    def build(self, labels: Any, columns: Sequence[Any]) -> Any:
+        return self.module.Table.from_arrays(columns, names=labels)
+
+    def dtype(self, column: Any) -> str:
+        return str(column.type)
+
+    def missing(self, column: Any) -> Any:
+        return column.is_null().to_numpy(zero_copy_only=False)
+
+    def take(self, column: Any, rows: Ints) -> Any:
+        return column.take(rows)
+
+    def joined(self, columns: Sequence[Any]) -> Any:
+        chunks = [chunk for column in columns for chunk in getattr(column, "chunks", [column])]
+        return self.module.chunked_array(chunks, columns[0].type).combine_chunks()
+
+
+_LIBRARIES = Pandas(), Polars(), Arrow()
+
+
+def library_of(source: Any) -> Library | None:
+    """If it is a data frame."""
+    for library in _LIBRARIES:
+        if library.name in sys.modules:
+            kinds = tuple(getattr(library.module, name, ()) for name in library.tables)
+            if isinstance(source, kinds):
+                return library
+    return None
