@@ -149,3 +149,10 @@ class Features:
             for column in others:
                 value *= standard[column]
         return values
+
+
+def ratio_covariance(products: Floats, ratios: Floats) -> Floats:
+    """Of sums S less ratios * sizes, from the products of (S, size), whose lower half is enough."""
+    cross = ratios * (products[-1, :-1] - products[-1, -1] * ratios / 2)[:, np.newaxis]
+    covariance: Floats = products[:-1, :-1] - cross - cross.swapaxes(0, 1)
+    return covariance

@@ -37,10 +37,14 @@ def least_squares(products: Floats) -> Floats:
     if lags.shape[-1] <= 1:
         slopes: Floats = (targets / np.where(lags > 0, lags, np.inf)).reshape(*lags.shape[:-1])
         return slopes
-    finite = np.isfinite(products).all(axis=(-1, -2), keepdims=True)
-    inverse = np.linalg.pinv(np.where(finite, lags, 0), 1e-13, hermitian=True)
-    coefficients: Floats = (inverse * targets.swapaxes(-1, -2)).sum(axis=-1)
-    return coefficients
+    flat = products.reshape(-1, *products.shape[-2:])
+    coefficients = np.empty((len(flat), lags.shape[-1]))
+    kernels.regress_on_lags(flat.copy(), coefficients)
+    singular = np.isnan(coefficients).any(axis=1) & np.isfinite(flat).all(axis=(1, 2))
+    if singular.any():
+        inverse = np.linalg.pinv(flat[singular, 1:, 1:], 1e-13, hermitian=True)
+        coefficients[singular] = (inverse * flat[singular, np.newaxis, 1:, 0]).sum(axis=-1)
+    return coefficients.reshape(lags.shape[:-1])
 
 
 def autocovariances(centred: Floats, lags: int) -> Floats:

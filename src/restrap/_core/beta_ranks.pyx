@@ -1,11 +1,10 @@
 """Order statistics of a resample or subsample, without drawing the resample."""
 
-from libc.math cimport NAN
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
 
 from .pcg cimport as_key, rs_key, rs_pcg, rs_stream
-from .variates cimport binomial, gamma
+from .variates cimport GammaLaw, binomial, gamma, gamma_law
 
 
 def fill_ranks(
@@ -34,18 +33,21 @@ cdef int draw_ranks(
 ) noexcept nogil:
     cdef rs_pcg rng
     cdef Py_ssize_t b, j
-    cdef int64_t previous, passed
-    cdef double total, spare, lower
-    cdef double *partial = <double *>malloc(count * sizeof(double))
+    cdef int64_t passed
+    cdef double total, lower
+    cdef double *partial = <double *>malloc((count + 1) * (sizeof(double) + sizeof(GammaLaw)))
     if partial == NULL:
         return 1
+    cdef GammaLaw *gaps = <GammaLaw *>(partial + count)
+    for j in range(count + 1):
+        gaps[j] = gamma_law((ranks[j] if j < count else draws) - (ranks[j - 1] if j else -1))
     for b in range(replicates):
         rng = rs_stream(key, start + b)
-        total, spare, previous = 0, NAN, -1
+        total = 0
         for j in range(count):
-            total += gamma(&rng, <double>(ranks[j] - previous), &spare)
-            partial[j], previous = total, ranks[j]
-        total += gamma(&rng, <double>(draws - previous), &spare)
+            total += gamma(&rng, gaps[j])
+            partial[j] = total
+        total += gamma(&rng, gaps[count])
         passed, lower = 0, 0
         for j in range(count):
             if replace:

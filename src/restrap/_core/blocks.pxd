@@ -14,7 +14,7 @@ cdef struct Law:
     const double *length_cdf
     const double *start_cdf  # NULL if the starts are equally likely
     Py_ssize_t lengths
-    int64_t guide[GUIDE]  # the length for those bits, or 0 if more bits must decide
+    int64_t guide[GUIDE + 1]  # the least length for those bits, negated if more bits must decide
 
 
 cdef void tabulate(

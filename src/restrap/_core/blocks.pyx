@@ -2,6 +2,7 @@
 
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy
 
 from .pcg cimport (
     as_key, rs_accepted_word, rs_bounded, rs_bounded_by, rs_key, rs_pcg, rs_stream, rs_take_digit,
@@ -56,7 +57,13 @@ cdef void tabulate(
     for bits in range(GUIDE):
         while k < lengths - 1 and length_cdf[k] <= bits / <double>GUIDE:
             k += 1
-        law.guide[bits] = k + 1 if length_cdf[k] >= (bits + 1) / <double>GUIDE else 0
+        law.guide[bits] = k + 1 if length_cdf[k] >= (bits + 1) / <double>GUIDE else -k - 1
+    law.guide[GUIDE] = lengths
+
+
+cdef inline int64_t finer_length(const Law *law, int64_t bits, double u) noexcept nogil:
+    cdef int64_t least = -law.guide[bits], most = max(law.guide[bits + 1], -law.guide[bits + 1])
+    return least + first_above(law.length_cdf + least - 1, most - least + 1, (bits + u) / GUIDE)
 
 
 cdef inline Py_ssize_t draw_blocks(
@@ -73,10 +80,8 @@ cdef inline Py_ssize_t draw_blocks(
         for _ in range(bounds.per_word):
             draw = rs_take_digit(&word, bounds.bound)
             length = law.guide[draw & (GUIDE - 1)]
-            if length == 0:
-                length = 1 + first_above(
-                    law.length_cdf, law.lengths, ((draw & (GUIDE - 1)) + rs_uniform(&rng)) / GUIDE
-                )
+            if length < 0:
+                length = finer_length(law, draw & (GUIDE - 1), rs_uniform(&rng))
             starts[count], lengths[count] = (draw >> GUIDE_BITS) * stride, min(length, left)
             count += left > 0
             left -= length
@@ -108,6 +113,30 @@ def fill_indices(tuple key, int64_t start, BlockLaw law, int64_t[:, ::1] out):
             draw_block_rows(&law.law, rs_stream(family, start + b), &out[b, 0], out.shape[1])
 
 
+def fill_rows(
+    tuple key, int64_t start, BlockLaw law, const double[:, ::1] table, double[:, :, ::1] out
+):
+    """`table[indices]` for the indices of `fill_indices`, a block at a time."""
+    cdef rs_key family = as_key(key)
+    cdef rs_pcg rng
+    cdef int64_t starts[BATCH + 8]
+    cdef int64_t lengths[BATCH + 8]
+    cdef int64_t left, size, wrapped, n = table.shape[0], width = table.shape[1]
+    cdef Py_ssize_t b, block
+    cdef double *target
+    with nogil:
+        for b in range(out.shape[0]):
+            rng, left, target = rs_stream(family, start + b), n, &out[b, 0, 0]
+            while left > 0:
+                for block in range(draw_blocks(&law.law, &rng, &left, starts, lengths)):
+                    size = lengths[block] * width
+                    wrapped = max(starts[block] + lengths[block] - n, 0) * width
+                    memcpy(target, &table[starts[block], 0], (size - wrapped) * sizeof(double))
+                    if wrapped:
+                        memcpy(target + size - wrapped, &table[0, 0], wrapped * sizeof(double))
+                    target += size
+
+
 def block_sums(
     tuple key, int64_t start, BlockLaw law, const double[:, :, ::1] prefix,
     double[:, :, ::1] sums, double[:, :, :, ::1] products,
@@ -132,6 +161,38 @@ def block_sums(
         raise MemoryError
 
 
+cdef inline void add_one_feature(
+    const Law *law, rs_pcg rng, const double *before, double *sums, double *products,
+    Py_ssize_t plane, int per_word,
+) noexcept nogil:
+    """As `draw_blocks` and `add_block_sums` together, for a mean, whose sums fit in registers."""
+    cdef rs_bounded bounds = law.bounds
+    cdef int64_t draw, length, start, end, n = law.n, left = n, lengths = 0
+    cdef double value, total = 0, squares = 0, crossed = 0
+    cdef uint64_t word
+    cdef int _
+    while left > 0:
+        word = rs_accepted_word(&rng, &bounds)
+        for _ in range(per_word):
+            draw = rs_take_digit(&word, bounds.bound)
+            length = law.guide[draw & (GUIDE - 1)]
+            if length < 0:
+                length = finer_length(law, draw & (GUIDE - 1), rs_uniform(&rng))
+            start, length = (draw >> GUIDE_BITS) * law.stride, min(length, left)
+            left -= length
+            end = start + length
+            value = before[end - n if end >= n else end] - before[start]
+            total += value
+            squares += value * value
+            crossed += value * length
+            lengths += length * length
+    sums[0] += total
+    if products != NULL:
+        products[0] += squares
+        products[2 * plane] += crossed
+        products[3 * plane] += lengths
+
+
 cdef int add_block_sums(
     rs_key key, int64_t start, Py_ssize_t replicates, const Law *law, const double *prefix,
     Py_ssize_t groups, Py_ssize_t p, double *sums, double *products,
@@ -143,11 +204,19 @@ cdef int add_block_sums(
     cdef Py_ssize_t b, g, i, j, block, count, plane = replicates * groups
     cdef const double *before
     cdef double total
+    cdef double *own
     cdef double *each = <double *>malloc((p + 1) * (BATCH + 8) * sizeof(double))
     if each == NULL:
         return 1
     for b in range(replicates):
         rng, left = rs_stream(key, start + b), n
+        if groups == p == 1 and law.start_cdf == NULL and n < 1LL << 31:
+            own = products + b if products != NULL else NULL
+            if law.bounds.per_word == 2:  # a constant unrolls the loop
+                add_one_feature(law, rng, prefix, sums + b, own, plane, 2)
+            else:
+                add_one_feature(law, rng, prefix, sums + b, own, plane, law.bounds.per_word)
+            continue
         while left > 0:
             count = draw_blocks(law, &rng, &left, starts, lengths)
             for g in range(groups):

@@ -1,29 +1,31 @@
 """The counts route: multinomial counts, and sums of features weighted by them."""
 
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memset
 
 from .isa cimport RS_MAX_LANES, RS_TILE, RS_TINY, chosen_loops, rs_loops
 from .pcg cimport as_key, rs_key
 from .segments cimport (
-    Segments, aligned, begin_replicates, close_segments, count_of, draw_segment, open_segments
+    Segments, aligned, begin_replicates, close_segments, draw_segment, open_segments, widen
 )
 from .variates cimport binomial
 
 
 cdef enum:
     FEATURES_IN_A_TILE = 60  # enough to repay unpacking the counts
-    WIDE = 8  # from this many features, building a tile is worth sharing
-    SHARERS = 8  # vectors of replicates that then share it
     WORK_BETWEEN_CHECKS = 1 << 29  # multiply-adds or the like: about 40 ms
+
+
+cdef inline int sharers_for(Py_ssize_t features) noexcept nogil:
+    """Vectors of replicates that share each tile. More save building it, but crowd the cache."""
+    return 8 if features >= 8 else 2 if features >= 3 else 1
 
 
 cdef int draw_counts(const Request *request, int64_t n, double *out) noexcept nogil:
     cdef Segments segments
-    cdef Py_ssize_t b = 0, i, first, rows, lanes
+    cdef Py_ssize_t b = 0, first, rows, lanes
     cdef int lane
-    cdef uint8_t *counts
     if open_segments(&segments, request.kind, n, request.draws / <double>n, False) < 0:
         return 1
     lanes = segments.loops.lanes
@@ -35,9 +37,7 @@ cdef int draw_counts(const Request *request, int64_t n, double *out) noexcept no
         while first < n:
             rows = draw_segment(&segments, first)
             for lane in range(segments.active):
-                counts = <uint8_t *>(segments.counts + lane)
-                for i in range(rows):
-                    out[(b + lane) * n + first + i] = count_of(counts, lanes, i)[0]
+                widen(&segments, lane, rows, out + (b + lane) * n + first)
             first += rows
         b += lanes
     close_segments(&segments)
@@ -185,7 +185,7 @@ cdef int sum_features(
     cdef Work work
     cdef Py_ssize_t j, features = table.products.count - table.skipped, lanes = chosen_loops().lanes
     cdef int64_t done = 0, singles = table.rows - table.repeated, population = singles
-    cdef int most = SHARERS if table.groups * features >= WIDE else 1
+    cdef int most = sharers_for(table.groups * features)
     for j in range(table.repeated):
         population += table.repeats[j]
     work.table, work.loops, work.unchecked = table, chosen_loops(), 0
@@ -223,7 +223,7 @@ cdef int sum_features(
 
 
 def replicates_at_a_time(Py_ssize_t features) -> int:
-    return chosen_loops().lanes * (SHARERS if features >= WIDE else 1)
+    return chosen_loops().lanes * sharers_for(features)
 
 
 def feature_sums(

@@ -11,30 +11,112 @@ from .pcg cimport (
 
 cdef enum:
     ROUNDS = 8
+    ABREAST = 8  # positions at a time, as each round must wait for the last
 
 
-def fill_stratified(tuple key, int64_t start, const int64_t[::1] edges, int64_t[:, ::1] out):
-    """out[b, i] is uniform over the stratum edges[h] <= i < edges[h + 1] that holds i."""
-    cdef rs_key family = as_key(key)
-    cdef Py_ssize_t b, h, i, done, strata = edges.shape[0] - 1
-    cdef rs_pcg rng
+cdef inline void draw_stratum(
+    rs_pcg *rng, rs_bounded bounds, int64_t first, int64_t *out
+) noexcept nogil:
+    cdef Py_ssize_t i, done = 0, size = bounds.bound
     cdef uint64_t word
+    while done < size:
+        word = rs_accepted_word(rng, &bounds)
+        for i in range(done, min(size, done + bounds.per_word)):
+            out[i] = first + rs_take_digit(&word, bounds.bound)
+        done += bounds.per_word
+
+
+cdef inline double total_of(
+    const double *column, Py_ssize_t p, const int64_t *rows, Py_ssize_t size
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double total = 0
+    for i in range(size):
+        total += column[rows[i] * p]
+    return total
+
+
+cdef inline double product_of(
+    const double *table, Py_ssize_t p, const int64_t *rows, Py_ssize_t size, const double *mean,
+    Py_ssize_t j, Py_ssize_t k,
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double total = 0
+    for i in range(size):
+        total += (table[rows[i] * p + j] - mean[j]) * (table[rows[i] * p + k] - mean[k])
+    return total
+
+
+def fill_stratified(
+    tuple key, int64_t start, const int64_t[::1] edges, const int64_t[::1] order,
+    int64_t[:, ::1] out,
+):
+    """out[b, order[i]] is uniform over order[edges[h] : edges[h + 1]], the stratum that holds i."""
+    cdef rs_key family = as_key(key)
+    cdef Py_ssize_t b, h, i, strata = edges.shape[0] - 1
+    cdef rs_pcg rng
     cdef rs_bounded *bounds = <rs_bounded *>malloc(strata * sizeof(rs_bounded))
-    if bounds == NULL:
-        raise MemoryError
-    with nogil:
-        for h in range(strata):
-            bounds[h] = rs_bounded_by(edges[h + 1] - edges[h])
-        for b in range(out.shape[0]):
-            rng = rs_stream(family, start + b)
+    cdef int64_t *drawn = <int64_t *>malloc(out.shape[1] * sizeof(int64_t))
+    try:
+        if bounds == NULL or drawn == NULL:
+            raise MemoryError
+        with nogil:
             for h in range(strata):
-                done = edges[h]
-                while done < edges[h + 1]:
-                    word = rs_accepted_word(&rng, &bounds[h])
-                    for i in range(done, min(edges[h + 1], done + bounds[h].per_word)):
-                        out[b, i] = edges[h] + rs_take_digit(&word, bounds[h].bound)
-                    done += bounds[h].per_word
+                bounds[h] = rs_bounded_by(edges[h + 1] - edges[h])
+            for b in range(out.shape[0]):
+                rng = rs_stream(family, start + b)
+                for h in range(strata):
+                    draw_stratum(&rng, bounds[h], edges[h], drawn + edges[h])
+                for i in range(out.shape[1]):
+                    out[b, order[i]] = order[drawn[i]]
+    finally:
         free(bounds)
+        free(drawn)
+
+
+def stratified_sums(
+    tuple key, int64_t start, const int64_t[::1] edges, const double[:, :, ::1] table,
+    double[:, :, ::1] sums, double[:, :, :, ::1] products,
+):
+    """sums[b, g] += table[g, draws].sum(0), for the draws of `fill_stratified`.
+
+    Unless it is None, products[b, g] gains in its lower half the products of those rows about the
+    mean of their stratum's.
+    """
+    cdef rs_key family = as_key(key)
+    cdef Py_ssize_t b, h, g, j, k, size, p = table.shape[2], strata = edges.shape[0] - 1
+    cdef bint spread = products is not None
+    cdef rs_pcg rng
+    cdef const double *row
+    cdef double *own
+    cdef rs_bounded *bounds = <rs_bounded *>malloc(strata * sizeof(rs_bounded))
+    cdef int64_t *drawn = <int64_t *>malloc(table.shape[1] * sizeof(int64_t))
+    cdef double *mean = <double *>malloc(p * sizeof(double))
+    try:
+        if bounds == NULL or drawn == NULL or mean == NULL:
+            raise MemoryError
+        with nogil:
+            for h in range(strata):
+                bounds[h] = rs_bounded_by(edges[h + 1] - edges[h])
+            for b in range(sums.shape[0]):
+                rng = rs_stream(family, start + b)
+                for h in range(strata):
+                    size = edges[h + 1] - edges[h]
+                    draw_stratum(&rng, bounds[h], edges[h], drawn)
+                    for g in range(table.shape[0]):
+                        row = &table[g, 0, 0]
+                        for j in range(p):
+                            mean[j] = total_of(row + j, p, drawn, size)
+                            sums[b, g, j] += mean[j]
+                            mean[j] /= size
+                        for j in range(p if spread else 0):
+                            own = &products[b, g, j, 0]
+                            for k in range(j + 1):
+                                own[k] += product_of(row, p, drawn, size, mean, j, k)
+    finally:
+        free(bounds)
+        free(drawn)
+        free(mean)
 
 
 cdef inline uint64_t shifted(
@@ -52,15 +134,21 @@ def fill_balanced(tuple key, int64_t start, int64_t count, int64_t[:, ::1] out):
     """
     cdef rs_pcg rng = rs_stream(as_key(key), 0)
     cdef uint64_t salts[ROUNDS]
-    cdef uint64_t copy, row, n = out.shape[1]
-    cdef Py_ssize_t b, i, turn
+    cdef uint64_t copies[ABREAST]
+    cdef uint64_t rows[ABREAST]
+    cdef Py_ssize_t b, piece, first, i, turn, n = out.shape[1]
     for turn in range(ROUNDS):
         salts[turn] = rs_next(&rng)
     with nogil:
         for b in range(out.shape[0]):
-            for i in range(out.shape[1]):
-                copy, row = start + b, i
-                for turn in range(0, 8, 2):
-                    copy = shifted(copy, row, salts[turn], count)
-                    row = shifted(row, copy, salts[turn + 1], n)
-                out[b, i] = row
+            for piece in range((n + ABREAST - 1) // ABREAST):
+                first = piece * ABREAST
+                for i in range(ABREAST):
+                    copies[i], rows[i] = start + b, first + i
+                for turn in range(ROUNDS // 2):
+                    for i in range(ABREAST):
+                        copies[i] = shifted(copies[i], rows[i], salts[2 * turn], count)
+                    for i in range(ABREAST):
+                        rows[i] = shifted(rows[i], copies[i], salts[2 * turn + 1], n)
+                for i in range(min(n - first, <Py_ssize_t>ABREAST)):
+                    out[b, first + i] = rows[i]

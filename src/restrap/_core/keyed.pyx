@@ -3,11 +3,11 @@
 Here a lane is a key, and the counts along it are a block of replicates.
 """
 
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from .isa cimport seed_lane
 from .pcg cimport as_key, key_of_child, rs_key, rs_stream
-from .segments cimport POISSON, Segments, close_segments, count_of, draw_segment, open_segments
+from .segments cimport POISSON, Segments, close_segments, draw_segment, open_segments, widen
 
 
 cdef enum:
@@ -40,8 +40,7 @@ def add_weighted(
                 seed_lane(&segments.generators, <int>lane, &segments.streams[lane])
             draw_segment(&segments, 0)
             for lane in range(segments.active):
-                for b in range(BLOCK):
-                    weights[b] = count_of(<uint8_t *>(segments.counts + lane), lanes, b)[0]
+                widen(&segments, <int>lane, BLOCK, weights)
                 for j in range(features.shape[1]):
                     value, sums = features[first + lane, j], &out[j, 0]
                     for b in range(BLOCK):

@@ -223,3 +223,16 @@ def signs_of_earlier(const int64_t[::1] x_level, const int64_t[::1] y_level, dou
                 entered += 1
             out[k] = count_below(tree, y_level[k]) - (entered - count_below(tree, y_level[k] + 1))
         free(tree)
+
+
+def fill_midranks(const double[:, ::1] values, const int64_t[:, ::1] order, double[:, ::1] out):
+    """`rankdata(values, axis=1) - (n + 1) / 2`, where `order` is each row's own `argsort`."""
+    cdef Py_ssize_t b, i, j, first, n = values.shape[1]
+    with nogil:
+        for b in range(values.shape[0]):
+            first = 0
+            for i in range(1, n + 1):
+                if i == n or values[b, order[b, i]] != values[b, order[b, first]]:
+                    for j in range(first, i):
+                        out[b, order[b, j]] = 0.5 * (first + i - n)
+                    first = i

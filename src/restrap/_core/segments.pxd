@@ -56,6 +56,19 @@ cdef inline uint8_t *count_of(uint8_t *lane, Py_ssize_t lanes, int64_t row) noex
     return lane + (row & ~7) * lanes + (row & 7)
 
 
+cdef inline void widen(Segments *segments, int lane, int64_t rows, double *out) noexcept nogil:
+    """A lane's counts as doubles. Bytes side by side are what the compiler can vectorise."""
+    cdef uint64_t words[64]
+    cdef Py_ssize_t i, size, done = 0, lanes = segments.loops.lanes
+    while done < rows:
+        size = min(rows - done, 512)
+        for i in range((size + 7) >> 3):
+            words[i] = segments.counts[((done >> 3) + i) * lanes + lane]
+        for i in range(size):
+            out[done + i] = (<uint8_t *>words)[i]
+        done += size
+
+
 cdef inline void *aligned(void *allocation) noexcept nogil:
     """The first cache line of an allocation that has 64 bytes to spare."""
     return <void *>((<size_t>allocation + 63) & ~<size_t>63)

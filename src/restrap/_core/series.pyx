@@ -1,5 +1,6 @@
 """Autoregressive recursions, and the lagged products that fit them."""
 
+from libc.math cimport NAN, fabs, frexp, ldexp
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memmove
@@ -152,3 +153,61 @@ def lagged_products(const double[:, ::1] series, double[:, :, ::1] out):
                         out[b, i - 1, i - 1 + gap]
                         + z[order - i] * z[order - i - gap] - z[n - i] * z[n - i - gap]
                     )
+
+
+def standardise(double[:, ::1] series):
+    """In place, each row becomes `_base.series.standardised` of it, up to a power of two."""
+    cdef Py_ssize_t b, i, j, n = series.shape[1]
+    cdef double totals[LANES]
+    cdef double sizes[LANES]
+    cdef double origin, mean, size, scale
+    cdef double *z
+    cdef int exponent
+    with nogil:
+        for b in range(series.shape[0]):
+            z, origin, mean, size = &series[b, 0], series[b, 0], 0, 0
+            for j in range(LANES):
+                totals[j] = sizes[j] = 0
+            for i in range(n // LANES):
+                for j in range(LANES):
+                    totals[j] += z[i * LANES + j] - origin
+                    sizes[j] += fabs(z[i * LANES + j] - origin)
+            for i in range(n - n % LANES, n):
+                mean, size = mean + (z[i] - origin), size + fabs(z[i] - origin)
+            for j in range(LANES):
+                mean, size = mean + totals[j], size + sizes[j]
+            frexp(size / n, &exponent)
+            mean, scale = mean / n, ldexp(1, -max(exponent, -1000))
+            for i in range(n):
+                z[i] = (z[i] - origin - mean) * scale
+
+
+def lag_correlations(const double[:, ::1] series, Py_ssize_t lag, double[::1] out):
+    """out[b] = z[lag:] @ z[:-lag] / (z @ z), for z = series[b]."""
+    cdef Py_ssize_t b, n = series.shape[1]
+    with nogil:
+        for b in range(series.shape[0]):
+            out[b] = dot(&series[b, lag], &series[b, 0], n - lag) / dot(
+                &series[b, 0], &series[b, 0], n
+            )
+
+
+def regress_on_lags(double[:, :, ::1] products, double[:, ::1] out):
+    """out[b] = solve(P[1:, 1:], P[1:, 0]) for P = products[b], which is overwritten; or NaN, where
+    that is nearly singular. A Gram matrix needs no pivoting."""
+    cdef Py_ssize_t b, i, j, k, size = products.shape[1]
+    cdef double factor, largest
+    with nogil:
+        for b in range(products.shape[0]):
+            largest = 0
+            for i in range(1, size):
+                largest = max(largest, products[b, i, i])
+            for i in range(1, size):
+                if not products[b, i, i] > 1e-8 * largest:
+                    products[b, i, i] = NAN
+                for j in range(1, size):
+                    factor = products[b, j, i] / products[b, i, i]
+                    for k in range(size if j != i else 0):
+                        products[b, j, k] -= factor * products[b, i, k]
+            for i in range(1, size):
+                out[b, i - 1] = products[b, i, 0] / products[b, i, i]

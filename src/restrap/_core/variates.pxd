@@ -1,7 +1,19 @@
+from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 
 from .pcg cimport rs_pcg
 
 
+cdef struct GammaLaw:
+    double d, c
+
+
 cdef int64_t binomial(rs_pcg *rng, int64_t trials, double p) noexcept nogil
-cdef double gamma(rs_pcg *rng, double shape, double *spare_normal) noexcept nogil
+cdef double gamma(rs_pcg *rng, GammaLaw law) noexcept nogil
+
+
+cdef inline GammaLaw gamma_law(int64_t shape) noexcept nogil:
+    cdef GammaLaw law
+    law.d = shape - 1. / 3
+    law.c = 1 / sqrt(9 * law.d)
+    return law

@@ -1,9 +1,17 @@
-"""Binomial and gamma variates, exact up to double-precision arithmetic."""
+"""Binomial, normal and gamma variates, exact up to double-precision arithmetic."""
 
-from libc.math cimport NAN, exp, fabs, floor, isnan, log, log1p, sqrt
-from libc.stdint cimport int64_t
+from libc.math cimport copysign, erfc, exp, fabs, floor, log, log1p, sqrt
+from libc.stdint cimport int64_t, uint64_t
 
-from .pcg cimport as_key, rs_key, rs_pcg, rs_stream, rs_uniform
+from .pcg cimport as_key, rs_key, rs_next, rs_pcg, rs_stream, rs_uniform
+
+
+cdef enum:
+    LAYERS = 256
+
+cdef double TAIL = 3.6541528853610088  # where that many layers just reach the top
+cdef double edges[LAYERS + 1]
+cdef double heights[LAYERS + 1]
 
 
 cdef double stirling_error(double k) noexcept nogil:
@@ -69,29 +77,48 @@ cdef int64_t binomial(rs_pcg *rng, int64_t trials, double p) noexcept nogil:
     return binomial_by_rejection(rng, <double>trials, p)
 
 
-cdef inline double normal(rs_pcg *rng, double *spare) noexcept nogil:
-    """The polar method. It makes two at a time; `spare` holds the second, or NaN."""
-    cdef double x = spare[0], y, radius = 1
-    if not isnan(x):
-        spare[0] = NAN
-        return x
-    while radius >= 1:
-        x = 2 * rs_uniform(rng) - 1
-        y = 2 * rs_uniform(rng) - 1
-        radius = x * x + y * y
-    radius = sqrt(-2 * log(radius) / radius)
-    spare[0] = y * radius
-    return x * radius
+cdef void build_ziggurat() noexcept:
+    """Layers of equal area under exp(-x²/2). Layer i spans x up to edges[i], and lies wholly under
+    the curve up to edges[i + 1]. The lowest includes the tail."""
+    cdef double area = TAIL * exp(-0.5 * TAIL * TAIL) + 1.2533141373155003 * erfc(TAIL / sqrt(2))
+    cdef int i
+    edges[1], heights[1] = TAIL, exp(-0.5 * TAIL * TAIL)
+    edges[0], edges[LAYERS], heights[LAYERS] = area / heights[1], 0, 1
+    for i in range(2, LAYERS):
+        heights[i] = heights[i - 1] + area / edges[i - 1]
+        edges[i] = sqrt(-2 * log(heights[i]))
 
 
-cdef double gamma(rs_pcg *rng, double shape, double *spare_normal) noexcept nogil:
-    """Marsaglia and Tsang's method, for shape >= 1."""
-    if shape == 1:
-        return -log(rs_uniform(rng))
-    cdef double d = shape - 1. / 3, c = 1 / sqrt(9 * d), x, step, v, u
+build_ziggurat()
+
+
+cdef inline double normal(rs_pcg *rng) noexcept nogil:
+    """Marsaglia and Tsang's ziggurat. The layer and the value come from different bits."""
+    cdef uint64_t word
+    cdef double x, beyond
+    cdef int i
     while True:
-        x = normal(rng, spare_normal)
-        step = c * x
+        word = rs_next(rng)
+        i = word & (LAYERS - 1)
+        x = ((<int64_t>word >> 11) + 0.5) * (1. / 4503599627370496.) * edges[i]
+        if fabs(x) < edges[i + 1]:
+            return x
+        while i == 0:
+            beyond = -log(rs_uniform(rng)) / TAIL
+            if -2 * log(rs_uniform(rng)) > beyond * beyond:
+                return copysign(TAIL + beyond, x)
+        if heights[i] + rs_uniform(rng) * (heights[i + 1] - heights[i]) < exp(-0.5 * x * x):
+            return x
+
+
+cdef double gamma(rs_pcg *rng, GammaLaw law) noexcept nogil:
+    """Marsaglia and Tsang's method."""
+    if law.d < 1:  # a shape of 1
+        return -log(rs_uniform(rng))
+    cdef double d = law.d, x, step, v, u
+    while True:
+        x = normal(rng)
+        step = law.c * x
         if step <= -1:
             continue
         v = (1 + step) * (1 + step) * (1 + step)
@@ -103,6 +130,18 @@ cdef double gamma(rs_pcg *rng, double shape, double *spare_normal) noexcept nogi
             return d * v
         if log(u) < 0.5 * x + d * (1 - v + 3 * log1p(step)):
             return d * v
+
+
+def fill_normal(tuple key, int64_t start, double[:, ::1] out):
+    """Row b becomes `Generator.standard_normal` of replicate start + b."""
+    cdef rs_key family = as_key(key)
+    cdef rs_pcg rng
+    cdef Py_ssize_t b, i
+    with nogil:
+        for b in range(out.shape[0]):
+            rng = rs_stream(family, start + b)
+            for i in range(out.shape[1]):
+                out[b, i] = normal(&rng)
 
 
 def fill_binomial(tuple key, const int64_t[::1] trials, double p, int64_t[::1] out):

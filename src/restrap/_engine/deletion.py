@@ -1,5 +1,6 @@
 """How an estimate changes when rows are left out, and the acceleration that follows."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -36,6 +37,16 @@ def without_rows(estimator: Estimator, which: int, kept: Iterable[Bools]) -> Dra
     return Draws(np.concatenate(values), exception=exception)
 
 
+def _with_zero_counts(estimator: Estimator, which: int, kept: Iterable[Bools]) -> Draws:
+    masks, values = iter(kept), []
+    step = max(1, BATCH_NUMBERS // 8 // sum(sample.n for sample in estimator.samples))
+    while batch := list(itertools.islice(masks, step)):
+        counts = [np.ones((len(batch), sample.n)) for sample in estimator.samples]
+        counts[which][:] = batch
+        values.append(estimator.at_counts(counts).values)
+    return Draws(np.concatenate(values))
+
+
 def _equal_sized_batches(masks: Iterable[Bools], width: int) -> Iterator[list[Bools]]:
     batch: list[Bools] = []
     size = 0
@@ -54,7 +65,9 @@ def group_changes(estimator: Estimator, which: int, labels: Ints, groups: int) -
     changes = estimator.leave_groups_out(which, labels, groups)
     if changes is not None:
         return Draws(changes)
-    draws = without_rows(estimator, which, (labels != group for group in range(groups)))
+    kept = (labels != group for group in range(groups))
+    by_counts = estimator.takes_counts and estimator.compiled  # which saves sorting again
+    draws = (_with_zero_counts if by_counts else without_rows)(estimator, which, kept)
     changes = draws.values - estimator.estimate
     changes[np.abs(changes) <= 4 * _EPSILON * np.abs(estimator.estimate)] = 0  # only rounding
     return Draws(changes, exception=draws.exception)

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base.features import Features, Moments
+from .._base.features import Features, Moments, ratio_covariance
 from .._base.sample import Sample
 from .._base.scheme import ALL_METHODS, Design, Sampler, Scheme, Source
 from .._base.series import autocovariances, gap_notes
-from .._base.types import Floats, Ints, Key
+from .._base.types import Arrays, Floats, Ints, Key
 from .._core import blocks
 from .block_length import flat_top
 
@@ -67,6 +67,15 @@ class Blocks(Sampler):
         blocks.fill_indices(self.key, start, self.law, out)
         return out
 
+    def resamples(self, start: int, stop: int) -> Arrays:
+        batches = []
+        for array in self.sample.arrays:
+            table = array.reshape(len(array), -1)
+            out = np.empty((stop - start, *table.shape))
+            blocks.fill_rows(self.key, start, self.law, table, out)
+            batches.append(out.reshape(stop - start, *array.shape))
+        return tuple(batches)
+
     def moments(self, features: Features, spread: bool) -> Source[Moments]:
         """The covariance treats a resample's blocks as independent (Götze and Künsch, 1996)."""
         prefix, means = centred_prefix_sums(features)
@@ -79,12 +88,9 @@ class Blocks(Sampler):
             shift /= n
             if products is None:
                 return Moments(means + shift, n)
-            # The sum over blocks of (S - length * shift)(S - length * shift)'; its lower half.
-            cross = shift * (products[p, :p] - products[p, p] * shift / 2)[:, np.newaxis]
-            covariance = products[:p, :p] - cross - cross.swapaxes(0, 1)
-            return Moments(means + shift, n, covariance / n**2)
+            return Moments(means + shift, n, ratio_covariance(products, shift) / n**2)
 
-        per_block = 4 + groups * p * (1.5 + spread * (p + 3) / 3)
+        per_block = 2 + groups * p * (1.5 + spread * (p + 3) / 3)
         return Source(draw, 50 + self.units * per_block, 4 * groups * (p + 1) ** (1 + spread))
 
     def error_from_influence(self, slopes: Floats) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.features import Features, Moments
+from .._base.features import Features, Moments, ratio_covariance
 from .._base.labels import Labels, read_labels
 from .._base.sample import Sample
 from .._base.scheme import Design, Partition, Sampler, Scheme, Source, count_indices
@@ -125,16 +125,10 @@ class Units(Sampler):
         self.units = len(self.order) - len(self.edges) + 2
         self.design = Design(notes=notes)
 
-    def _drawn(self, start: int, stop: int) -> Ints:
-        """Places in `order`."""
-        out = np.empty((stop - start, len(self.order)), np.int64)
-        designs.fill_stratified(self.key, start, self.edges, out)
-        return out
-
     def indices(self, start: int, stop: int) -> Ints:
-        units = np.empty((stop - start, len(self.order)), np.int64)
-        units[:, self.order] = self.order[self._drawn(start, stop)]
-        return units
+        out = np.empty((stop - start, len(self.order)), np.int64)
+        designs.fill_stratified(self.key, start, self.edges, self.order, out)
+        return out
 
     def error_from_influence(self, slopes: Floats) -> Floats:
         unit = np.maximum(np.abs(slopes).max(axis=0), np.finfo(float).tiny)
@@ -179,20 +173,19 @@ class Units(Sampler):
         return Source.combine([rows.moments(own, spread)], restore)
 
     def _totals_of_small_strata(self, table: Floats, spread: bool) -> Source[Moments]:
-        by_feature, sizes = np.ascontiguousarray(table.transpose(1, 0, 2)), np.diff(self.edges)
+        by_unit = np.ascontiguousarray(table.transpose(0, 2, 1))
+        groups, _, p = by_unit.shape
 
         def draw(start: int, stop: int) -> Moments:
-            drawn = by_feature.take(self._drawn(start, stop), axis=2)
-            covariance = None
-            if spread:
-                means = np.add.reduceat(drawn, self.edges[:-1], axis=3) / sizes
-                centred = drawn - means.repeat(sizes, axis=3)
-                covariance = np.array([(each * centred).sum(axis=3) for each in centred]).swapaxes(
-                    2, 3
-                )
-            return Moments(drawn.sum(axis=3).swapaxes(1, 2), 0, covariance)
+            sums = np.zeros((stop - start, groups, p))
+            lower = np.zeros((*sums.shape, p)) if spread else None
+            designs.stratified_sums(self.key, start, self.edges, by_unit, sums, lower)
+            if lower is None:
+                return Moments(sums.transpose(2, 0, 1), 0)
+            covariance = lower + np.tril(lower, -1).swapaxes(2, 3)
+            return Moments(sums.transpose(2, 0, 1), 0, covariance.transpose(2, 3, 0, 1))
 
-        return Source(draw, table.size * (3 + spread * (6 + len(by_feature))), 4 * table.size)
+        return Source(draw, table.size * (2 + spread * (1 + p) / 2), 4 * groups * p * p)
 
 
 def _add(a: Moments, b: Moments) -> Moments:
@@ -251,7 +244,6 @@ class Clusters(Units):
             means = totals[:-1] / size
             if c is None:
                 return Moments(means, size)
-            cross = means * (c[-1, :-1] - c[-1, -1] * means / 2)[:, np.newaxis]
-            return Moments(means, size, (c[:-1, :-1] - cross - cross.swapaxes(0, 1)) / size**2)
+            return Moments(means, size, ratio_covariance(c, means) / size**2)
 
         return Source.combine([self._totals(np.concatenate([sums, sizes], axis=1), spread)], divide)

@@ -121,7 +121,7 @@ class IndependentRows(Sampler):
             beta_ranks.fill_ranks(self.key, start, self.sample.n, self.size, True, ranks, out)
             return out
 
-        return Source(draw, 30.0 * (len(ranks) + 1), 4 * len(ranks))
+        return Source(draw, 20.0 * (len(ranks) + 1), 4 * len(ranks))
 
 
 def _in_pairs(features: Features, program: Program) -> Floats:

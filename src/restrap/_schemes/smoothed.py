@@ -11,8 +11,8 @@ from .._base.scheme import Design, Sampler, Scheme
 from .._base.seeds import Purpose, child_key
 from .._base.series import standardised
 from .._base.types import Arrays, Floats, Key
+from .._core import variates
 from .iid import IndependentRows
-from .noise import draw_in_blocks, replicates_per_stream
 
 
 @dataclass(frozen=True)
@@ -113,13 +113,13 @@ class NoisyRows(Sampler):
             table = mean + standard @ shrinking * spread
             self.mixing = noise @ shrinking * spread
         self.rows = IndependentRows(scheme, Sample((np.ascontiguousarray(table),)), key)
-        self.block = replicates_per_stream(table.size)
 
     def resamples(self, start: int, stop: int) -> Arrays:
         (batch,) = self.rows.resamples(start, stop)
-        shape = (self.block, *batch.shape[1:])
-        key = child_key(self.key, Purpose.NOISE)
-        noise = draw_in_blocks(key, start, stop, self.block, lambda rng: rng.standard_normal(shape))
+        noise = np.empty_like(batch)
+        variates.fill_normal(
+            child_key(self.key, Purpose.NOISE), start, noise.reshape(len(noise), -1)
+        )
         for j, row in enumerate(self.mixing):  # not BLAS, whose rounding can depend on the batch
             batch += noise[..., j, np.newaxis] * row
         return self.sample.split(batch)

@@ -11,7 +11,7 @@ from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
 from .._core import ranked
 from ._layout import grouped_columns, output_shape, sample_columns, single_sample
-from ._sorted import SortedColumn
+from ._sorted import SortedColumn, centred_ranks
 from ._spearman import above_less_below
 
 
@@ -57,8 +57,6 @@ class AreaEstimator(Estimator):
         return value
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
-        from scipy.stats import rankdata
-
         if len(resamples) == 1:
             labels, scores = grouped_columns(resamples[0], 2)[:, 0].transpose(1, 0, 2)
             positive = labels == self.positive_label
@@ -66,7 +64,7 @@ class AreaEstimator(Estimator):
             scores = np.hstack([batch.reshape(len(batch), -1) for (batch,) in resamples])
             positive = np.arange(scores.shape[1]) < resamples[0][0].shape[1]
         n, positives = scores.shape[1], positive.sum(axis=-1)
-        rank_sums = ((rankdata(scores, axis=1) - (n + 1) / 2) * positive).sum(axis=1)
+        rank_sums = (centred_ranks(scores) * positive).sum(axis=1)
         with np.errstate(invalid="ignore"):
             return Draws((0.5 + rank_sums / (positives * (n - positives)))[:, np.newaxis])
 

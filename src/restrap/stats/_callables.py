@@ -13,6 +13,7 @@ from .._base.sample import Sample
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
 from ._user_code import (
+    Turns,
     as_numbers,
     call_each,
     check_output_shape,
@@ -84,6 +85,7 @@ class PlainEstimator(Estimator):
 
     def __init__(self, function: Callable[..., Any], samples: Sequence[Sample]) -> None:
         self.function, self.samples = function, samples
+        self.turns = Turns()
         self.frames = [
             frame
             for sample in samples
@@ -102,12 +104,9 @@ class PlainEstimator(Estimator):
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         batches = [batch for arrays in resamples for batch in arrays]
         direct = type(self) is PlainEstimator and not any(self.frames)
-        return call_each(
-            self.function if direct else self._call,
-            zip(*batches, strict=True),
-            len(batches[0]),
-            self.shape,
-        )
+        function, count = self.function if direct else self._call, len(batches[0])
+        with self.turns.taken(count):
+            return call_each(function, zip(*batches, strict=True), count, self.shape)
 
 
 class VectorizedEstimator(PlainEstimator):

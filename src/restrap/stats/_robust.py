@@ -12,7 +12,7 @@ from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
-from .._core import ranked
+from .._core import ranked, selection
 from ._layout import grouped_columns, output_names, output_shape, sample_columns, single_sample
 from ._sorted import SortedColumn
 
@@ -112,9 +112,9 @@ class MedianDeviation(SortedPass):
         return Traits("mad", "quantile", (0.0, math.inf), names=names)
 
     def _of_rows(self, values: Floats) -> Floats:
-        deviations = np.abs(values - np.median(values, axis=-1, keepdims=True))
-        medians: Floats = np.median(deviations, axis=-1)
-        return medians
+        rows = values.reshape(-1, values.shape[-1]).copy()
+        rows -= _medians(rows)[:, np.newaxis]
+        return _medians(np.abs(rows, out=rows)).reshape(values.shape[:-1])
 
     def _of_counts(self, column: SortedColumn, counts: Floats, out: Floats) -> None:
         ranked.median_deviations(column.ordered, column.order, counts, out)
@@ -127,6 +127,13 @@ class MedianDeviation(SortedPass):
             values[rows] = _medians_without(np.sort(deviations), deviations[rows])
         changes: Floats = values - self._of_rows(ordered)
         return changes
+
+
+def _medians(rows: Floats) -> Floats:
+    """It reorders each row."""
+    lower, upper = (rows.shape[1] - 1) // 2, rows.shape[1] // 2
+    selection.partition(rows, np.arange(lower, upper + 1, dtype=np.int64))
+    return 0.5 * rows[:, lower] + 0.5 * rows[:, upper]
 
 
 def _medians_without(ordered: Floats, removed: Floats) -> Floats:

@@ -11,6 +11,7 @@ from .._base.sample import Sample
 from .._base.series import lagged_products, least_squares, single_series, standardised
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
+from .._core import series as kernels
 from ._of_means import OfMeans
 
 
@@ -107,8 +108,9 @@ class SeriesEstimator(Estimator):
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         ((batch,),) = resamples
         self.formula._check_length(batch.shape[1], "a resample")
+        centred = np.ascontiguousarray(batch.reshape(len(batch), -1))
+        kernels.standardise(centred)
         with np.errstate(all="ignore"):
-            centred = standardised(batch.reshape(len(batch), -1))[0]
             return Draws(self.formula._of_series(centred))
 
 
@@ -150,9 +152,9 @@ class Autocorrelation(LagStatistic):
         return self.span + 2
 
     def _of_series(self, centred: Floats) -> Floats:
-        products = (centred[:, self.span :] * centred[:, : -self.span]).sum(axis=1, keepdims=True)
-        values: Floats = products / (centred * centred).sum(axis=1, keepdims=True)
-        return values
+        values = np.empty(len(centred))
+        kernels.lag_correlations(centred, self.span, values)
+        return values[:, np.newaxis]
 
     def _of_products(self, products: Floats) -> Floats:
         values: Floats = 2 * products[..., :1, 1] / (products[..., :1, 0] + products[..., 1:, 1])

@@ -6,9 +6,17 @@ import numpy as np
 
 from .._base.lazy import lazy
 from .._base.types import Floats, Ints
-from .._core import selection
+from .._core import ranked, selection
 
 _SORT_ALL_BELOW = 4096
+
+
+def centred_ranks(values: Floats) -> Floats:
+    """Along the last axis: midranks, less their mean."""
+    rows = np.ascontiguousarray(values).reshape(-1, values.shape[-1])
+    out = np.empty_like(rows)
+    ranked.fill_midranks(rows, rows.argsort().astype(np.int64, copy=False), out)
+    return out.reshape(values.shape)
 
 
 class SortedColumn:

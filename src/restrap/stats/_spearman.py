@@ -11,7 +11,7 @@ from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats, Ints
 from .._core import ranked
 from ._layout import grouped_columns, output_names, output_shape, sample_columns, single_sample
-from ._sorted import SortedColumn
+from ._sorted import SortedColumn, centred_ranks
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,8 @@ class SpearmanEstimator(Estimator):
         return value
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
-        from scipy.stats import rankdata
-
         columns = grouped_columns(resamples[0], 2)
-        ranks = rankdata(columns, axis=-1) - (columns.shape[-1] + 1) / 2
+        ranks = centred_ranks(columns)
         with np.errstate(invalid="ignore"):
             values = ranks.prod(axis=2).sum(axis=-1) / np.sqrt((ranks**2).sum(axis=-1).prod(axis=2))
         return Draws(values.clip(-1, 1))

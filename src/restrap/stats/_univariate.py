@@ -42,6 +42,14 @@ class Mean(MomentStatistic):
 
 
 class MeanEstimator(MomentEstimator):
+    """The commonest statistic is linear, which saves the general machinery much of its work."""
+
+    def leave_one_out(self, which: int, rows: slice) -> Floats:
+        (features,), (observed,) = self.features, self.observed
+        changes: Floats = observed.means[0] - features.of_rows(rows)[0]
+        changes *= self.units.unit[0] / (features.n - 1) if features.n > 1 else np.nan
+        return changes
+
     def errors_later(self, samplers: Sequence[Sampler]) -> Callable[[Floats], Source[Draws]] | None:
         """On a wide table the time goes to the sums, and the squares would double them."""
         (features,), (sampler,) = self.features, samplers

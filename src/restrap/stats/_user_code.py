@@ -1,8 +1,11 @@
 """Calling the user's functions, and checking what comes back."""
 
+import contextlib
 import inspect
 import math
-from collections.abc import Callable, Iterable, Sequence
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +13,30 @@ import numpy as np
 from .._base.statistic import Draws
 from .._base.stopping import checkpoint
 from .._base.types import Floats
+
+
+class Turns:
+    """Threads take turns at a light function, and draw resamples in between.
+
+    Left alone they would pass the GIL to and fro at each NumPy call, at more cost than gain.
+    """
+
+    light = 5e-5  # seconds a call
+
+    def __init__(self) -> None:
+        self.lock, self.quickest = threading.Lock(), math.inf
+
+    @contextlib.contextmanager
+    def taken(self, calls: int) -> Iterator[None]:
+        # The timeout covers a lock that was held when the process forked.
+        held = self.quickest < self.light and self.lock.acquire(timeout=0.1)
+        try:
+            began = time.perf_counter()
+            yield
+            self.quickest = min(self.quickest, (time.perf_counter() - began) / calls)
+        finally:
+            if held:
+                self.lock.release()
 
 
 def name_of(function: Callable[..., Any]) -> str:
