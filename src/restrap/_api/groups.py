@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,13 +11,20 @@ from .._base.problems import FailedResamplesWarning
 from .._base.types import Floats
 from .._intervals.scales import Function
 from .component import Component
+from .display import groups_table
+from .export import as_dict, as_frame, frame_index
 from .group_batch import GroupBatch, GroupComponent
 from .grouping import Grouping
 from .interval import Interval, shaped_rows
+from .plain import plain_label
 from .query import Query, Row, check_method, gather_ends
 from .remarks import Remarks
 from .result import Result
 from .run import Run
+from .table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Member = Run | tuple[GroupBatch, int]  # a run of its own, or a place in a batch
 
@@ -131,5 +138,81 @@ class Groups(Mapping[Any, Result]):
                 rows += [query.ends(component, remarks, place) for component in own]
         return gather_ends(rows, (len(self), *self._shape), query, remarks)
 
+    def to_dict(
+        self,
+        method: str = "auto",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        *,
+        scale: str | tuple[Function, Function] | None = None,
+        n_inner: int | None = None,
+    ) -> dict[str, Any]:
+        """As `Result.to_dict`, with a list over the groups in place of each number.
+
+        Returns
+        -------
+        dict
+            It also has `labels`, and `skipped` as a list of `label` and `reason`. A date becomes
+            ISO 8601 text, a tuple a list, and any other label that JSON lacks its `str`.
+        """
+        interval = self.interval(
+            method, confidence_level, alternative, scale=scale, n_inner=n_inner
+        )
+        members = self._members.values()
+        return {
+            "labels": [plain_label(label) for label in self],
+            **as_dict(self, self._traits, self._grouping.schemes, interval),
+            "n_resamples": [(m if isinstance(m, Run) else m[0]).count for m in members],
+            "n_failed": [m.n_failed if isinstance(m, Run) else 0 for m in members],
+            "skipped": [
+                {"label": plain_label(label), "reason": reason}
+                for label, reason in self._skipped.items()
+            ],
+        }
+
+    def to_frame(
+        self,
+        method: str = "auto",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        *,
+        scale: str | tuple[Function, Function] | None = None,
+        n_inner: int | None = None,
+    ) -> Any:
+        """As `Result.to_frame`, indexed by group, and then by component if there are any."""
+        query = Query.read(method, confidence_level, alternative, scale, n_inner)
+        index = frame_index(self._traits, self._shape, self.labels)
+        interval = self.interval(
+            method, confidence_level, alternative, scale=scale, n_inner=n_inner
+        )
+        return as_frame(self, index, interval, query, self._components(query.inner))
+
+    def _components(self, inner: int | None) -> Iterator[Component | None]:
+        for member in self._members.values():
+            if isinstance(member, Run):
+                for j in range(member.estimate.size):
+                    yield None if member.too_many_failed else Component(member, j, inner)
+            else:
+                yield GroupComponent(*member, inner, self._grouping.run)
+
+    def plot(
+        self,
+        method: str = "auto",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        *,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Each group's estimate and interval, by `rs.plot.forest`."""
+        from ..plot import forest
+
+        return forest(self, method, confidence_level, alternative, ax=ax)
+
+    def _table(self) -> Table:
+        return groups_table(self._grouping, self.labels, list(self._members.values()), self._notes)
+
     def __repr__(self) -> str:
-        return f"Groups({self._traits.label}: {len(self)} groups)"
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,8 +24,12 @@ from .._schemes.iid import IID
 from .._schemes.subsets import Subsets
 from ..stats._lookup import StatisticLike
 from .interval import shaped, shaped_rows
+from .plain import plain_numbers, plain_seed
 from .request import SchemeLike, read_null, read_problem, read_schemes, read_workers, with_clusters
 from .run import MOST_FAILED, Run
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _KINDS: dict[str, type[Arrangements]] = {
     "independent": Regroupings,
@@ -54,6 +58,27 @@ class Significance:
     n_failed: int
     seed: int
     null_distribution: Floats = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes, in types that strict JSON can hold.
+
+        `n_resamples`, which counts any that failed, stands in for the null distribution. The seed
+        is text, since most JSON readers would round it.
+        """
+        return {
+            "statistic": plain_numbers(self.statistic),
+            "pvalue": plain_numbers(self.pvalue),
+            "exact": bool(self.exact),
+            "n_resamples": len(self.null_distribution) + self.n_failed,
+            "n_failed": self.n_failed,
+            "seed": plain_seed(self.seed),
+        }
+
+    def plot(self, *, component: int | None = None, ax: "Axes | None" = None) -> "Axes":
+        """The null distribution and the observed value, by `rs.plot.null_distribution`."""
+        from ..plot import null_distribution
+
+        return null_distribution(self, component=component, ax=ax)
 
 
 @dataclass(frozen=True)

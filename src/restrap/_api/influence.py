@@ -1,7 +1,7 @@
 """`rs.influence`."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from ..stats._lookup import StatisticLike
 from .interval import shaped, shaped_rows
 from .jackknife import delete_rows
 from .request import read_problem
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,12 @@ class Influence:
     acceleration: Value
     intercept: Value
     values: Floats = field(repr=False)
+
+    def plot(self, *, component: int | None = None, ax: "Axes | None" = None) -> "Axes":
+        """Each row's influence, by `rs.plot.influence`."""
+        from ..plot import influence
+
+        return influence(self, component=component, ax=ax)
 
 
 def influence(

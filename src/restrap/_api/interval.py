@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.types import Floats, Value
 from .._intervals.inversion import inside_unit
+from .plain import plain_numbers
 
 
 class Ends(NamedTuple):
@@ -55,6 +56,18 @@ class Interval:
         if not isinstance(other, Interval | tuple):
             return NotImplemented
         return np.array_equal(np.asarray(self), np.asarray(other))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes, in types that strict JSON can hold. An open or missing end is None."""
+        return {
+            "low": plain_numbers(self.low),
+            "high": plain_numbers(self.high),
+            "method": self.method,
+            "confidence_level": self.confidence_level,
+            "alternative": self.alternative,
+            "mc_error": {end: plain_numbers(v) for end, v in self.mc_error._asdict().items()},
+            "notes": list(self.notes),
+        }
 
     def __repr__(self) -> str:
         notes = f", notes={self.notes!r}" if self.notes else ""

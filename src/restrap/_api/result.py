@@ -1,6 +1,6 @@
 """What `rs.bootstrap` returns."""
 
-from typing import NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from numpy.typing import ArrayLike
 
@@ -8,11 +8,17 @@ from .._base.arguments import check_count
 from .._base.scheme import Scheme
 from .._base.types import Floats, Value
 from .._intervals.scales import Function
+from .component import Component
 from .diagnosis import Diagnosis, diagnose
+from .display import result_table
+from .export import as_dict, as_frame, frame_index
 from .interval import Interval, shaped, shaped_rows
 from .query import Query, read_interval, read_pvalue
 from .request import read_null
 from .run import Run
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Result:
@@ -157,8 +163,70 @@ class Result:
         """Reasons not to trust this result, each with what to do. It is empty if none is found."""
         return diagnose(self._run)
 
-    def __repr__(self) -> str:
-        return (
-            f"Result({self._run.traits.label}: estimate={self.estimate!r}, "
-            f"standard_error={self.standard_error!r}, n_resamples={self.n_resamples})"
+    def to_dict(
+        self,
+        method: str = "auto",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        *,
+        scale: str | tuple[Function, Function] | None = None,
+        n_inner: int | None = None,
+    ) -> dict[str, Any]:
+        """The summary, without the replicates, in types that strict JSON can hold.
+
+        The arguments are those of `interval`.
+
+        Returns
+        -------
+        dict
+            With `statistic`, `names`, `estimate`, `bias`, `standard_error`, `interval` (as from
+            `Interval.to_dict`), `scheme`, `seed`, `n_resamples` and `n_failed`. The seed is text,
+            since most JSON readers would round it.
+        """
+        interval = self.interval(
+            method, confidence_level, alternative, scale=scale, n_inner=n_inner
         )
+        summary = as_dict(self, self._run.traits, self._run.schemes, interval)
+        return {**summary, "n_resamples": self.n_resamples, "n_failed": self.n_failed}
+
+    def to_frame(
+        self,
+        method: str = "auto",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        *,
+        scale: str | tuple[Function, Function] | None = None,
+        n_inner: int | None = None,
+    ) -> Any:
+        """The summary with a row for each component. The arguments are those of `interval`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns `estimate`, `bias`, `standard_error`, `low`, `high` and `method`. Its
+            `attrs` hold `confidence_level`, `alternative` and `notes`.
+        """
+        run, query = self._run, Query.read(method, confidence_level, alternative, scale, n_inner)
+        index = frame_index(run.traits, run.shape)
+        components = (Component(run, j, query.inner) for j in range(run.estimate.size))
+        return as_frame(self, index, read_interval(run, query), query, components)
+
+    def plot(
+        self,
+        method: str = "auto",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        *,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """`rs.plot.replicates` for one component, and `rs.plot.forest` for several."""
+        from ..plot import forest, replicates
+
+        draw = replicates if self._run.estimate.size == 1 else forest
+        return draw(self, method, confidence_level, alternative, ax=ax)
+
+    def __repr__(self) -> str:
+        return result_table(self._run).text()
+
+    def _repr_html_(self) -> str:
+        return result_table(self._run).html()

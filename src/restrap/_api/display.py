@@ -1,0 +1,145 @@
+"""What a printed result shows. Nothing here raises, warns or starts long work."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._base.lazy import lazy
+from .._base.problems import silenced
+from .._base.scheme import Scheme
+from .._intervals.distribution import Distribution
+from .component import Component
+from .effort import centre_is_quick, default_is_quick
+from .group_batch import GroupBatch, GroupComponent
+from .grouping import Grouping
+from .naming import component_label, describe_schemes, one_line
+from .query import Query
+from .remarks import Remarks
+from .run import Run
+from .table import Line, Table
+
+_MOST_LINES, _AT_EACH_END = 20, 5
+_STAND_IN = "This is a quick interval. The default takes more work: call interval()."
+_NO_BIAS = "The bias takes more work under this scheme: read .bias."
+_REFUSED = "Over a fifth of the resamples failed, so there is no interval."
+
+# The estimate, bias, standard error, ends and method, as in a `Line`.
+Figures: TypeAlias = tuple[float, float, float, float, float, str]
+
+
+class _Uncentred(Component):
+    """Enough for the normal interval, which uses only the replicates' spread."""
+
+    @lazy
+    def replicates(self) -> Distribution:
+        return Distribution(self.run.values[:, self.index], self.run.probabilities)
+
+
+class _Notes(Remarks):
+    """For the lines on show, whose labels it learns as they are made."""
+
+    def __init__(self, standing: Sequence[str], noun: str) -> None:
+        self.labels: list[str] = []
+        super().__init__(standing, self.labels, noun)
+
+    def place_of(self, label: object) -> int:
+        if (text := one_line(label)) not in self.labels:
+            self.labels.append(text)
+        return self.labels.index(text)
+
+
+def result_table(run: Run) -> Table:
+    notes = _Notes([text for text in (run.failure, *run.standing_cautions) if text], "Component")
+    names, size = run.traits.names, run.estimate.size
+
+    def line(index: int) -> Line:
+        label = component_label(names, run.shape, index)
+        figures = _of_run(run, index, notes, notes.place_of(label))
+        return Line((label,) if run.shape else (), *figures)
+
+    count = f"{'all ' * run.design.complete}{run.count:,} resamples"
+    details = [count, *[f"{size:,} components"] * (size > _MOST_LINES)]
+    headings = ("",) if run.shape else ()
+    return _table(run.traits.label, run.schemes, details, headings, size, line, notes)
+
+
+def groups_table(
+    grouping: Grouping,
+    labels: Sequence[Any],
+    members: Sequence[Run | tuple[GroupBatch, int]],
+    standing: Sequence[str],
+) -> Table:
+    notes, first = _Notes(standing, "Group"), members[0]
+    traits, shape = (first.traits, first.shape) if isinstance(first, Run) else (first[0].traits, ())
+    size = math.prod(shape)
+
+    def line(number: int) -> Line:
+        group, index = divmod(number, size)
+        member, place = members[group], notes.place_of(labels[group])
+        if isinstance(member, Run):
+            figures = _of_run(member, index, notes, place)
+        else:
+            component = GroupComponent(*member, None, grouping.run)
+            bias = float(member[0].bias[member[1]])
+            figures = _figures(component, bias, "auto", notes, place)
+        own = (component_label(traits.names, shape, index),) if shape else ()
+        return Line((labels[group], *own), *figures)
+
+    plan, headings = grouping.plan, ("group", "") if shape else ("group",)
+    count = f"n_resamples={plan.rule!r}" if plan.rule else f"{plan.count:,} resamples each"
+    details = [f"{len(labels):,} group{'s' * (len(labels) > 1)}", count]
+    total = len(labels) * size
+    return _table(traits.label, grouping.schemes, details, headings, total, line, notes)
+
+
+def _table(
+    statistic: str,
+    schemes: Sequence[Scheme],
+    details: Sequence[str],
+    headings: tuple[str, ...],
+    total: int,
+    line: Callable[[int], Line],
+    notes: Remarks,
+) -> Table:
+    shown: Sequence[int | None] = range(total)
+    if total > _MOST_LINES:
+        shown = [*range(_AT_EACH_END), None, *range(total - _AT_EACH_END, total)]
+    with silenced(), np.errstate(all="ignore"):
+        lines = [None if number is None else line(number) for number in shown]
+        return Table(
+            f"Bootstrap of {one_line(statistic, 70)}",
+            ", ".join([one_line(describe_schemes(schemes), 120), *details]),
+            headings,
+            lines,
+            notes.deliver(),
+        )
+
+
+def _of_run(run: Run, index: int, notes: Remarks, place: int) -> Figures:
+    estimate, error = float(run.estimate[index]), float(run.standard_error[index])
+    try:
+        centred = centre_is_quick(run)
+        bias = float(run.bias[index]) if centred else math.nan
+        if not centred:
+            notes.add(place, [_NO_BIAS], None)
+        if run.too_many_failed:
+            notes.add(place, [_REFUSED], None)
+            return estimate, bias, error, math.nan, math.nan, ""
+        if centred and default_is_quick(run):
+            return _figures(Component(run, index, None), bias, "auto", notes, place)
+        notes.add(place, [_STAND_IN], None)
+        if centred:
+            return _figures(Component(run, index, None), bias, "percentile", notes, place)
+        return _figures(_Uncentred(run, index, None), bias, "normal", notes, place)
+    except Exception as problem:  # the user's g, say, which a debugger's repr must survive
+        notes.add(place, [f"No interval: {type(problem).__name__}: {problem}"], None)
+        return estimate, math.nan, error, math.nan, math.nan, ""
+
+
+def _figures(component: Component, bias: float, method: str, notes: Remarks, place: int) -> Figures:
+    used, low, high, _, _ = Query.read(method).ends(component, notes, place)
+    if low == high and component.standard_error <= 2 * math.ulp(low):  # only rounding varies
+        return component.estimate, 0.0, 0.0, low, high, used
+    return component.estimate, bias, component.standard_error, low, high, used

@@ -1,0 +1,105 @@
+"""A summary table, as text and as HTML."""
+
+import html
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .naming import one_line
+
+_HEADINGS = ("estimate", "bias", "std. error", "95% low", "95% high", "method")
+_GAP, _ABSENT = "...", "-"
+_ERROR_DIGITS = 3
+_MOST_NOTES = 6
+_WIDTH = 88
+
+
+class Line(NamedTuple):
+    """A number that is not shown is NaN."""
+
+    labels: tuple[object, ...]
+    estimate: float
+    bias: float
+    standard_error: float
+    low: float
+    high: float
+    method: str
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    details: str
+    label_headings: tuple[str, ...]
+    lines: Sequence[Line | None]  # None stands for those left out
+    notes: Sequence[str]
+
+    def text(self) -> str:
+        rows = self._cells()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        aligned = [*"<" * len(self.label_headings), *">" * (len(_HEADINGS) - 1), "<"]
+        lines = [self.title, self.details]
+        for row in rows:
+            cells = zip(row, aligned, widths, strict=True)
+            lines.append("  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip())
+        for note in self._notes():
+            lines += textwrap.wrap(f"Note: {note}", _WIDTH, subsequent_indent="  ")
+        return "\n".join(lines)
+
+    def html(self) -> str:
+        headings, *rows = self._cells()
+        labels = len(self.label_headings)
+        body = "".join(
+            f"<tr>{_tagged('th', *row[:labels])}{_tagged('td', *row[labels:])}</tr>" for row in rows
+        )
+        return (
+            # Both classes keep MathJax from reading dollar signs as formulas.
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<p>{_tagged('strong', self.title)}<br>{_tagged('span', self.details)}</p>"
+            f"<table><thead><tr>{_tagged('th', *headings)}</tr></thead>"
+            f"<tbody>{body}</tbody></table>"
+            f"{_tagged('p', *(f'Note: {note}' for note in self._notes()))}</div>"
+        )
+
+    def _cells(self) -> list[list[str]]:
+        headings = [*self.label_headings, *_HEADINGS]
+        gap = [_GAP] * len(headings)
+        return [headings, *(gap if line is None else _cells(line) for line in self.lines)]
+
+    def _notes(self) -> list[str]:
+        notes = [one_line(note, 600) for note in dict.fromkeys(self.notes)]
+        if len(notes) <= _MOST_NOTES:
+            return notes
+        return [*notes[:_MOST_NOTES], f"{len(notes) - _MOST_NOTES} more, in interval().notes."]
+
+
+def _tagged(tag: str, *texts: str) -> str:
+    return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+
+
+def _cells(line: Line) -> list[str]:
+    numbers = line.estimate, line.bias, line.standard_error, line.low, line.high
+    return [
+        *map(one_line, line.labels),
+        *(rounded(number, line.standard_error) for number in numbers),
+        line.method or _ABSENT,
+    ]
+
+
+def rounded(value: float, error: float) -> str:
+    """To the decimal place of the error's third digit."""
+    if math.isnan(value):
+        return _ABSENT
+    if not (0 < error < math.inf and math.isfinite(value)):
+        return f"{value:z.6g}"
+    place = _exponent(error, _ERROR_DIGITS) - _ERROR_DIGITS + 1
+    if -8 <= place <= 4 and abs(value) < 10.0 ** (place + 16):
+        return f"{value:z.{max(-place, 0)}f}"
+    digits = _exponent(value, 17) - place
+    return "0" if value == 0 or digits < 0 else f"{value:.{min(digits, 15)}e}"
+
+
+def _exponent(value: float, digits: int) -> int:
+    return int(f"{value:.{digits - 1}e}".partition("e")[2])

@@ -1,0 +1,22 @@
+"""Plots, with matplotlib (the `plot` extra).
+
+Each function draws on `ax`, or else on a new pyplot figure, and returns the axes. None shows it.
+"""
+
+from ._forest import forest
+from ._laws import normal_quantiles, null_distribution, replicates
+from ._rows import influence, jackknife_after_bootstrap
+from ._schemes import rate, resampled_series
+from ._simplex import simplex
+
+__all__ = [
+    "forest",
+    "influence",
+    "jackknife_after_bootstrap",
+    "normal_quantiles",
+    "null_distribution",
+    "rate",
+    "replicates",
+    "resampled_series",
+    "simplex",
+]

@@ -1,0 +1,162 @@
+"""Plots of replicates and of null distributions."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._api.component import Component
+from .._api.hypothesis_tests import Significance
+from .._api.query import Query
+from .._api.result import Result
+from .._intervals.distribution import Distribution
+from ._canvas import ACCENT, MAIN, axes, check_axes, ink, interval_name, label_axes, legend
+from ._choices import check_kind, quantity, read_component, run_of
+from ._histogram import draw_law
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_POINTS = 10_000
+# As shares of the axes' height: an interval lies below the law, and the legend above it.
+_BASE, _TOP = 0.06, 0.8
+
+
+def replicates(
+    result: Result,
+    method: str = "auto",
+    confidence_level: float = 0.95,
+    alternative: str = "two-sided",
+    *,
+    component: int | str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The distribution of the replicates, with the estimate and an interval.
+
+    Up to 40 distinct values are drawn as stems, and more as a histogram. Exact results are weighted
+    by their probabilities. Replicates are recentred and rescaled if the scheme asks, as they are
+    for intervals. If too many resamples failed for an interval, the legend says so.
+
+    Parameters
+    ----------
+    result
+        From `rs.bootstrap`, `rs.regression`, a stream or one group.
+    method, confidence_level, alternative
+        As in `Result.interval`.
+    component
+        Which one to draw if there are several: a name, or a position in the flattened estimate.
+    ax
+        The axes to draw on, which are returned; by default those of a new figure.
+    """
+    check_axes(ax)
+    own, query = _component(result, component), Query.read(method, confidence_level, alternative)
+    run, law = own.run, own.replicates
+    interval = None
+    if not run.too_many_failed:
+        interval = result.interval(method, confidence_level, alternative)
+    ax = axes(ax)
+    heights = draw_law(ax, law, own.tolerance, _name(own))
+    ax.axvline(own.estimate, _BASE, _TOP, color=ink(), linewidth=1.2, label="estimate")
+    if interval is None:
+        ax.plot([], [], " ", label=f"no interval: {run.failed_share:.0%} of resamples failed")
+    else:
+        low, high = (float(np.ravel(end)[own.index]) for end in interval)
+        name = interval_name(interval, own.curve(query.method, query.scale)[0].method)
+        _draw_interval(ax, low, high, interval.alternative, name)
+    label_axes(ax, quantity(run.traits, run.shape, own.index), heights)
+    return _finished(ax)
+
+
+def normal_quantiles(
+    result: Result, *, component: int | str | None = None, ax: Axes | None = None
+) -> Axes:
+    """The replicates' quantiles against the normal law's, to show skewness, tails and atoms.
+
+    The line is the law that the normal interval assumes: estimate + z * standard error. Of over
+    10,000 replicates, a selection is drawn that is even in z. The arguments are as in `replicates`.
+    """
+    from scipy.special import ndtri
+
+    check_axes(ax)
+    own = _component(result, component)
+    values, masses = own.replicates.values, own.replicates.weights
+    if masses is None:
+        masses = np.full(len(values), 1 / len(values))
+    # From whichever end is nearer, since 1 - p would round the rarest outcomes away.
+    below, above = masses.cumsum() - masses / 2, masses[::-1].cumsum()[::-1] - masses / 2
+    z = np.where(below < above, ndtri(below), -ndtri(above))
+    if len(z) > _MOST_POINTS:
+        chosen = np.unique(z.searchsorted(np.linspace(z[0], z[-1], _MOST_POINTS)))
+        z, values = z[chosen], values[chosen]
+    ax = axes(ax)
+    ax.plot(z, values, "o", color=MAIN, markersize=2.5, markeredgewidth=0, label=_name(own))
+    line = own.estimate + own.standard_error * z[[0, -1]]
+    ax.plot(z[[0, -1]], line, color=ACCENT, linewidth=1.2, label="normal law about the estimate")
+    label_axes(ax, "standard normal quantile", quantity(own.traits, own.run.shape, own.index))
+    legend(ax, "upper left")
+    return ax
+
+
+def null_distribution(
+    test: Significance, *, component: int | None = None, ax: Axes | None = None
+) -> Axes:
+    """A test's null distribution, with the observed statistic and its p-value.
+
+    Parameters
+    ----------
+    test
+        From `rs.permutation_test`, `rs.bootstrap_test` or `Regression.test`.
+    component, ax
+        As in `replicates`; components go by position.
+    """
+    check_axes(ax)
+    check_kind(test, "test", Significance, "rs.permutation_test or rs.bootstrap_test")
+    index = read_component(component, np.shape(test.statistic))
+    values = test.null_distribution.reshape(len(test.null_distribution), -1)[:, index]
+    observed, pvalue = np.ravel(test.statistic)[index], np.ravel(test.pvalue)[index]
+    finite = values[np.isfinite(values)]
+    rounding = 1e-9 * np.ptp(np.quantile(finite, [0.01, 0.99])) if len(finite) else 0.0
+    ax = axes(ax)
+    heights = draw_law(
+        ax, Distribution(values), rounding, f"{'exact ' * test.exact}null distribution"
+    )
+    label = f"observed {observed:.4g} (p = {pvalue:.3g})"
+    ax.axvline(observed, 0, _TOP, color=ACCENT, linewidth=1.8, label=label)
+    label_axes(ax, "test statistic", heights)
+    return _finished(ax)
+
+
+def _component(result: Result, component: int | str | None) -> Component:
+    run = run_of(result)
+    return Component(run, read_component(component, run.shape, run.traits.names), None)
+
+
+def _name(own: Component) -> str:
+    if own.design.rescale != 1:
+        return "replicates, rescaled"
+    return "replicates" if own.run.centre[own.index] == own.estimate else "replicates, recentred"
+
+
+def _draw_interval(ax: Axes, low: float, high: float, alternative: str, name: str) -> None:
+    """A bar under the law. An open side stops at an arrow, just past all else that is drawn."""
+    ends = np.array([low, high])
+    is_open = np.isinf(ends) | [alternative == "less", alternative == "greater"]
+    for end in ends[~is_open]:
+        ax.axvline(end, _BASE / 2, _TOP, color=ACCENT, linestyle=":", linewidth=1)
+    drawn = np.array([*ax.dataLim.intervalx, *ends[~is_open]])
+    drawn = drawn[np.isfinite(drawn)]
+    margin = 0.05 * (np.ptp(drawn) or abs(drawn[0]) or 1)
+    ends = np.clip(ends, drawn.min() - margin, drawn.max() + margin)
+    style: dict[str, Any] = {"color": ACCENT, "transform": ax.get_xaxis_transform()}
+    ax.plot(ends, [_BASE / 2] * 2, linewidth=4, solid_capstyle="butt", label=name, **style)
+    for side in np.flatnonzero(is_open):
+        ax.plot(ends[side], _BASE / 2, "<>"[side], markersize=8, **style)
+
+
+def _finished(ax: Axes) -> Axes:
+    tallest = ax.dataLim.y1 if ax.dataLim.y1 > 0 else 1.0
+    whole = 1.03 * tallest / (_TOP - _BASE)
+    ax.set_ylim(-_BASE * whole, (1 - _BASE) * whole, auto=None)
+    legend(ax, "upper right")
+    return ax

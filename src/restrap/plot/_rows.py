@@ -1,0 +1,175 @@
+"""Plots of what single rows do to a statistic."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._api.influence import Influence
+from .._api.result import Result
+from .._api.run import Run
+from .._base.scheme import BATCH_NUMBERS, count_indices
+from .._base.types import Bools, Floats
+from .._engine.planes import jackknife_slopes
+from .._engine.routes import gather_route
+from .._intervals.distribution import Distribution
+from ._canvas import MAIN, MUTED, axes, check_axes, label_axes
+from ._choices import check_kind, quantity, read_component, run_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_NAMED_ROWS = 3
+_MOST_STEMS = 500
+_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+_MOST_CELLS = 10**8  # rows times resamples, at a byte each
+_FEWEST_MISSES = 20  # below it, no replicate lies beyond the 5% point
+
+
+def influence(found: Influence, *, component: int | None = None, ax: Axes | None = None) -> Axes:
+    """Each row's influence value, with the three largest numbered.
+
+    Parameters
+    ----------
+    found
+        From `rs.influence`. Rows are numbered as in its `values`.
+    component, ax
+        As in `replicates`; components go by position.
+    """
+    check_axes(ax)
+    check_kind(found, "found", Influence, "rs.influence")
+    index = read_component(component, np.shape(found.estimate))
+    values = found.values.reshape(len(found.values), -1)[:, index]
+    rows, crowded = np.arange(len(values)), len(values) > _MOST_STEMS
+    ax = axes(ax)
+    ax.plot(rows, values, "o", color=MAIN, markersize=1.5 if crowded else 4, rasterized=crowded)
+    if not crowded:
+        ax.vlines(rows, 0, values, color=MAIN, alpha=0.5, linewidth=1)
+    ax.axhline(0, color=MUTED, linewidth=0.8)
+    for row in _largest(values):
+        _annotate(ax, str(row), row, values[row], above=values[row] > 0)
+    ax.locator_params(axis="x", integer=True)
+    ax.margins(y=0.1)
+    label_axes(ax, "row", "influence")
+    return ax
+
+
+def jackknife_after_bootstrap(
+    result: Result, *, component: int | str | None = None, ax: Axes | None = None
+) -> Axes:
+    """How the bootstrap distribution would change without each row.
+
+    The resamples that miss a row are a bootstrap of the other rows. Their quantiles, less their
+    mean, are drawn against that row's jackknife influence; dashed lines are those of all resamples.
+    A row at which the curves pinch together accounts for much of the spread. The three most
+    influential rows are numbered as in the caller's data.
+
+    Parameters
+    ----------
+    result
+        From the ordinary bootstrap of rows in memory. A built-in statistic is computed again on
+        real resamples, since its fast route keeps none.
+    component, ax
+        As in `replicates`.
+    """
+    check_axes(ax)
+    run = run_of(result)
+    index = read_component(component, run.shape, run.traits.names)
+    _check_ordinary(run)
+    samples = range(len(run.samples))
+    slopes = np.concatenate([jackknife_slopes(run.job.estimator, s)[:, index] for s in samples])
+    if not np.isfinite(slopes).all():
+        raise ValueError(
+            f"{run.traits.label} is undefined when some row is left out, so rows have no jackknife "
+            "influence; use rs.plot.replicates"
+        )
+    values, masses, missed = _replay(run, index)
+    if missed.sum(axis=1).min() < (1 if run.design.complete else _FEWEST_MISSES):
+        raise ValueError(
+            f"some row is missing from only {missed.sum(axis=1).min()} usable resamples, too few "
+            "for quantiles; draw more with result.extend(1000)"
+        )
+    each = np.array([_quantiles(values[m], None if masses is None else masses[m]) for m in missed])
+    order, ax = slopes.argsort(kind="stable"), axes(ax)
+    for level, own, overall in zip(_LEVELS, each.T, _quantiles(values, masses), strict=True):
+        ax.plot(slopes[order], own[order], "o-", color=MAIN, markersize=3, linewidth=0.8)
+        ax.axhline(overall, color=MUTED, linestyle="--", linewidth=0.8, zorder=0)
+        beside = ax.get_yaxis_transform()
+        ax.text(1.01, overall, f"{level:.0%}", transform=beside, va="center", fontsize="small")
+    names = _row_names(run)
+    for place, row in enumerate(sorted(_largest(slopes), key=slopes.__getitem__)):
+        above = place % 2 == 0  # neighbours take turns, or their names would collide
+        _annotate(ax, names[row], slopes[row], each[row, -1 if above else 0], above)
+    ax.margins(0.08, 0.1)
+    name = quantity(run.traits, run.shape, index)
+    label_axes(ax, f"the row's influence on {name}", "centred quantiles without the row")
+    return ax
+
+
+def _check_ordinary(run: Run) -> None:
+    if not run.has_rows:
+        raise ValueError(
+            "the jackknife-after-bootstrap needs the rows, which a result from a stream or from "
+            "Dask does not hold; run rs.bootstrap on data in memory"
+        )
+    if not run.design.ordinary or any(sampler.ragged for sampler in run.job.samplers):
+        raise ValueError(
+            "the jackknife-after-bootstrap needs rows that were drawn one by one with replacement; "
+            "run rs.bootstrap with the default scheme"
+        )
+    rows = sum(sample.n for sample in run.samples)
+    if rows * run.count > _MOST_CELLS:
+        raise ValueError(
+            f"{rows:,} rows by {run.count:,} resamples pass this plot's limit of {_MOST_CELLS:,}; "
+            "use fewer resamples, or rs.influence(...).plot()"
+        )
+
+
+def _replay(run: Run, index: int) -> tuple[Floats, Floats | None, Bools]:
+    """Usable replicates, their probabilities, and by (row, replicate) whether it was missed."""
+    job = run.job.lenient()
+    values = run.draws.values
+    if job.estimator.takes_counts or job.estimator.shortcut(job.samplers, False):
+        values = job.collect(gather_route(job.estimator, job.samplers, False), 0, run.count).values
+    step = BATCH_NUMBERS // max(sample.n for sample in run.samples) + 1
+    spans = [(first, min(first + step, run.count)) for first in range(0, run.count, step)]
+    missed = np.vstack(
+        [
+            np.hstack([count_indices(each.indices(*span), each.sample.n).T == 0 for span in spans])
+            for each in job.samplers
+        ]
+    )
+    usable, masses = np.isfinite(values).all(axis=1), job.probabilities(run.count)
+    return values[usable, index], None if masses is None else masses[usable], missed[:, usable]
+
+
+def _quantiles(values: Floats, masses: Floats | None) -> list[float]:
+    law = Distribution(values, None if masses is None else masses / masses.sum())
+    mean = float(np.average(values, weights=masses))
+    return [law.quantile(level) - mean for level in _LEVELS]
+
+
+def _row_names(run: Run) -> list[str]:
+    return [
+        f"data[{which}][{row}]" if len(run.samples) > 1 else str(row)
+        for which, sample in enumerate(run.samples)
+        for row in (range(sample.n) if sample.kept is None else np.flatnonzero(sample.kept))
+    ]
+
+
+def _largest(values: Floats) -> list[int]:
+    rows = np.argsort(-np.abs(values), kind="stable")[:_NAMED_ROWS]
+    return [int(row) for row in rows if values[row]]
+
+
+def _annotate(ax: Axes, text: str, x: float, y: float, above: bool) -> None:
+    ax.annotate(
+        text,
+        (x, y),
+        xytext=(0, 5 if above else -5),
+        textcoords="offset points",
+        ha="center",
+        va="bottom" if above else "top",
+        fontsize="small",
+    )

@@ -1,0 +1,94 @@
+"""Plots for judging a scheme."""
+
+from __future__ import annotations
+
+import itertools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._api.iterators import resamples
+from .._base.arguments import check_count
+from .._base.inputs import read_samples
+from .._base.scheme import Scheme
+from .._base.seeds import Rng
+from .._schemes.rate import Rate
+from ._canvas import ACCENT, MAIN, MUTED, axes, check_axes, ink, label_axes, label_rows, legend
+from ._choices import check_kind
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_SERIES = 40
+
+
+def rate(found: Rate, *, ax: Axes | None = None) -> Axes:
+    """The spread of subsample estimates against their size, on log scales, with the fitted line.
+
+    Points that bend away from the line mean that no one rate fits these sizes.
+
+    Parameters
+    ----------
+    found
+        From `rs.estimate_rate`.
+    ax
+        As in `replicates`.
+    """
+    check_axes(ax)
+    check_kind(found, "found", Rate, "rs.estimate_rate")
+    sizes, logs, ax = np.array(found.sizes), found.log_spreads, axes(ax)
+    across = np.repeat(sizes, logs.shape[1])
+    ax.plot(across, np.exp(logs).ravel(), ".", color=MUTED, label="between a pair of quantiles")
+    ax.plot(sizes, np.exp(logs.mean(axis=1)), "o", color=MAIN, label="geometric mean")
+    line = np.exp(found.intercept - found.exponent * np.log(sizes))
+    ax.plot(sizes, line, color=ACCENT, zorder=1, label=f"fit: exponent {found.exponent:.2f}")
+    ax.set(xscale="log", yscale="log")
+    ax.set_xticks(sizes, map(str, found.sizes))
+    ax.set_xticks([], minor=True)
+    label_axes(ax, "subsample size", "spread of the estimates")
+    ax.margins(y=0.15)
+    legend(ax, "upper right")
+    return ax
+
+
+def resampled_series(
+    data: Any,
+    scheme: Scheme,
+    *,
+    n_resamples: int = 3,
+    rng: Rng = None,
+    nan_policy: str = "raise",
+    ax: Axes | None = None,
+) -> Axes:
+    """A series above a few of its resamples, all on one scale.
+
+    If the data stand out from the resamples, the scheme misses some of their structure.
+
+    Parameters
+    ----------
+    data
+        One series.
+    scheme, n_resamples, rng, nan_policy
+        As in `rs.resamples`, for up to 40 resamples.
+    ax
+        As in `replicates`.
+    """
+    check_axes(ax)
+    count = check_count(n_resamples, "n_resamples")
+    if count > _MOST_SERIES:
+        raise ValueError(f"n_resamples must be at most {_MOST_SERIES} to be legible; got {count}")
+    (sample,) = read_samples(data, True, nan_policy)
+    if sample.width != 1:
+        raise ValueError(f"data has {sample.width} columns; pass the one series to draw")
+    drawn = resamples(data, scheme, n_resamples=count, rng=rng, nan_policy=nan_policy)
+    series = [sample.columns[0], *(np.ravel(each) for each in itertools.islice(drawn, count))]
+    step = 1.1 * (np.ptp(np.concatenate(series)) or abs(series[0][0]) or 1)
+    shifts = -step * np.arange(len(series))
+    ax = axes(ax, (6.4, min(1 + 0.85 * len(series), 12)))
+    for number, (values, shift) in enumerate(zip(series, shifts, strict=True)):
+        ax.plot(values + shift, color=MAIN if number else ink(), linewidth=1)
+    names = ["data", *(f"resample {number}" for number in range(1, len(series)))]
+    label_rows(ax, series[0].mean() + shifts, names)
+    ax.grid(axis="y", alpha=0.3)
+    label_axes(ax, "time", "")
+    return ax
