@@ -1,0 +1,39 @@
+"""When a resample's value counts as equal to the observed one."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._base.sample import Sample
+from .._base.types import Floats
+from .._engine.summaries import tie_tolerance_by_group
+from ._arguments import Array
+
+_ENOUGH_FOR_A_SPREAD = 128
+
+
+def tolerance(arrays: Sequence[Array], observed: Array, values: Array) -> Floats:
+    """The engine's rule, for each slice by itself. `values` is by (resample, ...)."""
+    found = np.zeros(observed.shape)
+    if observed.dtype.kind != "f":
+        return found
+    centre = _finite(observed)
+    some = _finite(values[:: max(1, len(values) // _ENOUGH_FOR_A_SPREAD)])
+    # A median, since a ratio can be enormous on a few resamples.
+    spread = np.sort(np.abs(some - centre), axis=0)[len(some) // 2]
+    slices = arrays[0].shape[:-1]
+    by_slice = observed.shape[max(0, observed.ndim - len(slices)) :] == slices
+    columns = math.prod(slices) if by_slice else 1
+    for array in arrays:
+        if array.dtype.kind in "biuf":
+            table = Sample((_finite(array).reshape(columns, -1).T,))
+            own = tie_tolerance_by_group(
+                table, centre.reshape(-1, columns), spread.reshape(-1, columns)
+            )
+            found = np.maximum(found, own.reshape(observed.shape))
+    return found
+
+
+def _finite(array: Array) -> Floats:
+    return np.where(np.isfinite(array), array, 0).astype(np.float64, copy=False)
