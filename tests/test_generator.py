@@ -77,3 +77,11 @@ def test_binomial_with_ten_billion_trials():
     out = np.empty(200_000, np.int64)
     variates.fill_binomial(KEY, np.full_like(out, 10**10), 0.3, out)
     assert stats.kstest(out, stats.norm(3e9, np.sqrt(2.1e9)).cdf).pvalue > FALSE_ALARM
+
+
+def test_normal_variates_follow_their_law_into_the_tail():
+    out = np.empty((400, 20_000))
+    variates.fill_normal(KEY, 0, out)
+    edges = np.concatenate([[-np.inf], np.arange(-4.6, 4.61, 0.02), [np.inf]])
+    assert_frequencies(np.histogram(out, edges)[0], np.diff(stats.norm.cdf(edges)))
+    assert abs(np.corrcoef(out[:, 1:].ravel(), out[:, :-1].ravel())[0, 1]) < 5 / out.size**0.5

@@ -302,3 +302,38 @@ def test_new_rows_are_matched_by_column_name():
     assert_allclose(fit.curve(Frame(b=[5], a=[2])).estimate, fit.estimate @ [1, 2, 5])
     with pytest.raises(ValueError, match="the fit has"):
         fit.curve(Frame(a=[1], c=[2]))
+
+
+def test_a_few_huge_null_values_make_no_ties():
+    x, y = (np.random.default_rng(seed).gamma(2, size=4) for seed in (0, 1))
+    plain, steep = (
+        rs.permutation_test((x, y), statistic, alternative="greater").pvalue
+        for statistic in (rs.stats.difference("mean"), lambda a, b: np.exp(30 * (a - b).mean()))
+    )
+    assert steep == plain < 1
+
+
+def test_one_column_does_not_blunt_another():
+    x, y = (np.random.default_rng(seed).gamma(2, size=4) for seed in (0, 1))
+    tables = tuple(np.column_stack([each, each + 1e15]) for each in (x, y))
+    difference = rs.stats.difference("mean")
+    assert rs.permutation_test(tables, difference).pvalue[0] == pytest.approx(26 / 35)
+    assert rs.permutation_test((x, y), difference).pvalue == pytest.approx(26 / 35)
+
+
+@pytest.mark.parametrize("name", ["var", "skew", "kurtosis"])
+def test_arrangements_far_from_the_data_keep_their_digits(name):
+    x, twin = np.random.default_rng(0).gamma(2, size=6) + 1e6, BUILT_INS[name][1]
+    for data, wrap, kind in (
+        (x, lambda f: f, "paired"),
+        ((x[:3], x[3:] - 1e6), rs.stats.difference, "independent"),
+        ((x, x[::-1] - 1e6), rs.stats.difference, "paired"),
+    ):
+        ours, plain = (rs.permutation_test(data, wrap(f), kind=kind) for f in (name, twin))
+        np.testing.assert_allclose(ours.null_distribution, plain.null_distribution, 1e-6, 1e-2)
+
+
+def test_data_with_few_digits_left_are_not_degenerate():
+    x = np.random.default_rng(0).normal(size=60)
+    near, far = (rs.bootstrap(x + shift, "mean", rng=1).interval("bca") for shift in (0, 1e14))
+    np.testing.assert_allclose(np.subtract(far, 1e14), near, atol=0.05)

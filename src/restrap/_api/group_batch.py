@@ -45,7 +45,7 @@ class GroupBatch:
             self.bias, self.standard_error = summaries.by_group(
                 self.values, self.estimate, self.repeats
             )
-            tolerance = summaries.tie_tolerance_by_group(table, self.estimate, self.standard_error)
+            tolerance = summaries.tie_tolerance([table], self.estimate, self.standard_error, True)
             unit = np.where(self.standard_error > 0, self.standard_error, 1.0)
             self.acceleration = deletion.acceleration(estimator, [None], unit)
         self.own_error = self.standard_error

@@ -17,7 +17,7 @@ from .._base.types import Floats, Value
 from .._engine.job import Job, checked_estimate
 from .._engine.progress import Progress, read_progress
 from .._engine.routes import batch_route
-from .._engine.summaries import tie_tolerance
+from .._engine.summaries import tie_tolerance, typical_deviation
 from .._intervals.studentized import pivots
 from .._schemes.arrangements import Arrangements, Regroupings, Repairings, Swaps, pool
 from .._schemes.iid import IID
@@ -275,8 +275,8 @@ def _conclude(
         if failed > MOST_FAILED * count:
             raise ValueError(f"{message} Make it defined on every one") from exception
         warn(f"{message} They were dropped.", FailedResamplesWarning)
-    spread = np.ptp(np.where(np.isinf(null), estimator.estimate, null), axis=0) / 4
-    tolerance = tie_tolerance(job.samples, estimator.estimate, spread)
+    spread = typical_deviation(null, estimator.estimate)
+    tolerance = tie_tolerance(job.samples, estimator.estimate, spread, job.statistic._by_column)
     pvalue = sides.pvalue(estimator.estimate, null, tolerance, exact)
     return _outcome(estimator.estimate, pvalue, null, estimator.shape, exact, failed, seed)
 

@@ -34,6 +34,7 @@ class Run:
         self.seed, self.samples, self.design = seed, job.samples, job.design
         self.schemes = tuple(sampler.scheme for sampler in job.samplers)
         self.units = tuple(sampler.units for sampler in job.samplers)
+        self.by_column = job.statistic._by_column
         self.has_errors, self.errors_at_hand = job.has_errors, job.errors_at_hand
         self._take(job.estimator, draws, job.probabilities(len(draws.values)))
 
@@ -44,6 +45,8 @@ class Run:
         self.values, _, self.probabilities = self._kept(draws)
         self.n_failed = self.count - len(self.values)
         self.cause = f"It is undefined when {estimator.undefined_when}."
+        if estimator.undefined_when == Estimator.undefined_when:
+            self.cause = "It returned NaN or infinity on those."
         if draws.exception is not None:
             self.cause = f"The first error was {type(draws.exception).__name__}: {draws.exception}."
         self._nested: dict[tuple[str, int], Kept] = {}
@@ -106,7 +109,7 @@ class Run:
         arrays = [array for sample in self.samples for array in sample.arrays]
         if self.design.from_model:
             return [False] * self.estimate.size
-        if self.traits.kind == "unknown" or any(a.shape[1:] != self.shape for a in arrays):
+        if not self.by_column or any(a.shape[1:] != self.shape for a in arrays):
             return [all(map(is_binary, arrays))] * self.estimate.size
         columns = zip(*(array.reshape(len(array), -1).T for array in arrays), strict=True)
         return [all(map(is_binary, own)) for own in columns]
@@ -195,7 +198,9 @@ class Run:
 
     @lazy
     def tolerance(self) -> Floats:
-        return summaries.tie_tolerance(self.samples, self.estimate, self.standard_error)
+        return summaries.tie_tolerance(
+            self.samples, self.estimate, self.standard_error, self.by_column
+        )
 
     def add_note(self, note: str) -> None:
         self.standing_cautions += (note,)

@@ -38,6 +38,7 @@ class TalliedRun(Run):
         self.seed, self.samples = seed, [tally.witnesses for tally in tallies]
         self.schemes, self._job = (scheme,) * len(tallies), None
         estimator = statistic._bind(self.samples)
+        self.by_column = statistic._by_column
         self.features = estimator.feature_sets
         self.errors_at_hand = not keyed and all(map(is_narrow, self.features))
         self.has_errors = self.errors_at_hand or redraw is not None

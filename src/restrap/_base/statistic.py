@@ -107,7 +107,7 @@ class Estimator(ABC):
     samples: Sequence[Sample]
     traits: Traits
     shape: tuple[int, ...]  # of the output, as the user sees it
-    undefined_when = "it is NaN or infinite"
+    undefined_when = "it returns NaN or infinity"
     compiled = True  # whether it releases the GIL for most of its work
     takes_counts = False  # whether it has `at_counts`
     has_errors = False  # whether it can fill `Draws.errors`

@@ -10,7 +10,7 @@ from .._base.types import Arrays
 
 _CALL_COST = 5000.0  # nanoseconds, for a light Python function
 # Gathered rows are read straight back, so a batch should stay in the cache.
-_GATHER_INFLATION = BATCH_NUMBERS // 2**16
+_GATHER_INFLATION = BATCH_NUMBERS // 2**17
 
 
 def choose_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool) -> Source[Draws]:

@@ -47,23 +47,49 @@ def root_sum_of_squares(parts: Floats) -> Floats:
     return root
 
 
-def tie_tolerance(samples: Sequence[Sample], estimate: Floats, spread: Floats) -> Floats:
+def tie_tolerance(
+    samples: Sequence[Sample], estimate: Floats, spread: Floats, by_column: bool = False
+) -> Floats:
     """How far rounding in the data and in the statistic can move a replicate.
 
     The replicates' spread times sqrt(n) is the statistic's response to the data's whole range.
+    With `by_column`, the last axis of the estimate answers to the arrays' columns.
     """
+    if by_column and estimate.size > 1 and estimate.size % samples[0].arrays[0][0].size == 0:
+        tables = [array.reshape(len(array), -1) for each in samples for array in each.arrays]
+        width = tables[0].shape[1]
+        if all(table.shape[1] == width for table in tables):
+            own = np.max([_response(table) for table in tables], axis=0)
+            slack: Floats = np.minimum(_TIE * own, 0.01) * spread.reshape(-1, width)
+            return _own_rounding(estimate, spread) + slack.ravel()
     response = max(
         sample.n**0.5 * max(abs(low), abs(high)) / (high - low) if high > low else 0.0
         for sample in samples
         for low, high in sample.ranges
     )
-    return _TIE * np.abs(estimate) + min(_TIE * response, 0.01) * spread
+    return _own_rounding(estimate, spread) + min(_TIE * response, 0.01) * spread
 
 
-def tie_tolerance_by_group(table: Sample, estimate: Floats, spread: Floats) -> Floats:
-    """The same, where each column of the table's arrays is a sample by itself."""
-    arrays = np.array(table.arrays)
-    reach = np.ptp(arrays, axis=1)
-    response = table.n**0.5 * np.abs(arrays).max(axis=1) / np.where(reach > 0, reach, np.inf)
-    slack: Floats = np.minimum(_TIE * response.max(axis=0), 0.01) * spread
-    return _TIE * np.abs(estimate) + slack
+def _response(table: Floats) -> Floats:
+    low, high = table.min(axis=0), table.max(axis=0)
+    with np.errstate(over="ignore"):
+        reach = np.where(high > low, high - low, np.inf)
+    response: Floats = np.maximum(-low, high) / reach * len(table) ** 0.5
+    return response
+
+
+def _own_rounding(estimate: Floats, spread: Floats) -> Floats:
+    """Less where that would swallow a spread of a few last places, which is real."""
+    slack = _TIE * np.abs(estimate)
+    if (spread > 100 * slack).all():
+        return slack
+    return np.where(spread > slack / 10, np.clip(spread / 100, slack / 64, slack), slack)
+
+
+def typical_deviation(values: Floats, centre: Floats) -> Floats:
+    """A spread along the first axis that a few enormous values cannot inflate."""
+    some = values[:: max(1, len(values) // 1024)]
+    with np.errstate(all="ignore"):
+        distances = np.nan_to_num(np.abs(some - centre), posinf=0)
+    typical: Floats = np.sort(distances, axis=0)[len(some) // 2]
+    return typical

@@ -13,7 +13,6 @@ from .._base.seeds import resolve_seed, root_key
 from .._engine.job import Job, check_room
 from .._engine.routes import batch_route
 from .._schemes.arrangements import Swaps
-from ..stats._lookup import BY_NAME
 from . import _ties
 from ._arguments import Array, check_one_length, read_arrays, read_batch, read_option, read_whole
 from ._arrangements import Rearranging, rearranging
@@ -22,7 +21,6 @@ from ._function import Function, check_same_shape, read_vectorized
 from ._results import DegenerateWarning, PermutationTestResult
 from ._seeds import read_generator
 
-_CENTRAL_MOMENTS = [BY_NAME[name] for name in ("var", "std", "skew", "kurtosis")]
 _SCIPY_TIE = 100  # times the dtype's epsilon, relative to the observed value
 
 
@@ -114,19 +112,12 @@ def _observed_and_null(
     count = plan.arrangements.count
     if job and kind == "pairings":  # these built-ins ignore order
         return function.observed, np.repeat(function.observed[np.newaxis], count, axis=0)
-    if job and _keeps_its_digits(job):
+    if job:
         flips = Swaps(job.samples, job.key, count)
         null = job.collect(batch_route(job.estimator, flips.batch), 0, count).values
         observed = like_observed(job.estimator.estimate[np.newaxis], function)[0]
         return observed, like_observed(null, function)
     return function.observed, function.replicate(plan.rows, 0, count, plan.sources)
-
-
-def _keeps_its_digits(job: Job) -> bool:
-    """Moments are taken about the data's centre, which may be far from that of their negatives."""
-    return job.statistic not in _CENTRAL_MOMENTS or all(
-        max(low, -high) <= high - low for low, high in job.samples[0].ranges
-    )
 
 
 def _pvalue(

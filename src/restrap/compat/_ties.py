@@ -7,10 +7,8 @@ import numpy as np
 
 from .._base.sample import Sample
 from .._base.types import Floats
-from .._engine.summaries import tie_tolerance_by_group
+from .._engine.summaries import tie_tolerance, typical_deviation
 from ._arguments import Array
-
-_ENOUGH_FOR_A_SPREAD = 128
 
 
 def tolerance(arrays: Sequence[Array], observed: Array, values: Array) -> Floats:
@@ -19,18 +17,14 @@ def tolerance(arrays: Sequence[Array], observed: Array, values: Array) -> Floats
     if observed.dtype.kind != "f":
         return found
     centre = _finite(observed)
-    some = _finite(values[:: max(1, len(values) // _ENOUGH_FOR_A_SPREAD)])
-    # A median, since a ratio can be enormous on a few resamples.
-    spread = np.sort(np.abs(some - centre), axis=0)[len(some) // 2]
+    spread = typical_deviation(_finite(values), centre)
     slices = arrays[0].shape[:-1]
     by_slice = observed.shape[max(0, observed.ndim - len(slices)) :] == slices
     columns = math.prod(slices) if by_slice else 1
     for array in arrays:
         if array.dtype.kind in "biuf":
             table = Sample((_finite(array).reshape(columns, -1).T,))
-            own = tie_tolerance_by_group(
-                table, centre.reshape(-1, columns), spread.reshape(-1, columns)
-            )
+            own = tie_tolerance([table], centre.ravel(), spread.ravel(), by_column=True)
             found = np.maximum(found, own.reshape(observed.shape))
     return found
 

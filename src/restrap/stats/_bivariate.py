@@ -17,6 +17,7 @@ class Covariance(MomentStatistic):
     """Divides by n - 1, as `numpy.cov` does."""
 
     _label = "cov"
+    _ignores_level = True
     _width = 2
     _monomials = ((0,), (1,), (0, 1))
 
@@ -36,6 +37,7 @@ class Covariance(MomentStatistic):
 @dataclass(frozen=True)
 class Correlation(MomentStatistic):
     _label = "corr"
+    _ignores_level = True
     _width = 2
     _monomials = ((0,), (1,), (0, 0), (1, 1), (0, 1))
     _bounds = (-1.0, 1.0)

@@ -273,6 +273,7 @@ class PairedMoments(MomentStatistic):
     def __init__(self, contrast: Contrast, first: MomentEstimator, second: MomentEstimator) -> None:
         self.contrast, self.sides = contrast, (first, second)
         (a,), (b,) = first.features, second.features
+        self._ignores_level = first.formula._ignores_level
         self.split = len(a.monomials)
         self.features: Features = a.beside(b)
 

@@ -45,6 +45,7 @@ class MomentStatistic(Statistic):
     _scale: ClassVar[str | None] = None
     _undefined_when: ClassVar[str] = "it overflows"
     _keep_zero: ClassVar[bool] = False  # see Features
+    _ignores_level = False  # whether adding a number to a column leaves it as it is
 
     @abstractmethod
     def _value(self, m: Floats, units: Units) -> Floats:
@@ -168,10 +169,20 @@ class MomentEstimator(Estimator):
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         return self.from_moments(
             [
-                features.moments(self.formula._columns(batch), spread=errors)
+                self._moments_of_rows(features, batch, errors)
                 for features, batch in zip(self.features, resamples, strict=True)
             ]
         )
+
+    def _moments_of_rows(self, features: Features, batch: Arrays, spread: bool) -> Moments:
+        columns = self.formula._columns(batch)
+        if self.formula._ignores_level:
+            # A resample far from the data, as when signs are flipped, is moved to their centre.
+            offsets = columns[..., 0] - features.centres
+            far = np.abs(offsets * features.scales) > 16
+            if far.any():
+                columns = columns - np.where(far, offsets, 0)[..., np.newaxis]
+        return features.moments(columns, spread=spread)
 
     def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
         with np.errstate(all="ignore"):
@@ -208,8 +219,7 @@ class MomentEstimator(Estimator):
         def draw(start: int, stop: int) -> Moments:
             if by_counts:
                 return features.moments(weights=sampler.counts(start, stop), spread=spread)
-            columns = self.formula._columns(sampler.resamples(start, stop))
-            return features.moments(columns, spread=spread)
+            return self._moments_of_rows(features, sampler.resamples(start, stop), spread)
 
         numbers = features.groups * features.width * (features.n if by_counts else sampler.size)
         return Source(draw, 3.0 * numbers, 2 * numbers, sampler.block)

@@ -94,6 +94,7 @@ class Sum(MomentStatistic):
 class Variance(MomentStatistic):
     ddof: int = 0
     _label = "var"
+    _ignores_level = True
     _monomials = ((0,), (0, 0))
     _bounds = (0.0, math.inf)
     _scale = "log"
@@ -131,6 +132,7 @@ class StandardDeviation(Variance):
 @dataclass(frozen=True)
 class Skewness(MomentStatistic):
     _label = "skew"
+    _ignores_level = True
     _monomials: ClassVar[tuple[Monomial, ...]] = ((0,), (0, 0), (0, 0, 0))
     _undefined_when = "the values are all equal"
 
@@ -155,6 +157,7 @@ class Kurtosis(MomentStatistic):
     """Excess kurtosis: 0 for a normal law."""
 
     _label = "kurtosis"
+    _ignores_level = True
     _monomials = ((0,), (0, 0), (0, 0, 0), (0, 0, 0, 0))
     _bounds = (-2.0, math.inf)
     _undefined_when = "the values are all equal"
