@@ -19,6 +19,9 @@ lint: $(VENV)/built $(VENV)/group-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(VENV)/group-docs
+	$(BIN)/mkdocs build -f .ci/mkdocs.yml
+
 package: $(VENV)/group-package
 	rm -rf dist
 	$(BIN)/python -m build -q

@@ -11,11 +11,8 @@ os.environ["MPLBACKEND"] = "Agg"
 
 
 @pytest.fixture(autouse=True)
-def figures(request):
-    """Closes them after each test. The page on plots is skipped without the packages it uses."""
-    if request.node.name == "test_page[plots.md]":
-        pytest.importorskip("matplotlib")
-        pytest.importorskip("pandas")
+def figures():
+    """Closes them after each test."""
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")

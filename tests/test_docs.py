@@ -3,6 +3,7 @@
 import doctest
 import importlib
 import pkgutil
+import re
 import runpy
 from pathlib import Path
 
@@ -21,6 +22,10 @@ PAGES = [
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page):
+    for package in re.findall(
+        r"^>>> import (pandas|matplotlib|dask)", page.read_text("utf-8"), re.M
+    ):
+        pytest.importorskip(package)
     failed, tried = doctest.testfile(str(page), False, optionflags=FLAGS, encoding="utf-8")
     assert tried and not failed
 
