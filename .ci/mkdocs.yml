@@ -43,6 +43,7 @@ nav:
       - reproducibility.md
   - Reference:
       - formulas.md
+      - methods.md
       - coverage.md
       - speed.md
       - api.md

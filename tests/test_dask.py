@@ -135,3 +135,14 @@ def test_a_cluster_gives_the_local_bits_and_survives_lost_workers(tmp_path_facto
         np.testing.assert_array_equal(remote.replicates, threaded.replicates)
         assert remote.interval() == threaded.interval()
     assert all((folder / "died").exists() for folder in folders[:2])
+
+
+def test_columns_of_a_shuffled_frame_keep_their_rows():
+    a = np.arange(2000.0)
+    frame = dd.from_pandas(pd.DataFrame({"k": a % 200, "x": a, "y": 2 * a}), 8).shuffle("k")
+    assert rs.bootstrap((frame.x, frame.y), "cov", n_resamples=9).estimate == pytest.approx(
+        2 * a.var(ddof=1)
+    )
+    for apart in (lambda: rs.regression(frame[["x"]], frame.y), lambda: rs.Cluster(frame.k)):
+        with pytest.raises(TypeError, match=r"dask\.compute"):
+            apart()

@@ -217,7 +217,7 @@ def test_open_ends_and_long_seeds_survive_json():
     ("labels", "expected"),
     [
         ([datetime.date(2020, 1, 2)] * 4, "2020-01-02"),
-        (np.full(4, np.datetime64("2020-01-02", "ns")), "2020-01-02T00:00:00.000000000"),
+        (np.full(4, np.datetime64("2020-01-02", "ns")), "2020-01-02T00:00:00"),
         ([("a", np.int64(1), datetime.date(2020, 1, 2))] * 4, ["a", 1, "2020-01-02"]),
         ([np.inf] * 4, "inf"),
         ([b"ab"] * 4, "ab"),

@@ -62,7 +62,7 @@ def test_too_many_is_refused(n):
 
 
 def test_what_cannot_be_exact():
-    with pytest.raises(ValueError, match="needs the IID scheme"):
+    with pytest.raises(ValueError, match="needs IID or Subsample"):
         rs.bootstrap(X, "mean", scheme=rs.Smoothed(), n_resamples="exact")
     with pytest.raises(ValueError, match="every resample"):
         rs.bootstrap(X, "mean", n_resamples="exact").extend(5)

@@ -1,5 +1,6 @@
 """bootstrap_by, wide tables, and Bayesian weights for plain functions."""
 
+import datetime
 import pickle
 import warnings
 
@@ -139,6 +140,15 @@ def test_bayesian_weights_for_a_plain_function():
     assert_same_law(result.replicates, stats.beta(3, 7).rvs(3000, random_state=1))
     unbiased = rs.bootstrap(x, lambda v: v.var(ddof=1), scheme=scheme, n_resamples=99, rng=1)
     assert unbiased.standard_error > 0
-    for grows_or_shrinks in (lambda v: v.sum(), stats.sem):
+    for grows_or_shrinks in (lambda v: (v - 0.3).sum(), stats.sem, lambda v: v.var() / len(v)):
         with pytest.raises(ValueError, match="number of rows"):
             rs.bootstrap(x, grows_or_shrinks, scheme=scheme, n_resamples=9)
+
+
+def test_dates_as_labels_any_error_and_pickles():
+    days = np.datetime64("2020-01-01") + np.arange(8) // 4
+    with pytest.warns(rs.FailedResamplesWarning):
+        groups = rs.bootstrap_by([5, 6, 7, 8, 1, 2, 1, 2], days, lambda v: v[v > 3][0], rng=1)
+    assert "IndexError" in groups.skipped[datetime.date(2020, 1, 2)]
+    assert groups[days[0]].estimate == groups[datetime.date(2020, 1, 1)].estimate == 5
+    assert pickle.loads(pickle.dumps(groups)).interval("basic") == groups.interval("basic")

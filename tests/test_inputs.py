@@ -282,3 +282,25 @@ def test_importing_restrap_loads_numpy_alone():
     heavy = "scipy", "pandas", "polars", "pyarrow", "matplotlib", "dask", "tqdm"
     script = f"import sys, restrap; print([name for name in {heavy} if name in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+def test_a_function_that_uses_the_index_is_refused():
+    frame = pd.DataFrame({"x": [1.0, 2, 3, 10, 20, 30]}, index=list("aaabbb"))
+    for statistic in (
+        lambda f: f.groupby(level=0).x.mean().max(),
+        lambda f: f.loc["a"].x.mean(),
+        rs.stats.of_means(lambda m: m[..., 0], lambda f: f.x * (f.index == "a")),
+    ):
+        with pytest.raises(ValueError, match="reset_index"):
+            rs.bootstrap(frame, statistic)
+
+
+def test_unusual_columns_reach_a_function_whole():
+    big = [2**60 + i for i in range(14)]
+    objects = pd.DataFrame({"id": big, "flag": COLUMNS["flag"]}, dtype=object)
+    assert rs.bootstrap(objects, lambda f: f[f.flag].id.nunique(), **FEW).estimate == 7
+    for dtype in (pl.Int128, pl.Decimal(30, 0)):
+        frame = pl.DataFrame({"id": pl.Series(big).cast(dtype)})
+        assert rs.bootstrap(frame, lambda f: f["id"].n_unique(), **FEW).estimate == 14
+    views = pa.table({"arm": pa.array(COLUMNS["arm"], pa.string_view()), "x": VALUES})
+    assert rs.bootstrap(views, mean_of_arm_a, **FEW).estimate == mean_of_arm_a(views)

@@ -213,3 +213,23 @@ def test_ties_in_decimal_data_count_as_ties():
         expected = rs.bootstrap(whole, statistic, rng=1).interval("bca")
         found = rs.bootstrap(1000 + whole / 10, statistic, rng=1).interval("bca")
         assert_allclose((np.array(found) - 1000) * 10, expected, atol=1e-8)
+
+
+def test_a_given_standard_error_or_acceleration():
+    x = np.random.default_rng(0).exponential(size=30)
+    result, z = rs.bootstrap(x, "mean", rng=1), 1.959963984540054
+    normal = result.interval("normal", standard_error=0.5)
+    np.testing.assert_allclose(normal, x.mean() + np.array([-z, z]) / 2)
+    on_logs = result.interval("normal", standard_error=0.5, scale="log")
+    np.testing.assert_allclose(on_logs, x.mean() * np.exp(np.array([-z, z]) / 2 / x.mean()))
+    usual = np.subtract(result.interval("symmetric"), x.mean())
+    doubled = result.interval("symmetric", standard_error=2 * x.std() / 30**0.5)
+    np.testing.assert_allclose(np.subtract(doubled, x.mean()), 2 * usual)
+    assert result.interval("bca", acceleration=0) == result.interval("bc")
+    of_influences = rs.influence(x, "mean").acceleration  # for a mean, the jackknife's too
+    np.testing.assert_allclose(
+        result.interval("bca", acceleration=of_influences), result.interval("bca")
+    )
+    for options in ({"acceleration": 0}, {"standard_error": 0}, {"standard_error": [1, 2]}):
+        with pytest.raises(ValueError, match=next(iter(options))):
+            result.interval("normal", **options)

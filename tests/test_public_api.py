@@ -53,9 +53,7 @@ def test_nothing_promised_has_changed():
 
 def test_nothing_is_public_by_accident():
     assert set(public_api()) - set(SNAPSHOT.read_text().splitlines()) == set()
-    assert {name for name in vars(rs) if name[0] != "_"} - {"capi", "compat", "plot"} == set(
-        rs.__all__
-    )
+    assert {name for name in vars(rs) if name[0] != "_"} - {"capi"} <= set(rs.__all__)
 
 
 if __name__ == "__main__":

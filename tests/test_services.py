@@ -190,7 +190,7 @@ def test_a_callback_hears_of_progress_on_the_calling_thread():
 def test_a_callback_cancels(call):
     before = threading.active_count()
     with pytest.raises(rs.Cancelled):
-        call(progress=lambda done, total: False)
+        call(progress=lambda done, total: np.bool_(done < 0))
     assert threading.active_count() == before
     with pytest.raises(TypeError, match="progress must be"):
         call(progress="yes")

@@ -2,6 +2,7 @@
 
 import copy
 import datetime
+import functools
 import pickle
 
 import numpy as np
@@ -178,3 +179,26 @@ def test_a_bad_chunk_leaves_the_stream_as_it_was():
     for statistic in ("median", lambda x: x.mean(), rs.stats.difference("mad")):
         with pytest.raises(ValueError, match="function of means"):
             rs.Stream(statistic)
+
+
+def test_a_sum_with_keys_is_refused():
+    with pytest.raises(ValueError, match="sum over clusters"):
+        rs.Stream("sum").update([1, 2, 3], keys=[1, 1, 2])
+
+
+@pytest.mark.parametrize(
+    "features",
+    [
+        lambda c: lambda x: x > c,
+        lambda c: lambda x, c=c: x > c,
+        lambda c: functools.partial(np.less, c),
+    ],
+)
+def test_functions_merge_only_with_the_same_values_bound(features):
+    def stream(limit, seed):
+        statistic = rs.stats.of_means(lambda m: m[..., 0], features(limit))
+        return rs.Stream(statistic, n_resamples=9, rng=seed).update(range(10))
+
+    assert stream(1.5, 1).merge(stream(1.5, 2)).n_rows == 20
+    with pytest.raises(ValueError, match="same statistic"):
+        stream(1.5, 1).merge(stream(2.5, 2))

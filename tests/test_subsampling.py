@@ -118,3 +118,11 @@ def test_two_samples_are_subsampled_in_proportion():
 def test_refusals(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_every_subset():
+    x = 2.0 ** np.arange(10)
+    result = rs.bootstrap(x, "mean", scheme=rs.Subsample(3), n_resamples="exact")
+    expected = np.mean(list(itertools.combinations(x, 3)), axis=1)
+    np.testing.assert_allclose(np.sort(result.replicates), np.sort(expected))
+    assert result.interval().mc_error == (0, 0)

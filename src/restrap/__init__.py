@@ -47,8 +47,7 @@ from ._schemes.subsample import Subsample
 from ._schemes.weights import Balanced, Bayesian, Poisson
 
 if _TYPE_CHECKING:
-    from . import compat as compat
-    from . import plot as plot
+    from . import compat, plot
 else:
 
     def __getattr__(name: str) -> object:
@@ -103,6 +102,7 @@ __all__ = [
     "bootstrap",
     "bootstrap_by",
     "bootstrap_test",
+    "compat",
     "coverage",
     "estimate_rate",
     "get_include",
@@ -111,6 +111,7 @@ __all__ = [
     "instruction_set",
     "jackknife",
     "permutation_test",
+    "plot",
     "regression",
     "resamples",
     "stats",

@@ -121,12 +121,14 @@ def _run_the_rest(
         report(len(members) + len(skipped))
         try:
             run = _announced(grouping, group)
-        except ValueError as error:
+        except MemoryError:
+            raise
+        except Exception as error:
             error.add_note(f"This was in group {name!r}.")
             if grouping.plan.strict:
                 raise
-            first_error, skipped[name] = first_error or error, str(error)
-            remarks.add(group, [f"Skipped, because {error}."], FailedResamplesWarning)
+            first_error, skipped[name] = first_error or error, _reason(error)
+            remarks.add(group, [f"Skipped, because {skipped[name]}."], FailedResamplesWarning)
             continue
         if shape is not None and run.shape != shape:
             raise ValueError(
@@ -142,6 +144,10 @@ def _run_the_rest(
     if first_error is not None and not members:
         raise first_error
     return skipped
+
+
+def _reason(error: Exception) -> str:
+    return str(error) if type(error) is ValueError else f"of {type(error).__name__}: {error}"
 
 
 def _announced(grouping: Grouping, group: int) -> Run:

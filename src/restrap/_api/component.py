@@ -15,6 +15,9 @@ _INNER_FOR_LEVELS = 500
 class Component:
     """Implements `Evidence`."""
 
+    given_error: float | None = None
+    given_acceleration: float | None = None
+
     def __init__(self, run: Run, index: int, inner: int | None) -> None:
         self.run, self.index, self.inner = run, index, inner
         self.traits, self.design = run.traits, run.design
@@ -38,6 +41,8 @@ class Component:
         return Distribution(values, self.run.probabilities, self.design.complete)
 
     def acceleration(self) -> float:
+        if self.given_acceleration is not None:
+            return self.given_acceleration
         return float(self.run.acceleration[self.index])
 
     def studentizing(self) -> Studentizing:
@@ -51,7 +56,7 @@ class Component:
             draws.values[:, j],
             draws.errors[:, j],
             float(run.centre[j]),
-            float(run.own_error[j]),
+            self.given_error or float(run.own_error[j]),
             draws.probabilities,
         )
 

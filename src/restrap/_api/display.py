@@ -13,7 +13,6 @@ from .._intervals.distribution import Distribution
 from .component import Component
 from .effort import centre_is_quick, default_is_quick
 from .group_batch import GroupBatch, GroupComponent
-from .grouping import Grouping
 from .naming import component_label, describe_schemes, one_line
 from .query import Query
 from .remarks import Remarks
@@ -66,7 +65,9 @@ def result_table(run: Run) -> Table:
 
 
 def groups_table(
-    grouping: Grouping,
+    run_of: Callable[[int], Run],
+    schemes: Sequence[Scheme],
+    resamples: int | str,
     labels: Sequence[Any],
     members: Sequence[Run | tuple[GroupBatch, int]],
     standing: Sequence[str],
@@ -81,17 +82,21 @@ def groups_table(
         if isinstance(member, Run):
             figures = _of_run(member, index, notes, place)
         else:
-            component = GroupComponent(*member, None, grouping.run)
+            component = GroupComponent(*member, None, run_of)
             bias = float(member[0].bias[member[1]])
             figures = _figures(component, bias, "auto", notes, place)
         own = (component_label(traits.names, shape, index),) if shape else ()
         return Line((labels[group], *own), *figures)
 
-    plan, headings = grouping.plan, ("group", "") if shape else ("group",)
-    count = f"n_resamples={plan.rule!r}" if plan.rule else f"{plan.count:,} resamples each"
+    headings = ("group", "") if shape else ("group",)
+    count = (
+        f"{resamples:,} resamples each"
+        if isinstance(resamples, int)
+        else f"n_resamples={resamples!r}"
+    )
     details = [f"{len(labels):,} group{'s' * (len(labels) > 1)}", count]
     total = len(labels) * size
-    return _table(traits.label, grouping.schemes, details, headings, total, line, notes)
+    return _table(traits.label, schemes, details, headings, total, line, notes)
 
 
 def _table(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._base.labels import plain_time
 from .._base.problems import FailedResamplesWarning
 from .._base.types import Floats
 from .._intervals.scales import Function
@@ -44,22 +45,31 @@ class Groups(Mapping[Any, Result]):
         skipped: dict[Any, str],
         notes: tuple[str, ...],
     ) -> None:
-        self._grouping, self._members, self._skipped = grouping, members, skipped
+        self._members, self._skipped, self._seed = members, skipped, grouping.seed
+        self._schemes, self._resamples = grouping.schemes, grouping.plan.rule or grouping.plan.count
+        # Only batches need it again, and theirs is a built-in, which a pickle can hold.
+        self._grouping = grouping if grouping.most_in_a_batch else None
         self._numbers, self._notes = {labels[group]: group for group in members}, notes
         first = next(iter(members.values()))
         self._shape = first.shape if isinstance(first, Run) else ()
         self._traits = (first if isinstance(first, Run) else first[0]).traits
 
     def __getitem__(self, label: Any) -> Result:
+        label = plain_time(label)
         if label in self._skipped:
             raise KeyError(f"group {label!r} was skipped: {self._skipped[label]}")
         member = self._members[self._numbers[label]]
-        return Result(
-            member if isinstance(member, Run) else self._grouping.run(self._numbers[label])
-        )
+        return Result(member if isinstance(member, Run) else self._run_of(self._numbers[label]))
+
+    def _run_of(self, group: int) -> Run:
+        assert self._grouping is not None
+        return self._grouping.run(group)
 
     def __contains__(self, label: object) -> bool:
-        return label in self._numbers
+        return plain_time(label) in self._numbers
+
+    __eq__ = object.__eq__  # as for a Result
+    __hash__ = object.__hash__
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._numbers)
@@ -80,7 +90,7 @@ class Groups(Mapping[Any, Result]):
     @property
     def seed(self) -> int:
         """Passed as `rng` to `rs.bootstrap_by`, it repeats these results."""
-        return self._grouping.seed
+        return self._seed
 
     @property
     def estimate(self) -> Floats:
@@ -124,7 +134,7 @@ class Groups(Mapping[Any, Result]):
         rows: list[Row | None] = []
         for place, member in enumerate(self._members.values()):
             if not isinstance(member, Run):
-                component = GroupComponent(*member, query.inner, self._grouping.run)
+                component = GroupComponent(*member, query.inner, self._run_of)
                 rows.append(query.ends(component, remarks, place))
                 continue
             check_method(member, query.method)
@@ -161,7 +171,7 @@ class Groups(Mapping[Any, Result]):
         members = self._members.values()
         return {
             "labels": [plain_label(label) for label in self],
-            **as_dict(self, self._traits, self._grouping.schemes, interval),
+            **as_dict(self, self._traits, self._schemes, interval),
             "n_resamples": [(m if isinstance(m, Run) else m[0]).count for m in members],
             "n_failed": [m.n_failed if isinstance(m, Run) else 0 for m in members],
             "skipped": [
@@ -193,7 +203,7 @@ class Groups(Mapping[Any, Result]):
                 for j in range(member.estimate.size):
                     yield None if member.too_many_failed else Component(member, j, inner)
             else:
-                yield GroupComponent(*member, inner, self._grouping.run)
+                yield GroupComponent(*member, inner, self._run_of)
 
     def plot(
         self,
@@ -209,7 +219,14 @@ class Groups(Mapping[Any, Result]):
         return forest(self, method, confidence_level, alternative, ax=ax)
 
     def _table(self) -> Table:
-        return groups_table(self._grouping, self.labels, list(self._members.values()), self._notes)
+        return groups_table(
+            self._run_of,
+            self._schemes,
+            self._resamples,
+            self.labels,
+            list(self._members.values()),
+            self._notes,
+        )
 
     def __repr__(self) -> str:
         return self._table().text()

@@ -25,7 +25,14 @@ from .._schemes.subsets import Subsets
 from ..stats._lookup import StatisticLike
 from .interval import shaped, shaped_rows
 from .plain import plain_numbers, plain_seed
-from .request import SchemeLike, read_null, read_problem, read_schemes, read_workers, with_clusters
+from .request import (
+    SchemeLike,
+    read_by_component,
+    read_problem,
+    read_schemes,
+    read_workers,
+    with_clusters,
+)
 from .run import MOST_FAILED, Run
 
 if TYPE_CHECKING:
@@ -210,7 +217,7 @@ def bootstrap_test(
     )
     checked_estimate(job.estimator)
     if name is None:
-        value, shape = read_null(null, job.estimator.shape), job.estimator.shape
+        value, shape = read_by_component(null, "null", job.estimator.shape), job.estimator.shape
         return compare_with_value(job, Run.start(job, seed, count).announce(), value, sides, shape)
 
     pooled = pool(samples)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from . import cautions
 from .component import Component
 from .interval import Ends, Interval, shaped, tail_probability
 from .remarks import Remarks
+from .request import read_by_component
 from .run import Run
 
 # The method used, the ends, and their Monte Carlo errors.
@@ -77,9 +78,8 @@ class Query(NamedTuple):
 def check_method(run: Run, method: str) -> None:
     valid = run.design.methods
     if valid is not None and method not in ("auto", *valid):
-        scheme = ", ".join(dict.fromkeys(type(each).__name__ for each in run.schemes))
         raise ValueError(
-            f"the {method} interval is not valid under this {scheme} scheme; use one of: "
+            f"the {method} interval is not valid {run.setting}; use one of: "
             f"auto, {', '.join(valid)}"
         )
 
@@ -102,9 +102,31 @@ def gather_ends(
     return Interval(low, high, used, query.level, query.alternative, Ends(*errors), notes)
 
 
-def read_interval(run: Run, query: Query) -> Interval:
-    remarks, places = _begin(run, query), range(run.estimate.size)
-    rows = [query.ends(Component(run, j, query.inner), remarks, j) for j in places]
+def read_given(method: str, shape: tuple[int, ...], error: Any, acceleration: Any) -> Floats:
+    """By component, the one constant that the user gives this method."""
+    for name, value, methods in (
+        ("standard_error", error, ("normal", "studentized", "symmetric")),
+        ("acceleration", acceleration, ("bca",)),
+    ):
+        if value is not None and method not in methods:
+            raise ValueError(f"{name} is only for these methods: {', '.join(methods)}")
+    if error is None:
+        return read_by_component(acceleration, "acceleration", shape)
+    errors = read_by_component(error, "standard_error", shape)
+    if (errors <= 0).any():
+        raise ValueError(f"standard_error must be positive; got {error!r}")
+    return errors
+
+
+def read_interval(run: Run, query: Query, given: Floats | None = None) -> Interval:
+    remarks, rows = _begin(run, query), []
+    for j in range(run.estimate.size):
+        component = Component(run, j, query.inner)
+        if given is not None and query.method == "bca":
+            component.given_acceleration = float(given[j])
+        elif given is not None:
+            component.given_error = float(given[j])
+        rows.append(query.ends(component, remarks, j))
     return gather_ends(rows, run.shape, query, remarks)
 
 

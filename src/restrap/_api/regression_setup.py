@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.conversion import column_names, number_or_array, to_floats
-from .._base.frames import Frame, present
+from .._base.frames import Frame, check_index_unused, present
 from .._base.labels import Labels
 from .._base.lazy import lazy
 from .._base.problems import warn
@@ -75,6 +75,12 @@ class Setup:
     def residuals(self) -> Floats:
         if self.model is None:
             return self.factored.residuals
+        model = self.model
+        check_index_unused(
+            lambda x: to_floats(model(x[0], self.y.copy(), x[1]), "the output of model"),
+            [self.x] * 2,
+            [self.frame] * 2,
+        )
         residuals = self.y - Refit(self.model, self.x, self.x, self.frame)(self.y.copy())
         if not np.isfinite(residuals).all():
             raise ValueError("model gave NaN or infinity on the data itself")

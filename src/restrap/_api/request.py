@@ -59,11 +59,12 @@ def _read_scheme(scheme: object) -> Scheme:
     raise TypeError(f"scheme must be a scheme such as rs.IID(); got {scheme!r:.60}")
 
 
-def read_null(null: Any, shape: tuple[int, ...]) -> Floats:
-    """By component."""
-    value = number_or_array(null, "null")
+def read_by_component(given: Any, name: str, shape: tuple[int, ...]) -> Floats:
+    value = number_or_array(given, name)
     if value.shape not in ((), shape) or not np.isfinite(value).all():
-        raise ValueError(f"null must be one finite number, or one for each component; got {null!r}")
+        raise ValueError(
+            f"{name} must be one finite number, or one for each component; got {given!r}"
+        )
     return np.broadcast_to(value, shape).ravel()
 
 

@@ -13,8 +13,8 @@ from .diagnosis import Diagnosis, diagnose
 from .display import result_table
 from .export import as_dict, as_frame, frame_index
 from .interval import Interval, shaped, shaped_rows
-from .query import Query, read_interval, read_pvalue
-from .request import read_null
+from .query import Query, read_given, read_interval, read_pvalue
+from .request import read_by_component
 from .run import Run
 
 if TYPE_CHECKING:
@@ -114,6 +114,8 @@ class Result:
         *,
         scale: str | tuple[Function, Function] | None = None,
         n_inner: int | None = None,
+        standard_error: ArrayLike | None = None,
+        acceleration: ArrayLike | None = None,
     ) -> Interval:
         """A confidence interval for each component.
 
@@ -133,9 +135,16 @@ class Result:
         n_inner
             Inner resamples of each resample, where a method needs them: by default 500 to
             calibrate, and 100 to studentize a statistic with no formula for its standard error.
+        standard_error
+            The estimate's own, in place of ours, for "normal", "studentized" and "symmetric".
+        acceleration
+            For "bca", in place of the jackknife's or the model's.
         """
         query = Query.read(method, confidence_level, alternative, scale, n_inner)
-        return read_interval(self._run, query)
+        if standard_error is None and acceleration is None:
+            return read_interval(self._run, query)
+        given = read_given(query.method, self._run.shape, standard_error, acceleration)
+        return read_interval(self._run, query, given)
 
     def pvalue(
         self,
@@ -153,7 +162,7 @@ class Result:
         A tail is never reported as smaller than 1 / (B + 1), except by "normal" or exact results.
         """
         query = Query.read(method, alternative=alternative, scale=scale, n_inner=n_inner)
-        return read_pvalue(self._run, read_null(null, self._run.shape), query)
+        return read_pvalue(self._run, read_by_component(null, "null", self._run.shape), query)
 
     def extend(self, n: int) -> "Result":
         """A new result with `n` more resamples, equal to one run of that many from the start."""

@@ -28,6 +28,9 @@ class Kept(NamedTuple):
 
 class Run:
     has_rows = True  # whether `samples` are the data, and not only witnesses of them
+    advice = (
+        "Make the statistic defined on every resample, or keep rare groups in with rs.Stratified"
+    )
 
     def __init__(self, job: Job, seed: int, draws: Draws) -> None:
         self._job: Job | None = job
@@ -47,6 +50,8 @@ class Run:
         self.cause = f"It is undefined when {estimator.undefined_when}."
         if estimator.undefined_when == Estimator.undefined_when:
             self.cause = "It returned NaN or infinity on those."
+        if self.design.may_be_empty:
+            self.cause = f"A resample can be empty. {self.cause}"
         if draws.exception is not None:
             self.cause = f"The first error was {type(draws.exception).__name__}: {draws.exception}."
         self._nested: dict[tuple[str, int], Kept] = {}
@@ -76,6 +81,11 @@ class Run:
         if self.n_failed:
             run.cause = self.cause
         return run
+
+    @property
+    def setting(self) -> str:
+        names = dict.fromkeys(type(each).__name__ for each in self.schemes)
+        return f"under this {', '.join(names)} scheme"
 
     def detach(self) -> "Run":
         self._job = self.job.detached()
@@ -136,8 +146,8 @@ class Run:
     def check_enough_survive(self) -> None:
         if self.too_many_failed:
             raise ValueError(
-                f"{self.failure} With over {MOST_FAILED:.0%} gone, the rest would mislead. Make "
-                "the statistic defined on every resample, or keep rare groups in with rs.Stratified"
+                f"{self.failure} With over {MOST_FAILED:.0%} gone, the rest would mislead. "
+                + self.advice
             )
 
     @property

@@ -115,7 +115,7 @@ class Stream:
             ]
         samples = [given._featured(sample) if sample.n else sample for sample in raw]
         statistic = prefer_built_in(given._on_features(), samples)
-        check_layout(statistic, samples, "a Stream")
+        check_layout(statistic, samples, "a Stream", keys is not None)
         layouts = tuple(sample.layout if sample.n else None for sample in samples)
         with self._lock:
             seen = self._joined_by(layouts, keys is not None, statistic, "this chunk")

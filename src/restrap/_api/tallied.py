@@ -12,7 +12,9 @@ from .._base.scheme import Design, Scheme
 from .._base.statistic import Draws, Statistic
 from .._base.types import Floats
 from .._engine.job import checked_estimate
+from .._engine.pieces import refuse_keyed_sums
 from .._engine.tally import Tally, is_narrow
+from .._schemes.iid import IID
 from .run import Kept, Run
 
 # Reads the data again, for this many resamples, with standard errors if the flag is set.
@@ -23,6 +25,7 @@ _NUDGE = 0.01  # standard errors, the step for differentiating
 
 class TalliedRun(Run):
     has_rows = False
+    advice = "Give it more rows, or more keys"
 
     def __init__(
         self,
@@ -38,12 +41,16 @@ class TalliedRun(Run):
         self.seed, self.samples = seed, [tally.witnesses for tally in tallies]
         self.schemes, self._job = (scheme,) * len(tallies), None
         estimator = statistic._bind(self.samples)
+        if keyed:
+            refuse_keyed_sums(estimator)
         self.by_column = statistic._by_column
         self.features = estimator.feature_sets
         self.errors_at_hand = not keyed and all(map(is_narrow, self.features))
         self.has_errors = self.errors_at_hand or redraw is not None
         self.design = Design(
-            methods=(*_PLAIN, *("studentized", "symmetric") * self.has_errors), ordinary=True
+            methods=(*_PLAIN, *("studentized", "symmetric") * self.has_errors),
+            ordinary=True,
+            may_be_empty=redraw is None,
         )
         self.units = tuple(_clusters(tally) if keyed else tally.n for tally in tallies)
         observed = self._moments(tallies, "observed", False)
@@ -133,6 +140,12 @@ class TalliedRun(Run):
             "this needs the rows again, which a result from a stream or from Dask does not hold; "
             "run again on the data, with the n_resamples that you want"
         )
+
+    @property
+    def setting(self) -> str:
+        if self.keyed:
+            return "for a stream with keys"
+        return "for Dask data" if self.schemes[0] == IID() else "for this stream"
 
     def detach(self) -> Run:
         return self

@@ -95,7 +95,17 @@ def describe_position(index: Iterable[Any]) -> str:
 
 
 def plain_array(source: Any) -> np.ndarray[Any, Any]:
-    """`np.asarray`, which by itself fills in the nulls of Arrow's dictionaries."""
+    """`np.asarray`, which by itself fills in the nulls of Arrow's dictionaries, for one."""
+    if hasattr(type(source), "to_delayed"):
+        # Computed one by one, two columns of a shuffled frame need not keep their rows together.
+        raise TypeError(
+            "only rs.bootstrap's data may be a Dask collection; here, call dask.compute on all the "
+            "arguments together first"
+        )
+    if type(source).__module__.startswith("polars") and "Int128" in str(
+        getattr(source, "dtype", "")
+    ):
+        return np.array(source.to_list(), object)
     values = getattr(getattr(source, "type", None), "value_type", None)
     if values is not None and hasattr(source.type, "index_type"):
         source = source.cast(values)

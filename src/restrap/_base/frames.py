@@ -3,7 +3,7 @@
 A column of anything but numbers stays in a store, and the table holds each row's place there.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,11 +22,15 @@ class Frame:
     labels: Any
     plain: tuple[type, ...]  # what each column of numbers is turned back into
     stores: dict[int, Any]  # by column
+    index: Any = None  # the labels of the data's rows, which resamples do not carry
 
     def restore(self, table: Floats) -> Any:
         """With its rows numbered from 0."""
         columns = [self._column(j, values) for j, values in enumerate(table.T)]
         return self.library.build(self.labels, columns)
+
+    def of_rows(self, rows: Any) -> "Frame":
+        return self if self.index is None else replace(self, index=self.index[rows])
 
     def _column(self, j: int, values: Floats) -> Any:
         if self.plain[j] is float:
@@ -59,7 +63,10 @@ def read_frame(source: Any, library: Library, name: str, any_column: bool) -> tu
         kind = bool if "bool" in dtype else np.int64 if dtype.lstrip("u")[:3] == "int" else float
         try:
             table[:, j] = column_to_floats(column, name, labels[j])
-            rounded = kind is np.int64 and (np.abs(table[:, j]) >= 2**53).any()
+            if dtype == "object" and isinstance(next(iter(column.dropna()), 0), bool | np.bool_):
+                kind = bool
+            exact = not dtype.startswith(("float", "double", "halffloat"))
+            rounded = exact and (np.abs(table[:, j]) >= 2**53).any()
             stored = any_column and (rounded or dtype.startswith(_CATEGORICAL))
         except (TypeError, ValueError):
             if not any_column:
@@ -69,7 +76,7 @@ def read_frame(source: Any, library: Library, name: str, any_column: bool) -> tu
             table[:, j] = np.where(library.missing(column), np.nan, np.arange(len(table)))
             stores[j] = library.joined([column])
         plain.append(np.int64 if stored else kind)
-    return table, Frame(library, labels, tuple(plain), stores)
+    return table, Frame(library, labels, tuple(plain), stores, library.own_index(source))
 
 
 def share_stores(tables: Sequence[Floats], frames: Sequence[Frame | None]) -> list[Frame | None]:
@@ -92,6 +99,37 @@ def check_exchangeable(frames: Sequence[Frame | None]) -> None:
     if len(stores) > 1 or len(labels) > 1:
         raise ValueError(
             "the data frames need the same columns, in the same order and of the same types"
+        )
+
+
+def check_index_unused(
+    call: Callable[[list[Any]], Floats], arrays: Sequence[Floats], frames: Sequence[Frame | None]
+) -> None:
+    """Resamples are numbered from 0, which must make no difference to the user's function."""
+    pairs = list(zip(arrays, frames, strict=False))
+    if not any(f and f.index is not None and len(f.index) == len(a) for a, f in pairs):
+        return
+
+    def value(indexed: bool) -> Floats | None:
+        given = present([array.copy() for array in arrays], frames)
+        for place, (array, frame) in enumerate(pairs if indexed else ()):
+            if frame and frame.index is not None and len(frame.index) == len(array):
+                given[place].index = frame.index
+        try:
+            return call(given)
+        except Exception:
+            return None
+
+    def same(a: Floats | None, b: Floats | None) -> bool:
+        if a is None or b is None:
+            return a is b
+        return a.shape == b.shape and np.allclose(a, b, rtol=1e-9, atol=0, equal_nan=True)
+
+    indexed, plain = value(True), value(False)
+    if indexed is not None and not same(indexed, plain) and same(plain, value(False)):
+        raise ValueError(
+            "the function's value depends on the data frame's index, which resamples do not keep; "
+            "make it a column with reset_index()"
         )
 
 

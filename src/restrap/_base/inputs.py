@@ -111,7 +111,9 @@ def _join(parts: Sequence[_Part], omit: bool, in_pieces: bool) -> Sample:
             _refuse_unusable(part, omit)
             complete = np.asarray(~np.isnan(part.values).reshape(len(part.values), -1).any(axis=1))
             kept = complete if kept is None else kept & complete
+    frames = [part.frame for part in parts]
     if kept is not None:
+        frames = [frame and frame.of_rows(kept) for frame in frames]
         arrays = [array[kept] for array in arrays]
     if len(arrays[0]) < 2 and not in_pieces:
         left = "" if kept is None else " once those with missing values are omitted"
@@ -126,7 +128,7 @@ def _join(parts: Sequence[_Part], omit: bool, in_pieces: bool) -> Sample:
         tuple(arrays),
         tuple(part.names for part in parts),
         kept,
-        frames=tuple(part.frame for part in parts),
+        frames=tuple(frames),
     )
 
 

@@ -66,7 +66,7 @@ def read_labels(source: Any, name: str) -> Labels:
         )
     if array.dtype != object:
         values, codes = np.unique(array, return_inverse=True)
-        plain = values if values.dtype.kind in "mM" else values.tolist()
+        plain = map(plain_time, values) if values.dtype.kind in "mM" else values.tolist()
         return Labels(name, codes.astype(np.int64, copy=False), tuple(plain))
     try:
         distinct = list(dict.fromkeys(array))
@@ -76,6 +76,15 @@ def read_labels(source: Any, name: str) -> Labels:
         distinct = sorted(distinct)
     places = {value: place for place, value in enumerate(distinct)}
     return Labels(name, np.fromiter(map(places.get, array), np.int64, len(array)), tuple(distinct))
+
+
+def plain_time(label: Any) -> Any:
+    """NumPy's dates and durations as Python's, where that loses nothing, to hash alike."""
+    if not isinstance(label, np.datetime64 | np.timedelta64):
+        return label
+    coarser = label.astype(f"{label.dtype.kind}8[us]")
+    plain = (coarser if isinstance(label.item(), int) and coarser == label else label).item()
+    return label if isinstance(plain, int) else plain
 
 
 def _is_missing(label: Any) -> bool:

@@ -19,6 +19,10 @@ class Library(ABC):
     def module(self) -> Any:
         return sys.modules.get(self.name) or __import__(self.name)  # as after unpickling
 
+    def own_index(self, frame: Any) -> Any:
+        """Its row labels, unless they are the row numbers."""
+        return None
+
     @abstractmethod
     def split(self, frame: Any) -> tuple[Any, list[Any]]:
         """The columns' labels, and the columns."""
@@ -42,6 +46,10 @@ class Library(ABC):
 
 class Pandas(Library):
     name = "pandas"
+
+    def own_index(self, frame: Any) -> Any:
+        plain = frame.index.equals(self.module.RangeIndex(len(frame))) and not frame.index.name
+        return None if plain else frame.index
 
     def split(self, frame: Any) -> tuple[Any, list[Any]]:
         return frame.columns, [column for _, column in frame.items()]
@@ -107,7 +115,9 @@ class Arrow(Library):
 
     def joined(self, columns: Sequence[Any]) -> Any:
         chunks = [chunk for column in columns for chunk in getattr(column, "chunks", [column])]
-        return self.module.chunked_array(chunks, columns[0].type).combine_chunks()
+        whole = self.module.chunked_array(chunks, columns[0].type)
+        takeable = {"string_view": "large_string", "binary_view": "large_binary"}
+        return whole.cast(takeable.get(str(whole.type), whole.type)).combine_chunks()
 
 
 _LIBRARIES = Pandas(), Polars(), Arrow()

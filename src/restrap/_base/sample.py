@@ -91,7 +91,9 @@ class Sample:
         return tuple(batches)
 
     def take(self, rows: Ints) -> "Sample":
-        return replace(self, arrays=tuple(array[rows] for array in self.arrays), kept=None)
+        frames = tuple(frame and frame.of_rows(rows) for frame in self.frames)
+        arrays = tuple(array[rows] for array in self.arrays)
+        return replace(self, arrays=arrays, kept=None, frames=frames)
 
     def followed_by(self, *others: "Sample") -> "Sample":
         pieces = zip(self.arrays, *(other.arrays for other in others), strict=True)

@@ -90,6 +90,8 @@ class Design:
     fixed_mean: bool = False
     # Whether rows get fractional weights, and there are no resamples to gather.
     fractional: bool = False
+    # Whether a resample can have no rows, and so fail.
+    may_be_empty: bool = False
     # Whether `rescale` is for the usual rate, the square root of n.
     root_n: bool = True
     # What the user must be warned of.
@@ -119,6 +121,7 @@ class Design:
             has_errors=self.has_errors and other.has_errors,
             fixed_mean=self.fixed_mean or other.fixed_mean,
             fractional=self.fractional or other.fractional,
+            may_be_empty=self.may_be_empty or other.may_be_empty,
             root_n=self.root_n and other.root_n,
             notes=self.notes + other.notes,
         )
@@ -176,7 +179,7 @@ class Scheme(ABC):
     def _exact(self) -> "Scheme":
         """The scheme that lists this one's outcomes."""
         raise ValueError(
-            f"n_resamples='exact' needs the IID scheme; under {type(self).__name__} give a number"
+            f"n_resamples='exact' needs IID or Subsample; under {type(self).__name__} give a number"
         )
 
 
@@ -188,6 +191,7 @@ class Sampler:
     """
 
     picks_rows = True
+    replaces = True  # whether a row can be drawn twice
     compiled = True  # whether it mostly runs without the GIL, and calls none of the user's code
     ragged = False  # whether resamples differ in length, and so are gathered one at a time
     independent_rows = True  # if not, standard errors need `error_from_influence`

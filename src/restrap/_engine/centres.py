@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from .._base.scheme import Design, Source
+from .._base.seeds import Purpose, child_key, numpy_generator
 from .._base.statistic import Draws, Traits
-from .._base.types import Floats
+from .._base.types import Floats, Ints
 from . import planes
 from .job import Job
 from .routes import gather_route
@@ -60,23 +61,29 @@ def _at_expected_counts(job: Job) -> Floats:
 
 
 def _on_many_copies(job: Job) -> Floats:
-    """Rounded weights give a function many copies of the rows, on which its value must settle."""
+    """Rounded weights give a function many copies of the rows, which must not change its spread."""
     estimator = job.estimator
+    generator = numpy_generator(child_key((0, 0), Purpose.GROUPING))
 
-    def on(times: int) -> Floats:
-        batches = [sample.as_batch() for sample in job.samples]
-        copies = [tuple(np.concatenate([a] * times, axis=1) for a in batch) for batch in batches]
-        values: Floats = estimator.evaluate(copies).values[0]
+    def on(rows: list[Ints], times: int) -> Floats:
+        pairs = zip(job.samples, rows, strict=True)
+        batch = [tuple(a[np.tile(own, times)][np.newaxis] for a in s.arrays) for s, own in pairs]
+        values: Floats = estimator.evaluate(batch).values[0]
         return values
 
-    many, more = on(32), on(64)
-    rounding = 1e-9 * np.abs(many) + 1e-12 * max(np.abs(each.ranges).max() for each in job.samples)
-    if not (np.abs(more - many) <= 0.04 * np.abs(many - estimator.estimate) + rounding).all():
+    # Every row is in each trial, as it is under the weights.
+    trials = [
+        [np.append(np.arange(s.n), generator.integers(s.n, size=s.n)) for s in job.samples]
+        for _ in range(16)
+    ]
+    few, many = (np.std([on(rows, times) for rows in trials], axis=0) for times in (1, 16))
+    rounding = 1e-9 * np.abs(estimator.estimate)
+    if not ((many <= 2 * few + rounding) & (few <= 2 * many + rounding)).all():
         raise ValueError(
             f"{estimator.traits.label} depends on the number of rows, so Bayesian cannot give it "
             "more; write it as rs.stats.weighted(lambda data, p: ...)"
         )
-    return many
+    return on([np.arange(sample.n) for sample in job.samples], 32)
 
 
 def _extrapolated(job: Job, count: int, mean: Floats, spread: Floats) -> tuple[Floats, Floats]:

@@ -41,6 +41,8 @@ def spread(
     client = dask_client(executor)
     workers = getattr(executor, "_max_workers", None) or usable_cpus()
     if client is not None:
+        if client.status != "running":
+            raise ValueError(f"the executor's Dask client is {client.status}; pass one that runs")
         workers, job = max(1, sum(client.nthreads().values())), _ship(client, job, size)
     pieces = min(stop - start, _TASKS_PER_WORKER * workers)
     spans = list(

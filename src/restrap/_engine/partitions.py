@@ -104,16 +104,19 @@ def _aligned(items: Any) -> list[Any]:
         if isinstance(item, tuple):
             each = [partitions(member) for member in item]
             if len(set(map(len, each))) > 1:
-                raise ValueError("paired Dask collections must be partitioned alike; repartition")
+                raise ValueError(
+                    "paired Dask collections must have the same rows, in the same partitions"
+                )
             return list(zip(*each, strict=True))
         if not hasattr(type(item), "rechunk"):
-            return list(item.to_delayed())
+            # Optimised apart, two columns of one frame could be shuffled differently.
+            return list(item.to_delayed(optimize_graph=len(leaves) == 1))
         if not item.ndim:
             raise TypeError("data must be an array whose rows are observations; got one number")
         chunks: dict[int, Any] = dict.fromkeys(range(1, item.ndim), -1)
         if sum(cuts) == item.shape[0]:  # which unknown lengths, as NaN, are not
             chunks[0] = cuts
-        return list(item.rechunk(chunks).to_delayed().ravel())
+        return list(item.rechunk(chunks).to_delayed(optimize_graph=len(leaves) == 1).ravel())
 
     return partitions(items)
 
@@ -123,6 +126,8 @@ def _leaves(items: Any) -> list[Any]:
 
 
 def _read(statistic: Statistic, nan_policy: str, part: Any, number: int) -> Sample:
+    if len(part) == 1 and not isinstance(part[0], tuple):
+        part = part[0]
     try:
         (sample,) = read_samples(
             part, True, nan_policy, frames=statistic._takes_frames, in_pieces=True

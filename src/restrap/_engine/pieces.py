@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._base.sample import Sample
-from .._base.statistic import Statistic
+from .._base.statistic import Estimator, Statistic
 from ..stats._lookup import equivalent_built_in
 
 
@@ -13,23 +13,47 @@ def refuse_other_statistics(statistic: Statistic, who: str) -> None:
         _refuse(who)
 
 
-def check_layout(statistic: Statistic, samples: Sequence[Sample], who: str) -> None:
+def check_layout(
+    statistic: Statistic, samples: Sequence[Sample], who: str, keyed: bool = False
+) -> None:
     """That the statistic takes such columns. A sample with no rows borrows another's."""
     stand_ins = [
         next((other for other in (own, *samples) if other.n and other.layout == own.layout), None)
         for own in samples
     ]
     found = [each for each in stand_ins if each is not None]
-    if len(found) == len(samples) and not statistic._bind(found).feature_sets:
+    if len(found) < len(samples):
+        return
+    estimator = statistic._bind(found)
+    if not estimator.feature_sets:
         _refuse(who)
+    if keyed:
+        refuse_keyed_sums(estimator)
+
+
+def refuse_keyed_sums(estimator: Estimator) -> None:
+    if estimator.traits.grows_with_n:
+        raise ValueError(
+            "a sum over clusters varies with their number, which a stream cannot count. Use "
+            "'mean', or add up each key's rows and stream those totals without keys"
+        )
 
 
 def check_same_layout(layouts: Sequence[Any], expected: Sequence[Any], who: str) -> None:
     if list(layouts) != list(expected):
         raise ValueError(
-            f"{who} has other columns than what came before: the arrays' shapes past the rows, and "
-            f"their names, are {list(layouts)} and not {list(expected)}"
+            f"{who} has other columns than what came before: {_describe(layouts)}, and not "
+            f"{_describe(expected)}"
         )
+
+
+def _describe(layouts: Sequence[Any]) -> str:
+    arrays = (array for layout in layouts for array in layout or ())
+    words = (
+        f"the columns {names}" if names else f"rows of shape {shape}" if shape else "a vector"
+        for shape, names in arrays
+    )
+    return " with ".join(words) + (f" in {len(layouts)} samples" if len(layouts) > 1 else "")
 
 
 def _refuse(who: str) -> NoReturn:

@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from .._base.extras import require
 from .._base.problems import Cancelled
 
@@ -41,7 +43,8 @@ class Reporter:
 
     def _report(self, done: int) -> None:
         if callable(self.progress):
-            if self.progress(done, self.total) is False:
+            answer = self.progress(done, self.total)
+            if answer is False or answer is np.False_:
                 raise Cancelled(f"the progress function returned False at {done} of {self.total}")
         elif self.bar is not None:
             self.bar.update(done - self.bar.n)

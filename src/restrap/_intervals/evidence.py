@@ -38,6 +38,10 @@ class Evidence(Protocol):
     def standard_error(self) -> float: ...
 
     @property
+    def given_error(self) -> float | None:
+        """The user's own standard error for the estimate."""
+
+    @property
     def traits(self) -> Traits: ...
 
     @property

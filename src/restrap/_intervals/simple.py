@@ -27,8 +27,12 @@ def basic(evidence: Evidence, scale: Scale) -> Curve:
 
 def normal(evidence: Evidence, scale: Scale) -> Curve:
     """The estimate plus a normal quantile times the standard error."""
-    centre, replicates = _on_scale(evidence, scale)
-    spread, spread_error = replicates.spread()
+    if (given := evidence.given_error) is None:
+        centre, replicates = _on_scale(evidence, scale)
+        spread, spread_error = replicates.spread()
+    else:
+        centre, spread_error = estimate_on_scale(evidence, scale), 0.0
+        spread = given * float(scale.slope(evidence.estimate, 1e-5 * given))
 
     def limit(level: float) -> Limit:
         z = normal_quantile(level)

@@ -31,13 +31,14 @@ def unrank_combinations(numbers: Ints, n: int, k: int) -> Ints:
 
 @dataclass(frozen=True)
 class EveryResample(Scheme):
-    """What `n_resamples="exact"` makes of a scheme that draws rows with replacement."""
+    """What `n_resamples="exact"` makes of a scheme that draws rows uniformly."""
 
     drawn: Scheme
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
         drawn = self.drawn._bind(sample, key)
-        sampler = Multisets(drawn.scheme, sample, key, drawn.size)
+        kind = Multisets if drawn.replaces else EverySubset
+        sampler = kind(drawn.scheme, sample, key, drawn.size)
         sampler.design = replace(drawn.design, complete=True)
         return sampler
 
@@ -61,3 +62,20 @@ class Multisets(Listing):
             repeats = np.where(rows[:, j] == rows[:, max(j - 1, 0)], repeats + 1, 1)
             logarithm += np.log((j + 1) / (repeats * self.sample.n))
         return np.exp(logarithm)
+
+
+class EverySubset(Listing):
+    @property
+    def outcomes(self) -> int:
+        return count_combinations(self.sample.n, self.size)
+
+    def inner_scheme(self, replicate: int) -> Scheme:
+        raise ValueError("listed subsets cannot be resampled in turn; give n_resamples a number")
+
+    def pick(self, numbers: Ints) -> Ints:
+        n = self.sample.n
+        if 2 * self.size <= n:
+            return unrank_combinations(numbers, n, self.size)
+        kept = np.ones((len(numbers), n), bool)
+        np.put_along_axis(kept, unrank_combinations(numbers, n, n - self.size), False, axis=1)
+        return kept.nonzero()[1].reshape(len(numbers), self.size).astype(np.int64, copy=False)

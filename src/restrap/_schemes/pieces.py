@@ -3,6 +3,8 @@
 Each function gives the sums of monomials by (monomial, replicate, group). The first is empty.
 """
 
+import datetime
+import decimal
 import hashlib
 import numbers
 from typing import Any
@@ -97,20 +99,23 @@ def _stable_id(key: Any) -> int:
         text = f"bytes {key.hex()}"
     elif isinstance(key, tuple):
         text = f"tuple {[_stable_id(part) for part in key]}"
-    elif isinstance(key, np.datetime64) or hasattr(key, "isoformat"):
+    elif isinstance(key, np.datetime64 | datetime.date):
         text = f"date {_instant(key)}"
     elif type(key).__name__ == "UUID":
         text = f"text {key}"
     else:
         raise TypeError(
-            f"keys must be numbers, text, bytes, dates or tuples of those; got {key!r:.60}"
+            f"keys must be numbers, text, bytes, dates or tuples of those; convert {key!r:.60} "
+            "to text"
         )
     digest = hashlib.blake2b(text.encode(errors="surrogatepass"), digest_size=8).digest()
     return int.from_bytes(digest, "little", signed=True)
 
 
 def _is_number(key: object) -> bool:
-    return isinstance(key, numbers.Real | np.bool_) and not isinstance(key, np.timedelta64)
+    return isinstance(key, numbers.Real | decimal.Decimal | np.bool_) and not isinstance(
+        key, np.timedelta64
+    )
 
 
 def _instant(date: Any) -> str:

@@ -13,6 +13,7 @@ from .._base.scheme import Design, Sampler, Scheme, Trial
 from .._base.series import gap_notes
 from .._base.types import Floats, Key
 from .iid import RESCALED_METHODS, IndependentRows
+from .listed import EveryResample
 from .rate import fit_rate, in_proportion, nested_deviations, size_grid
 from .subsets import ConsecutiveBlocks, RandomSubsets
 
@@ -86,6 +87,11 @@ class Subsample(Scheme):
             return [tuned] * len(lengths)
         size = tuned._steadiest(n, sizes, deviations)
         return [dataclasses.replace(tuned, size=own) for own in in_proportion(size, lengths)]
+
+    def _exact(self) -> Scheme:
+        if self.size is None or self.rate == "estimate":
+            raise ValueError("n_resamples='exact' needs a Subsample with its size and rate given")
+        return self if self.blocks else EveryResample(self)
 
     def _steadiest(self, n: int, sizes: Sequence[int], deviations: Sequence[Floats]) -> int:
         """The size whose interval differs least from its neighbours', relative to its width."""

@@ -12,7 +12,7 @@ from .._core import beta_ranks, subsets
 from .block_sampler import centred_prefix_sums
 from .counted import Law
 from .iid import IID, counted_moments
-from .listed import count_combinations, unrank_combinations
+from .listed import EverySubset
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Subsets(Scheme):
 
 
 class RandomSubsets(Sampler):
+    replaces = False
+
     def indices(self, start: int, stop: int) -> Ints:
         out = np.empty((stop - start, self.size), np.int64)
         subsets.fill_subsets(self.key, start, self.sample.n, out)
@@ -49,20 +51,6 @@ class RandomSubsets(Sampler):
             return out
 
         return Source(draw, 80.0 * (len(ranks) + 1), 4 * len(ranks))
-
-
-class EverySubset(Listing):
-    @property
-    def outcomes(self) -> int:
-        return count_combinations(self.sample.n, self.size)
-
-    def pick(self, numbers: Ints) -> Ints:
-        n = self.sample.n
-        if 2 * self.size <= n:
-            return unrank_combinations(numbers, n, self.size)
-        kept = np.ones((len(numbers), n), bool)
-        np.put_along_axis(kept, unrank_combinations(numbers, n, n - self.size), False, axis=1)
-        return kept.nonzero()[1].reshape(len(numbers), self.size).astype(np.int64, copy=False)
 
 
 class ConsecutiveBlocks(Listing):

@@ -89,7 +89,7 @@ class Poisson(Scheme):
 
 class PoissonCounts(Sampler):
     ragged = True
-    design = Design(ordinary=True)
+    design = Design(ordinary=True, may_be_empty=True)
 
     def counts(self, start: int, stop: int) -> Floats:
         out = np.empty((stop - start, self.size))

@@ -131,7 +131,7 @@ typedef struct {
 
     /* Puts at values[rank] what sorting would, with nothing greater before or less after. */
     int (*select)(double *values, int64_t n, int64_t rank);
-    /* out[count]: numpy.quantile(values, levels). */
+    /* out[count]: numpy.quantile(values, levels), up to rounding. */
     int (*quantiles)(double *values, int64_t n, const double *levels, int64_t count, double *out);
 } restrap_api;
 

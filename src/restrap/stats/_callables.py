@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._base.arguments import check_callable
-from .._base.frames import present
+from .._base.frames import check_index_unused, present
 from .._base.sample import Sample
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
@@ -91,7 +91,9 @@ class PlainEstimator(Estimator):
             for sample in samples
             for _, frame in itertools.zip_longest(sample.arrays, sample.frames)
         ]
-        output = self._call(*(array.copy() for sample in samples for array in sample.arrays))
+        arrays = [array for sample in samples for array in sample.arrays]
+        check_index_unused(lambda given: as_numbers(self._on(given)), arrays, self.frames)
+        output = self._call(*(array.copy() for array in arrays))
         value = as_numbers(output)
         if value.size == 0:
             raise ValueError("the statistic returned an empty array; it must return a number")
@@ -99,7 +101,10 @@ class PlainEstimator(Estimator):
         self.traits = Traits(name_of(function), names=_component_names(output, value))
 
     def _call(self, *arrays: Floats) -> Any:
-        return self.function(*present(arrays, self.frames))
+        return self._on(present(arrays, self.frames))
+
+    def _on(self, given: Sequence[Any]) -> Any:
+        return self.function(*given)
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         batches = [batch for arrays in resamples for batch in arrays]
@@ -113,6 +118,9 @@ class VectorizedEstimator(PlainEstimator):
     """As in SciPy, observations lie along the last axis and resamples along the one before."""
 
     cost_is_guess = False  # its rounding may follow the batch's shape, which must then be fixed
+
+    def __init__(self, function: Callable[..., Any], samples: Sequence[Sample]) -> None:
+        super().__init__(function, [replace(sample, frames=()) for sample in samples])
 
     def _call(self, *arrays: Floats) -> Any:
         return self.function(*(np.moveaxis(array, 0, -1) for array in arrays), axis=-1)
@@ -153,19 +161,21 @@ class WeightedEstimator(PlainEstimator):
         self.traits = replace(self.traits, kind="smooth")
 
     def _at(self, arrays: Sequence[Floats], vectors: Sequence[Floats]) -> Any:
-        arrays = present(arrays, self.frames)
         p = vectors[0] if len(vectors) == 1 else tuple(vectors)
         return self.function(*arrays, p) if self.apart else self.function(tuple(arrays), p)
 
-    def _call(self, *arrays: Floats) -> Any:
-        lengths = [len(array) for array in arrays[: len(self.samples)]]
-        return self._at(arrays, [np.full(n, 1 / n) for n in lengths])
+    def _on(self, given: Sequence[Any]) -> Any:
+        lengths = [len(array) for array in given[: len(self.samples)]]
+        return self._at(given, [np.full(n, 1 / n) for n in lengths])
 
     def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
         with np.errstate(invalid="ignore"):
             vectors = [each / each.sum(axis=1, keepdims=True) for each in counts]
         # Fresh copies, in case the function sorts or changes its data.
-        calls = (([a.copy() for a in self.arrays], p) for p in zip(*vectors, strict=True))
+        calls = (
+            (present([a.copy() for a in self.arrays], self.frames), p)
+            for p in zip(*vectors, strict=True)
+        )
         return call_each(self._at, calls, len(counts[0]), self.shape)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from .._base.arguments import check_callable
 from .._base.conversion import describe_position, to_floats
 from .._base.features import Features
-from .._base.frames import Frame, check_exchangeable, present
+from .._base.frames import Frame, check_exchangeable, check_index_unused, present
 from .._base.sample import Sample
 from .._base.statistic import Statistic, Traits
 from .._base.types import Arrays, Floats
@@ -38,8 +38,12 @@ class OfMeans(MomentStatistic):
     def _featured(self, sample: Sample) -> Sample:
         if self.features is None:
             return sample
-        framed = replace(self, _frames=sample.frames)
+        framed = self._for_frames(sample)
         return Sample((np.ascontiguousarray(framed._features(sample).columns[0].T),), (None,))
+
+    def _for_frames(self, sample: Sample) -> "OfMeans":
+        check_index_unused(self._table_of, sample.arrays, sample.frames)
+        return replace(self, _frames=sample.frames)
 
     def _on_features(self) -> Statistic:
         return replace(self, features=None)
@@ -58,7 +62,7 @@ class OfMeans(MomentStatistic):
         if self.features is not None and any(any(each.frames) for each in samples):
             if len(samples) > 1:
                 check_exchangeable([frame for each in samples for frame in each.frames or [None]])
-            self = replace(self, _frames=samples[0].frames)
+            self = self._for_frames(samples[0])
         features = [self._features(sample) for sample in samples]
         moments = [each.columns[0].mean(axis=1) for each in features]
         with np.errstate(all="ignore"):
@@ -104,10 +108,12 @@ class OfMeans(MomentStatistic):
         return np.ascontiguousarray(table.transpose(0, 2, 1))[:, np.newaxis]
 
     def _table(self, arrays: Arrays) -> Floats:
+        return self._table_of(present([array.copy() for array in arrays], self._frames))
+
+    def _table_of(self, arrays: Sequence[Any]) -> Floats:
         assert self.features is not None
-        copies = tuple(present([array.copy() for array in arrays], self._frames))
         apart = takes_arrays_apart(self.features, len(arrays))
-        output = self.features(*copies) if apart else self.features(copies)
+        output = self.features(*arrays) if apart else self.features(tuple(arrays))
         table = to_floats(output, "the output of features")
         if isinstance(output, list | tuple) and table.ndim == 2 and hasattr(output[0], "shape"):
             table = table.T  # a sequence of columns

@@ -1,10 +1,13 @@
 """Calling the user's functions, and checking what comes back."""
 
 import contextlib
+import functools
 import inspect
 import math
+import pickle
 import threading
 import time
+import types
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -44,13 +47,35 @@ def name_of(function: Callable[..., Any]) -> str:
     return "statistic" if name == "<lambda>" else str(name)
 
 
-def same_function(a: Any, b: Any) -> bool:
-    """Or, for functions rebuilt from a pickle, the same code."""
-    codes = [getattr(each, "__code__", None) for each in (a, b)]
-    if a == b or codes[0] is None or codes[1] is None:
-        return a == b or (type(a) is type(b) and name_of(a) == name_of(b))
-    fields = ("co_code", "co_consts", "co_names")
-    return all(getattr(codes[0], name) == getattr(codes[1], name) for name in fields)
+def same_function(a: Any, b: Any, depth: int = 0) -> bool:
+    """Or, as when rebuilt from a pickle, the same code with the same values bound into it."""
+    if a is b or depth > 8:
+        return True
+    if type(a) is not type(b):
+        return False
+    parts = [_parts(each) for each in (a, b)]
+    if parts[0] is None or parts[1] is None:
+        try:
+            return pickle.dumps(a) == pickle.dumps(b) or np.array_equal(a, b)
+        except Exception:
+            return False
+    pairs = zip(parts[0], parts[1], strict=False)
+    return len(parts[0]) == len(parts[1]) and all(same_function(*p, depth + 1) for p in pairs)
+
+
+def _parts(item: Any) -> Sequence[Any] | None:
+    if isinstance(item, tuple | list):
+        return item
+    if isinstance(item, dict):
+        return list(item.items())
+    if isinstance(item, functools.partial):
+        return item.func, item.args, item.keywords
+    if isinstance(item, types.CodeType):
+        return item.co_code, item.co_consts, item.co_names
+    if isinstance(item, types.FunctionType):
+        bound = inspect.getclosurevars(item).nonlocals
+        return item.__code__, item.__defaults__, item.__kwdefaults__, dict(bound)
+    return None
 
 
 def as_numbers(output: object, who: str = "the statistic") -> Floats:
