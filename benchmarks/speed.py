@@ -14,11 +14,14 @@ import warnings
 
 os.environ["NUMBA_NUM_THREADS"] = "2"
 
-from speed_rows import ROWS
+import numpy as np
+from speed_rows import GOALS, ROWS
 
 import restrap as rs
+from restrap._core import isa, pcg
 
 MEGABYTE = 2**20
+LESSER = isa.supported()[max(0, isa.supported().index(rs.instruction_set()) - 1)]
 TURNS = 10
 MOST_SECONDS = 5  # for one contestant in one row
 
@@ -71,6 +74,25 @@ def memory(index):
     return f"{used / MEGABYTE:.0f} of {limit / MEGABYTE:.0f} MB", used <= limit
 
 
+def with_lesser_instructions(index):
+    """Our time with the next instruction set down: AVX2 on a CPU that has AVX-512."""
+    command = [sys.executable, __file__, "--time-of", str(index)]
+    return float(subprocess.check_output(command, env={**os.environ, "RESTRAP_ISA": LESSER}))
+
+
+def report_time(row):
+    data = row.data()
+    row.ours(row.warm_up_data(), row.resamples)
+    print(min(min(burst(row.ours, data, row.resamples)) for _ in range(3)))
+
+
+def nanoseconds_per_word():
+    """Of random bits alone, on one thread: from the vector lanes, and from the scalar generator."""
+    lanes, scalar = np.empty((8, 256, isa.lanes()), np.uint64), np.empty((8, 2048), np.uint64)
+    both = (isa.lane_words, lanes), (pcg.raw_words, scalar)
+    return [1e9 * min(burst(fill, (1, 2), 0, out)) / out.size for fill, out in both]
+
+
 def milliseconds(seconds):
     return f"{seconds * 1e3:,.{2 if seconds < 0.01 else 1 if seconds < 0.1 else 0}f} ms"
 
@@ -79,14 +101,23 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("match", nargs="?", default="", help="only rows whose name has this")
     parser.add_argument("--memory-of", type=int, help=argparse.SUPPRESS)
+    parser.add_argument("--time-of", type=int, help=argparse.SUPPRESS)
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     if options.memory_of is not None:
         return report_memory(ROWS[options.memory_of])
+    if options.time_of is not None:
+        return report_time(ROWS[options.time_of])
 
-    print(f"Instruction set: {rs.instruction_set()}\n")
-    print("| Row | restrap | Fastest peer | Ratio | Target | SciPy | Default | Peak memory |")
-    print("|---|---|---|---|---|---|---|---|")
+    lanes, scalar = nanoseconds_per_word()
+    print(f"Instruction set: {rs.instruction_set()}")
+    print(f"A random word: {lanes:.2f} ns from the lanes, {scalar:.2f} ns from the scalar one\n")
+    print("| Row | restrap | Fastest peer | Ratio | Target | Goal | SciPy |")
+    print("|---|---|---|---|---|---|---|")
+    details = [
+        f"| Row | Per element | Default | With {LESSER} | Peak memory |",
+        "|---|---|---|---|---|",
+    ]
     missed = []
     for index, row in enumerate(ROWS):
         if options.match not in row.name:
@@ -101,13 +132,21 @@ def main():
             f"{peer}, {milliseconds(times[peer])}",
             f"{times[peer] / ours:,.1f}x",
             f"{row.target:g}x",
+            f"{GOALS[row.name]:,}x" if row.name in GOALS else "",
             f"{times['SciPy'] / ours:,.0f}x" if "SciPy" in times else "",
+        ]
+        more = [
+            row.name,
+            f"{2e9 * ours / (row.elements or row.shape[0]) / row.resamples:.2g} ns",
             milliseconds(default) if default else "",
+            milliseconds(with_lesser_instructions(index)),
             used,
         ]
+        details.append(f"| {' | '.join(more)} |")
         print("|", " | ".join(cells), "|", flush=True)
         if times[peer] / ours < row.target or not fits:
             missed.append(row.name)
+    print("", *details, sep="\n")
     if missed:
         sys.exit("\nMissed: " + "; ".join(missed))
 

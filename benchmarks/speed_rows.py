@@ -17,6 +17,7 @@ class Row:
     peers: dict[str, Callable]
     default: Callable | None = None  # our call with the default interval
     resamples: int = 9999
+    elements: int | None = None  # drawn for each resample, if not the rows
 
     def data(self):
         return np.random.default_rng(0).lognormal(size=self.shape)
@@ -183,6 +184,7 @@ ROWS = [
         calibrated,
         {"40 SciPy calls": forty_scipy_calls},
         resamples=2000,
+        elements=50 * 500,
     ),
     series_row(
         "stationary (20), mean, percentile, n = 10^4",
@@ -217,6 +219,7 @@ ROWS = [
         our_groups("bca"),
         {"SciPy": scipy_groups},
         our_groups("auto"),
+        elements=6000,
     ),
     bca_row(
         "100 metrics, mean, BCa, n = 10^4",
@@ -226,3 +229,17 @@ ROWS = [
         {"100 of our own runs": each_column_alone},
     ),
 ]
+
+# What tuning aims at, beyond the targets.
+GOALS = {
+    "mean, BCa, n = 100": 10,
+    "mean, BCa, n = 10^4": 25,
+    "mean, BCa, n = 10^6, B = 2,000": 50,
+    "correlation, BCa, n = 10^4": 15,
+    "median, BCa, n = 10^4": 1000,
+    "median, BCa, n = 10^6, B = 2,000": 3000,
+    "Python callable (a mean), BCa, n = 10^4": 5,
+    "stationary (20), mean, percentile, n = 10^4": 30,
+    "AR(2) residuals, mean, percentile, n = 10^4": 10,
+    "permutation, difference of means, 5,000 + 5,000": 150,
+}

@@ -188,3 +188,14 @@ def test_threads_and_extending_change_nothing(scheme, statistic):
     pieces = rs.bootstrap(LH, statistic, scheme=scheme, n_resamples=13, rng=1).extend(19_987)
     assert_array_equal(pieces.replicates, long.replicates)
     assert pieces.interval() == long.interval()
+
+
+@pytest.mark.parametrize("drift", [0, 0.1, 1], ids=["no misses", "a few", "mostly misses"])
+@pytest.mark.parametrize("scheme", [rs.Stationary(40), rs.MovingBlock(25)])
+def test_quantiles_by_window_are_those_of_the_resamples(scheme, drift):
+    steps = np.random.default_rng(0).normal(size=5000)
+    x, levels = (steps + drift * np.sin(np.arange(5000) / 50) * 9).round(2), [0, 0.5, 0.999]
+    options = {"scheme": scheme, "n_resamples": 200, "rng": 1}
+    ours = rs.bootstrap(x, rs.stats.quantile(levels), **options).replicates
+    expected = [np.quantile(each, levels) for each in rs.resamples(x, **options)]
+    np.testing.assert_allclose(ours, expected, atol=1e-12)

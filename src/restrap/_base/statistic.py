@@ -110,6 +110,7 @@ class Estimator(ABC):
     undefined_when = "it returns NaN or infinity"
     compiled = True  # whether it releases the GIL for most of its work
     takes_counts = False  # whether it has `at_counts`
+    linear = False  # whether its mean over resamples is its value at their mean
     has_errors = False  # whether it can fill `Draws.errors`
     cheap_errors = False  # whether they are worth making before anyone asks
     cost = 5.0  # rough nanoseconds for each value it is given

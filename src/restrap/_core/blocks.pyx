@@ -1,8 +1,8 @@
 """Resamples made of blocks of consecutive rows, which wrap from the last row to the first."""
 
 from libc.stdint cimport int64_t, uint64_t
-from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy
+from libc.stdlib cimport calloc, free, malloc
+from libc.string cimport memcpy, memset
 
 from .pcg cimport (
     as_key, rs_accepted_word, rs_bounded, rs_bounded_by, rs_key, rs_pcg, rs_stream, rs_take_digit,
@@ -135,6 +135,71 @@ def fill_rows(
                     if wrapped:
                         memcpy(target + size - wrapped, &table[0, 0], wrapped * sizeof(double))
                     target += size
+
+
+def fill_counts(tuple key, int64_t start, BlockLaw law, double[:, ::1] out):
+    """`np.bincount` of the indices of `fill_indices`: a running sum of blocks' starts and ends."""
+    cdef rs_key family = as_key(key)
+    cdef rs_pcg rng
+    cdef int64_t starts[BATCH + 8]
+    cdef int64_t lengths[BATCH + 8]
+    cdef int64_t left, end, running, n = out.shape[1]
+    cdef Py_ssize_t b, block, i
+    cdef int64_t *steps = <int64_t *>calloc(n, sizeof(int64_t))
+    if steps == NULL:
+        raise MemoryError
+    with nogil:
+        for b in range(out.shape[0]):
+            rng, left, running = rs_stream(family, start + b), n, 0
+            while left > 0:
+                for block in range(draw_blocks(&law.law, &rng, &left, starts, lengths)):
+                    end = starts[block] + lengths[block]
+                    running += end >= n
+                    steps[starts[block]] += 1
+                    steps[end - n if end >= n else end] -= 1
+            for i in range(n):
+                running += steps[i]
+                out[b, i], steps[i] = running, 0
+        free(steps)
+
+
+def ranks_in_window(
+    tuple key, int64_t start, BlockLaw law, const int64_t[:, ::1] before,
+    const int64_t[::1] members, const int64_t[::1] ranks, int64_t[:, ::1] out,
+):
+    """Where each resample's rising `ranks` stand in a window of the sorted rows; -1 if outside.
+
+    `members` has the window's rows in time order, as their places in it. Of the rows before i,
+    before[i] has how many lie below the window, and how many in it.
+    """
+    cdef rs_key family = as_key(key)
+    cdef rs_pcg rng
+    cdef int64_t starts[BATCH + 8]
+    cdef int64_t lengths[BATCH + 8]
+    cdef int64_t left, first, end, passed, n = law.law.n, size = members.shape[0]
+    cdef Py_ssize_t b, block, j, k
+    cdef int64_t *counts = <int64_t *>malloc(size * sizeof(int64_t))
+    if counts == NULL:
+        raise MemoryError
+    with nogil:
+        for b in range(out.shape[1]):
+            rng, left, passed = rs_stream(family, start + b), n, 0
+            memset(counts, 0, size * sizeof(int64_t))
+            while left > 0:
+                for block in range(draw_blocks(&law.law, &rng, &left, starts, lengths)):
+                    first, end = starts[block], starts[block] + lengths[block]
+                    while end > 0:  # twice, if it wraps
+                        passed += before[min(end, n), 0] - before[first, 0]
+                        for k in range(before[first, 1], before[min(end, n), 1]):
+                            counts[members[k]] += 1
+                        first, end = 0, end - n
+            k = 0
+            for j in range(ranks.shape[0]):
+                while k < size and passed + counts[k] <= ranks[j]:
+                    passed += counts[k]
+                    k += 1
+                out[j, b] = k if k < size and passed <= ranks[j] else -1
+        free(counts)
 
 
 def block_sums(

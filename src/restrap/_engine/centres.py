@@ -28,7 +28,9 @@ def centre(job: Job, count: int, mean: Floats, spread: Floats) -> Floats:
         return mean
     if not design.from_model:
         return _at_expected_counts(job)
-    if estimator.with_summaries(job.samplers):
+    if estimator.linear:
+        found, noise = mean, spread / math.sqrt(count)
+    elif estimator.with_summaries(job.samplers):
         found, noise = planes.at_mean_resample(job, count)[1], spread / math.sqrt(count)
     elif kind == "extreme" or (design.fixed_mean and kind == "lagged"):
         return estimator.estimate

@@ -1,6 +1,8 @@
 """Planes through a statistic's surface T(P) over resampling vectors, and the bias they reveal."""
 
+import threading
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from . import deletion
 from .job import Job
 from .routes import gather_route
 from .summaries import root_sum_of_squares
+from .threads import run_chunks
 
 _NUDGE = 0.01  # of one row's weight
 
@@ -116,18 +119,30 @@ def at_mean_resample(job: Job, count: int) -> tuple[Floats, Floats]:
     """
     estimator, samplers = job.estimator, job.samplers
     source = estimator.with_summaries(samplers) or _with_counts(estimator, samplers)
-    sums: list[Floats] = []
-    total = 0
-    # Summed in order, in chunks that do not depend on threads, so that the bits do not.
-    step = max(1, min(4096, BATCH_NUMBERS // source.footprint))
+    # Summed in order, in pieces that do not depend on threads, so that the bits do not.
+    step = max(1, min(1024, BATCH_NUMBERS // source.footprint))
     step = -(-step // source.step) * source.step
-    for first in range(0, count, step):
-        values, summaries = source.draw(first, min(first + step, count))
+    sums: list[Any] = []
+    waiting: dict[int, list[Any]] = {}
+    lock, added = threading.Lock(), 0
+
+    def sum_piece(number: int, _: int) -> list[Any]:
+        values, summaries = source.draw(number * step, min((number + 1) * step, count))
         kept = np.isfinite(values).all(axis=1)
-        parts = [each[kept].sum(axis=0) for each in (values - estimator.estimate, *summaries)]
-        sums = [a + b for a, b in zip(sums, parts, strict=True)] if sums else parts
-        total += int(kept.sum())
-    change, *means = (each / total for each in sums)
+        parts = np.ones(len(values)), values - estimator.estimate, *summaries
+        return [each[kept].sum(axis=0) for each in parts]
+
+    def add(number: int, _: int, parts: list[Any]) -> None:
+        nonlocal added
+        with lock:
+            waiting[number] = parts
+            while added in waiting:
+                parts, added = waiting.pop(added), added + 1
+                sums[:] = [a + b for a, b in zip(sums, parts, strict=True)] if sums else parts
+
+    one_at_a_time = Source(sum_piece, step * source.cost, BATCH_NUMBERS)
+    run_chunks(one_at_a_time, 0, -(-count // step), job.threads, add)
+    change, *means = (each / sums[0] for each in sums[1:])
     centre = estimator.from_summaries(means)
     if centre is None and estimator.traits.kind == "smooth":
         centre = at_weights(estimator, [each[np.newaxis] / each.mean() for each in means])[0]
@@ -156,4 +171,6 @@ def _with_counts(estimator: Estimator, samplers: Sequence[Sampler]) -> Source[Su
             for s in samplers
         ]
 
-    return Source(draw, 0, sum(each.sample.n * (1 + each.sample.width) for each in samplers))
+    return Source(
+        draw, gathered.cost, sum(each.sample.n * (1 + each.sample.width) for each in samplers)
+    )

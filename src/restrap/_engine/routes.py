@@ -9,8 +9,6 @@ from .._base.statistic import Draws, Estimator
 from .._base.types import Arrays
 
 _CALL_COST = 5000.0  # nanoseconds, for a light Python function
-# Gathered rows are read straight back, so a batch should stay in the cache.
-_GATHER_INFLATION = BATCH_NUMBERS // 2**17
 
 
 def choose_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool) -> Source[Draws]:
@@ -55,7 +53,11 @@ def gather_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool
     block = max(sampler.block for sampler in samplers)
     numbers = sum(sampler.size * sampler.sample.width for sampler in samplers)
     source = Source(
-        draw, _cost(estimator, numbers), _GATHER_INFLATION * numbers, block, estimator.cost_is_guess
+        draw,
+        _cost(estimator, numbers),
+        _footprint(estimator, numbers),
+        block,
+        estimator.cost_is_guess,
     )
     return one_at_a_time(source) if any(sampler.ragged for sampler in samplers) else source
 
@@ -68,7 +70,7 @@ def batch_route(
     return Source(
         lambda start, stop: estimator.evaluate(batch(start, stop)),
         _cost(estimator, numbers),
-        _GATHER_INFLATION * numbers,
+        _footprint(estimator, numbers),
         cost_is_guess=estimator.cost_is_guess,
     )
 
@@ -82,6 +84,12 @@ def one_at_a_time(source: Source[Draws]) -> Source[Draws]:
         return Draws(np.concatenate(values), spread, next(filter(None, exceptions), None))
 
     return Source(draw, source.cost + _CALL_COST, source.footprint, 1, source.cost_is_guess)
+
+
+def _footprint(estimator: Estimator, numbers: int) -> int:
+    """Gathered rows are read straight back, so a batch should stay in the cache. For a Python
+    function it is larger, so that threads pass the GIL less often."""
+    return numbers * BATCH_NUMBERS // (2**16 if estimator.compiled else 2**18)
 
 
 def _cost(estimator: Estimator, numbers: int) -> float:

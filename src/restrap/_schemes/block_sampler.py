@@ -12,6 +12,7 @@ from .._base.series import autocovariances, gap_notes
 from .._base.types import Arrays, Floats, Ints, Key
 from .._core import blocks
 from .block_length import flat_top
+from .block_ranks import ranks_by_window
 
 # BC and BCa would take the bias from joining blocks for a bias of the estimate.
 SERIAL = Design(methods=tuple(m for m in ALL_METHODS if m not in ("bc", "bca")), serial=True)
@@ -75,6 +76,14 @@ class Blocks(Sampler):
             blocks.fill_rows(self.key, start, self.law, table, out)
             batches.append(out.reshape(stop - start, *array.shape))
         return tuple(batches)
+
+    def counts(self, start: int, stop: int) -> Floats:
+        out = np.empty((stop - start, self.size))
+        blocks.fill_counts(self.key, start, self.law, out)
+        return out
+
+    def sorted_indices(self, ranks: Ints) -> Source[Ints] | None:
+        return ranks_by_window(self.key, self.law, self.sample.columns[0], ranks, self.mean_length)
 
     def moments(self, features: Features, spread: bool) -> Source[Moments]:
         """The covariance treats a resample's blocks as independent (Götze and Künsch, 1996)."""

@@ -44,6 +44,8 @@ class Mean(MomentStatistic):
 class MeanEstimator(MomentEstimator):
     """The commonest statistic is linear, which saves the general machinery much of its work."""
 
+    linear = True
+
     def leave_one_out(self, which: int, rows: slice) -> Floats:
         (features,), (observed,) = self.features, self.observed
         changes: Floats = observed.means[0] - features.of_rows(rows)[0]
