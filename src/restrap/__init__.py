@@ -10,7 +10,7 @@ from ._api.bootstrap_by import bootstrap_by
 from ._api.coverage import Coverage, coverage
 from ._api.diagnosis import Diagnosis, Finding
 from ._api.groups import Groups
-from ._api.hypothesis_tests import Significance, bootstrap_test, permutation_test
+from ._api.hypothesis_tests import bootstrap_test, permutation_test
 from ._api.include import get_include
 from ._api.influence import Influence, influence
 from ._api.interval import Interval
@@ -18,6 +18,7 @@ from ._api.iterators import indices, resamples
 from ._api.jackknife import Jackknife, jackknife
 from ._api.regression import Regression, regression
 from ._api.result import Result
+from ._api.significance import Significance
 from ._api.stream import Stream
 from ._api.tuning import BlockLength, block_length, estimate_rate
 from ._base.problems import (

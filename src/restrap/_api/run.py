@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.lazy import lazy
 from .._base.problems import FailedResamplesWarning, warn
-from .._base.sample import is_binary
+from .._base.sample import all_finite, is_binary
 from .._base.statistic import Draws, Estimator
 from .._base.types import Floats
 from .._engine import centres, deletion, nested, planes, scores, summaries
@@ -105,7 +105,7 @@ class Run:
 
     def _kept(self, draws: Draws) -> Kept:
         values, errors, probabilities = draws.values, draws.errors, self._all_probabilities
-        if not np.isfinite(values).all():
+        if not all_finite(values):
             kept = np.isfinite(values).all(axis=1)
             values, errors = values[kept], None if errors is None else errors[kept]
             probabilities = None if probabilities is None else probabilities[kept]

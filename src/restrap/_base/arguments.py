@@ -31,6 +31,8 @@ def check_count(value: object, name: str, least: int = 1) -> int:
 
 
 def check_real(value: object, name: str, wanted: str = "a number") -> float:
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be {wanted}; got {value!r}")
     if not math.isfinite(value):

@@ -39,9 +39,18 @@ class Program:
         """How many of the first features only serve to make the others."""
         return int(min(self.wanted.min(), self.count if self.pairs is None else self.pairs.min()))
 
+    @lazy
+    def _is_mean_with_square(self) -> bool:
+        return self.count == 2 and self.pairs is not None and self.pairs.tolist() == [[1]]
+
     def moments(self, feature_sums: Floats, size: float | Floats) -> Moments:
         """From the sums of all features, over rows that are independent."""
         averages = feature_sums / size
+        if self._is_mean_with_square:  # a mean, with no copies
+            means, covariance = averages[:1], averages[np.newaxis, 1:]
+            covariance -= means * means
+            covariance /= size
+            return Moments(means, size, covariance)
         means = averages.take(self.wanted, axis=0)
         if self.pairs is None:
             return Moments(means, size)

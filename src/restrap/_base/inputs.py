@@ -10,7 +10,7 @@ from .arguments import check_choice, check_flag
 from .conversion import column_names, describe_position, to_floats
 from .frames import Frame, read_frame, share_stores
 from .libraries import library_of
-from .sample import Sample
+from .sample import Sample, all_finite
 from .types import Floats
 
 Pairing = Callable[[Sequence[Floats]], bool]
@@ -107,7 +107,7 @@ def _join(parts: Sequence[_Part], omit: bool, in_pieces: bool) -> Sample:
             raise ValueError(
                 f"{part.label} is empty (shape {part.values.shape}); it needs at least 2 rows"
             )
-        if not np.isfinite(part.values).all():
+        if not all_finite(part.values):
             _refuse_unusable(part, omit)
             complete = np.asarray(~np.isnan(part.values).reshape(len(part.values), -1).any(axis=1))
             kept = complete if kept is None else kept & complete

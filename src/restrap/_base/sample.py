@@ -119,6 +119,10 @@ class Sample:
         return tuple(array[np.newaxis].copy() for array in self.arrays)
 
 
+def all_finite(values: Floats) -> bool:
+    return reductions.all_finite(values.ravel())
+
+
 def is_binary(values: Floats) -> bool:
     """Whether every value is 0 or 1. The head goes first, since it nearly always settles it."""
     return set(values.flat[:8].tolist()) <= {0, 1} and bool(((values == 0) | (values == 1)).all())

@@ -1,6 +1,8 @@
 """Reductions that every call needs. In NumPy, their overhead would dominate a small call."""
 
 from libc.math cimport INFINITY, NAN, fabs, frexp, isfinite, ldexp, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 
 
 cdef enum:
@@ -176,3 +178,31 @@ def skewness_over_six(const double[:, :, :, ::1] sums) -> list[float]:
         else:
             found.append(NAN)
     return found
+
+
+def all_finite(const double[::1] values) -> bool:
+    """`np.isfinite(values).all()`, with no array in between."""
+    cdef Py_ssize_t i
+    cdef uint64_t bits = 0, carries = 0
+    with nogil:
+        for i in range(values.shape[0]):
+            memcpy(&bits, &values[i], 8)
+            carries |= (bits & 0x7ff0000000000000ULL) + 0x0010000000000000ULL
+    return not carries >> 63
+
+
+def mean_errors(
+    const double[:, :] means, const double[:, :] variances, const double[::1] units, double size,
+    double cancellation, double[:, ::1] out,
+):
+    """`delta_errors` for one feature, whose gradient is `units`."""
+    cdef Py_ssize_t b, k
+    cdef double spread
+    with nogil:
+        for k in range(out.shape[1]):
+            for b in range(out.shape[0]):
+                spread = size * variances[b, k]
+                if spread <= cancellation * (spread + means[b, k] * means[b, k]):
+                    out[b, k] = 0
+                else:
+                    out[b, k] = units[k] * sqrt(variances[b, k])

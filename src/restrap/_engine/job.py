@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._base.lazy import lazy
-from .._base.sample import Sample
+from .._base.sample import Sample, all_finite
 from .._base.scheme import (
     BATCH_NUMBERS,
     MOST_NUMBERS,
@@ -79,7 +79,7 @@ def check_room(
 
 def checked_estimate(estimator: Estimator) -> Floats:
     estimate = estimator.estimate
-    if not np.isfinite(estimate).all():
+    if not all_finite(np.asarray(estimate, float)):
         where = "" if estimate.size == 1 else f" (component {np.isfinite(estimate).argmin()})"
         raise ValueError(
             f"{estimator.traits.label} is undefined on the data itself{where}: "

@@ -81,7 +81,7 @@ def _response(table: Floats) -> Floats:
 def _own_rounding(estimate: Floats, spread: Floats) -> Floats:
     """Less where that would swallow a spread of a few last places, which is real."""
     slack = _TIE * np.abs(estimate)
-    if (spread > 100 * slack).all():
+    if min((spread - 100 * slack).ravel().tolist()) > 0:
         return slack
     return np.where(spread > slack / 10, np.clip(spread / 100, slack / 64, slack), slack)
 

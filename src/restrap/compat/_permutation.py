@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._api.hypothesis_tests import Sides
+from .._api.significance import Sides
 from .._base.arguments import ALTERNATIVES
 from .._base.problems import warn
 from .._base.scheme import MOST_OUTCOMES

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._api.component import Component
-from .._api.hypothesis_tests import Significance
 from .._api.query import Query
 from .._api.result import Result
+from .._api.significance import Significance
 from .._intervals.distribution import Distribution
 from ._canvas import ACCENT, MAIN, axes, check_axes, ink, interval_name, label_axes, legend
 from ._choices import check_kind, quantity, read_component, run_of

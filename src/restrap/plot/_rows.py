@@ -27,20 +27,20 @@ _MOST_CELLS = 10**8  # rows times resamples, at a byte each
 _FEWEST_MISSES = 20  # below it, no replicate lies beyond the 5% point
 
 
-def influence(found: Influence, *, component: int | None = None, ax: Axes | None = None) -> Axes:
+def influence(result: Influence, *, component: int | None = None, ax: Axes | None = None) -> Axes:
     """Each row's influence value, with the three largest numbered.
 
     Parameters
     ----------
-    found
+    result
         From `rs.influence`. Rows are numbered as in its `values`.
     component, ax
         As in `replicates`; components go by position.
     """
     check_axes(ax)
-    check_kind(found, "found", Influence, "rs.influence")
-    index = read_component(component, np.shape(found.estimate))
-    values = found.values.reshape(len(found.values), -1)[:, index]
+    check_kind(result, "result", Influence, "rs.influence")
+    index = read_component(component, np.shape(result.estimate))
+    values = result.values.reshape(len(result.values), -1)[:, index]
     rows, crowded = np.arange(len(values)), len(values) > _MOST_STEMS
     ax = axes(ax)
     ax.plot(rows, values, "o", color=MAIN, markersize=1.5 if crowded else 4, rasterized=crowded)

@@ -22,28 +22,28 @@ if TYPE_CHECKING:
 _MOST_SERIES = 40
 
 
-def rate(found: Rate, *, ax: Axes | None = None) -> Axes:
+def rate(result: Rate, *, ax: Axes | None = None) -> Axes:
     """The spread of subsample estimates against their size, on log scales, with the fitted line.
 
     Points that bend away from the line mean that no one rate fits these sizes.
 
     Parameters
     ----------
-    found
+    result
         From `rs.estimate_rate`.
     ax
         As in `replicates`.
     """
     check_axes(ax)
-    check_kind(found, "found", Rate, "rs.estimate_rate")
-    sizes, logs, ax = np.array(found.sizes), found.log_spreads, axes(ax)
+    check_kind(result, "result", Rate, "rs.estimate_rate")
+    sizes, logs, ax = np.array(result.sizes), result.log_spreads, axes(ax)
     across = np.repeat(sizes, logs.shape[1])
     ax.plot(across, np.exp(logs).ravel(), ".", color=MUTED, label="between a pair of quantiles")
     ax.plot(sizes, np.exp(logs.mean(axis=1)), "o", color=MAIN, label="geometric mean")
-    line = np.exp(found.intercept - found.exponent * np.log(sizes))
-    ax.plot(sizes, line, color=ACCENT, zorder=1, label=f"fit: exponent {found.exponent:.2f}")
+    line = np.exp(result.intercept - result.exponent * np.log(sizes))
+    ax.plot(sizes, line, color=ACCENT, zorder=1, label=f"fit: exponent {result.exponent:.2f}")
     ax.set(xscale="log", yscale="log")
-    ax.set_xticks(sizes, map(str, found.sizes))
+    ax.set_xticks(sizes, map(str, result.sizes))
     ax.set_xticks([], minor=True)
     label_axes(ax, "subsample size", "spread of the estimates")
     ax.margins(y=0.15)

@@ -107,11 +107,10 @@ class MomentEstimator(Estimator):
         self.formula, self.samples, self.features = formula, samples, features
         self.shape, self.traits = shape, traits
         self.undefined_when = formula._undefined_when
-        self.units = Units(
-            np.concatenate([each.centres.T for each in features])[:, np.newaxis],
-            1 / np.concatenate([each.scales.T for each in features])[:, np.newaxis],
-            samples[0].n,
-        )
+        centres, scales = features[0].centres, features[0].scales
+        for more in features[1:]:
+            centres, scales = np.hstack([centres, more.centres]), np.hstack([scales, more.scales])
+        self.units = Units(centres.T[:, np.newaxis], 1 / scales.T[:, np.newaxis], samples[0].n)
         self.offset = formula._offset(self.units)
         widest = max(len(each.monomials) for each in features)
         self.cheap_errors = widest <= 2 or (widest <= 6 and max(s.n for s in samples) <= 1000)

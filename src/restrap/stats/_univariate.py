@@ -8,13 +8,15 @@ from typing import ClassVar
 import numpy as np
 
 from .._base.arguments import check_count
-from .._base.features import Monomial
+from .._base.features import Moments, Monomial
+from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Source
 from .._base.statistic import Draws, Statistic, Traits
 from .._base.types import Floats
+from .._core import reductions
 from ._layout import output_names
-from ._moment import MomentEstimator, MomentStatistic, Units, central_square
+from ._moment import CANCELLATION, MomentEstimator, MomentStatistic, Units, central_square
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,22 @@ class MeanEstimator(MomentEstimator):
     """The commonest statistic is linear, which saves the general machinery much of its work."""
 
     linear = True
+
+    @lazy
+    def _may_overflow(self) -> bool:
+        return max(self.units.unit.ravel().tolist()) > 1e290
+
+    def from_moments(self, moments: Sequence[Moments]) -> Draws:
+        ((means, size, covariance),) = moments
+        if isinstance(size, np.ndarray) or self._may_overflow:
+            return super().from_moments(moments)
+        values = means[0] * self.units.unit[0]
+        values += self.offset
+        if covariance is None:
+            return Draws(values)
+        errors, units = np.empty(values.shape), self.units.unit.ravel()
+        reductions.mean_errors(means[0], covariance[0, 0], units, size, CANCELLATION, errors)
+        return Draws(values, errors)
 
     def leave_one_out(self, which: int, rows: slice) -> Floats:
         (features,), (observed,) = self.features, self.observed
