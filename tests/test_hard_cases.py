@@ -5,7 +5,7 @@ import copy
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from oracles import BUILT_INS, example
+from oracles import BUILT_INS, all_resamples, example
 from scipy import signal, stats
 
 import restrap as rs
@@ -337,3 +337,39 @@ def test_data_with_few_digits_left_are_not_degenerate():
     x = np.random.default_rng(0).normal(size=60)
     near, far = (rs.bootstrap(x + shift, "mean", rng=1).interval("bca") for shift in (0, 1e14))
     np.testing.assert_allclose(np.subtract(far, 1e14), near, atol=0.05)
+
+
+HOURS = np.array([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487.0])
+
+
+def test_better_bias_under_unequal_clusters():
+    labels = [0, 0, 0, 0, 0, 1, 1, 2, 3, 4, 5, 5]
+    sums, sizes = (np.bincount(labels, w)[all_resamples(6)].sum(axis=1) for w in (HOURS, None))
+    mean, total = (
+        rs.bootstrap(HOURS, f, scheme=rs.Cluster(labels), rng=1) for f in ("mean", "sum")
+    )
+    assert mean.better_bias == pytest.approx((sums / sizes).mean() - HOURS.mean(), rel=0.1)
+    assert total.better_bias == pytest.approx(0, abs=1e-9)
+
+
+def test_replicates_whose_sum_overflows():
+    plain, huge = (rs.bootstrap(HOURS * unit, "mean", rng=1) for unit in (1, 1e303))
+    assert huge.standard_error / 1e303 == pytest.approx(plain.standard_error)
+    assert huge.bias / 1e303 == pytest.approx(plain.bias)
+
+
+def test_a_given_standard_error_on_awkward_data():
+    zeros = rs.bootstrap([0] * 20, "mean").interval("normal", standard_error=0.1)
+    np.testing.assert_allclose(zeros, (-0.196, 0.196), atol=1e-5)
+    with pytest.warns(rs.FallbackWarning, match="sqrt scale"):
+        rs.bootstrap([-1, 1, -2, 2], "mean").interval("normal", standard_error=1, scale="sqrt")
+    result = rs.bootstrap(HOURS, "mean")
+    for tiny in (0, 1e-14):
+        with pytest.warns(rs.ReliabilityWarning, match="no width"):
+            ends = result.interval("normal", standard_error=tiny, scale=(np.log, np.exp))
+        np.testing.assert_allclose(ends, HOURS.mean())
+
+
+def test_no_width_away_from_the_estimate_is_warned_of():
+    with pytest.warns(rs.ReliabilityWarning, match="no width"):
+        rs.bootstrap(HOURS, "var", scheme=rs.Subsample(1)).interval()

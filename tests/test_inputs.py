@@ -293,6 +293,11 @@ def test_a_function_that_uses_the_index_is_refused():
     ):
         with pytest.raises(ValueError, match="reset_index"):
             rs.bootstrap(frame, statistic)
+    falling = pd.DataFrame({"x": OTHER + 1e3}, index=range(14, 0, -1))
+    rounding_only = rs.bootstrap(
+        falling, lambda f: (f.x / 3).sort_index().sum() - (f.x / 3).sum(), **FEW
+    )
+    assert rounding_only.estimate == 0
 
 
 def test_unusual_columns_reach_a_function_whole():

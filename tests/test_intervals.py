@@ -230,6 +230,6 @@ def test_a_given_standard_error_or_acceleration():
     np.testing.assert_allclose(
         result.interval("bca", acceleration=of_influences), result.interval("bca")
     )
-    for options in ({"acceleration": 0}, {"standard_error": 0}, {"standard_error": [1, 2]}):
+    for options in ({"acceleration": 0}, {"standard_error": -1}, {"standard_error": [1, 2]}):
         with pytest.raises(ValueError, match=next(iter(options))):
             result.interval("normal", **options)

@@ -126,3 +126,4 @@ def test_every_subset():
     expected = np.mean(list(itertools.combinations(x, 3)), axis=1)
     np.testing.assert_allclose(np.sort(result.replicates), np.sort(expected))
     assert result.interval().mc_error == (0, 0)
+    assert result.standard_error == pytest.approx(expected.std() * 0.3**0.5)

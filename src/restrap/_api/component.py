@@ -56,7 +56,7 @@ class Component:
             draws.values[:, j],
             draws.errors[:, j],
             float(run.centre[j]),
-            self.given_error or float(run.own_error[j]),
+            float(run.own_error[j]) if self.given_error is None else self.given_error,
             draws.probabilities,
         )
 
@@ -66,7 +66,11 @@ class Component:
         assert draws.errors is not None
         return Distribution(draws.errors[:, self.index], draws.probabilities), inner
 
-    def _all_tied(self) -> bool:
+    @property
+    def degenerate(self) -> bool:
+        """Whether every replicate equals the estimate."""
+        if self.standard_error > self.tolerance:
+            return False
         return self.replicates.shares(self.estimate, self.tolerance) == (0, 0)
 
     def _why_all_tied(self) -> str:
@@ -74,7 +78,7 @@ class Component:
 
     def curve(self, method: str, scale: Scale) -> tuple[Curve, list[str], list[str]]:
         """The method's curve or its fallback's; why it fell back; and why not to trust it."""
-        if self.standard_error <= self.tolerance and self._all_tied():
+        if self.degenerate and not (method == "normal" and self.given_error):
             name = "percentile" if method == "auto" else method
             point = Curve(name, lambda level: Limit(self.estimate, 0.0))
             return point, [], [self._why_all_tied()]

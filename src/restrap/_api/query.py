@@ -67,7 +67,7 @@ class Query(NamedTuple):
         least, greatest = curve.bounds
         low = Limit(least, 0.0) if side == "less" else curve.limit(tail)
         high = Limit(greatest, 0.0) if side == "greater" else curve.limit(inside_unit(1 - tail))
-        narrow = high.value - low.value <= component.tolerance < component.standard_error
+        narrow = high.value - low.value <= component.tolerance and not component.degenerate
         too_few = _too_few(min(low.tail, high.tail), tail, component.count)
         doubts = low.warning, high.warning, too_few, cautions.NO_WIDTH if narrow else None
         if any(doubts):
@@ -113,8 +113,8 @@ def read_given(method: str, shape: tuple[int, ...], error: Any, acceleration: An
     if error is None:
         return read_by_component(acceleration, "acceleration", shape)
     errors = read_by_component(error, "standard_error", shape)
-    if (errors <= 0).any():
-        raise ValueError(f"standard_error must be positive; got {error!r}")
+    if (errors < 0).any():
+        raise ValueError(f"standard_error must not be negative; got {error!r}")
     return errors
 
 

@@ -183,7 +183,7 @@ class Result:
     ) -> dict[str, Any]:
         """The summary, without the replicates, in types that strict JSON can hold.
 
-        The arguments are those of `interval`.
+        The arguments are as in `interval`.
 
         Returns
         -------
@@ -207,7 +207,7 @@ class Result:
         scale: str | tuple[Function, Function] | None = None,
         n_inner: int | None = None,
     ) -> Any:
-        """The summary with a row for each component. The arguments are those of `interval`.
+        """The summary with a row for each component. The arguments are as in `interval`.
 
         Returns
         -------

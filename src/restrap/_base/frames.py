@@ -120,10 +120,14 @@ def check_index_unused(
         except Exception:
             return None
 
+    rounding = 1e-15 * min(
+        size for array, _ in pairs for size in np.ravel(np.abs(array).sum(axis=0))
+    )
+
     def same(a: Floats | None, b: Floats | None) -> bool:
         if a is None or b is None:
             return a is b
-        return a.shape == b.shape and np.allclose(a, b, rtol=1e-9, atol=0, equal_nan=True)
+        return a.shape == b.shape and np.allclose(a, b, rtol=1e-9, atol=rounding, equal_nan=True)
 
     indexed, plain = value(True), value(False)
     if indexed is not None and not same(indexed, plain) and same(plain, value(False)):

@@ -117,6 +117,10 @@ def describe(const double[:, :] values, const double[::1] centres, double[:, ::1
                 total += deviation
                 reach = max(reach, fabs(deviation))
             total /= count
+            if not isfinite(total):
+                total = 0
+                for b in range(count):
+                    total += (values[b, k] - first) / count
             scale = 1 / power_of_two_over(reach)
             for b in range(count):
                 deviation = (values[b, k] - first - total) * scale

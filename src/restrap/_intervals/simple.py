@@ -32,7 +32,11 @@ def normal(evidence: Evidence, scale: Scale) -> Curve:
         spread, spread_error = replicates.spread()
     else:
         centre, spread_error = estimate_on_scale(evidence, scale), 0.0
-        spread = given * float(scale.slope(evidence.estimate, 1e-5 * given))
+        spread = given * float(
+            scale.slope(evidence.estimate, 1e-5 * max(given, evidence.standard_error))
+        )
+        if not math.isfinite(spread):
+            raise Undefined(f"the {scale.name} scale has no slope at the estimate", "percentile")
 
     def limit(level: float) -> Limit:
         z = normal_quantile(level)

@@ -69,6 +69,9 @@ class EverySubset(Listing):
     def outcomes(self) -> int:
         return count_combinations(self.sample.n, self.size)
 
+    def probabilities(self, start: int, stop: int) -> Floats:
+        return np.full(stop - start, 1 / self.outcomes)
+
     def inner_scheme(self, replicate: int) -> Scheme:
         raise ValueError("listed subsets cannot be resampled in turn; give n_resamples a number")
 

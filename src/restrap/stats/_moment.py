@@ -271,17 +271,23 @@ class MomentEstimator(Estimator):
         return Tangent(slopes, bias[0])
 
     def with_summaries(self, samplers: Sequence[Sampler]) -> Source[Summarised] | None:
-        return Source.combine(
-            self._moments(samplers, False),
-            lambda moments: (
-                self.from_moments(moments).values,
-                [each.means.transpose(1, 0, 2) for each in moments],
-            ),
-        )
+        """A summary is the features' sums, and last the resample's size, all over n."""
+
+        def summary(moments: Moments, sample: Sample) -> Floats:
+            means = moments.means
+            share = moments.size / sample.n if isinstance(moments.size, np.ndarray) else 1.0
+            return (np.concatenate([means, np.ones_like(means[:1])]) * share).transpose(1, 0, 2)
+
+        def summarised(moments: list[Moments]) -> Summarised:
+            return self.from_moments(moments).values, list(map(summary, moments, self.samples))
+
+        return Source.combine(self._moments(samplers, False), summarised)
 
     def from_summaries(self, averages: Sequence[Floats]) -> Floats:
-        pairs = zip(averages, self.samples, strict=True)
-        moments = [Moments(means[:, np.newaxis], sample.n) for means, sample in pairs]
+        moments = [
+            Moments((sums[:-1] / sums[-1])[:, np.newaxis], sample.n * float(sums[-1, 0]))
+            for sums, sample in zip(averages, self.samples, strict=True)
+        ]
         value: Floats = self.from_moments(moments).values[0]
         return value
 
