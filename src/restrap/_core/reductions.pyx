@@ -129,6 +129,21 @@ def describe(const double[:, :] values, const double[::1] centres, double[:, ::1
             out[1, k] = sqrt(squares / (count - 1)) / scale
 
 
+cdef inline void add_plain_powers(
+    const double[:, :] changes, Py_ssize_t k, double factor, double unit, double own[4][4]
+) noexcept nogil:
+    """For single rows, whose sizes are all 1."""
+    cdef double u, first = 0, second = 0, third = 0
+    cdef Py_ssize_t row, j
+    for row in range(changes.shape[0]):
+        u = factor * changes[row, k] / unit
+        first += u
+        second += u * u
+        third += u * u * u
+    for j in range(4):
+        own[0][j], own[1][j], own[2][j], own[3][j] = changes.shape[0], first, second, third
+
+
 def add_power_sums(
     const double[:, :] changes, const double[::1] sizes, const double[::1] repeats, double n,
     const double[::1] units, double[:, :, :] sums,
@@ -146,7 +161,9 @@ def add_power_sums(
             for i in range(4):
                 for j in range(4):
                     own[i][j] = 0
-            for row in range(changes.shape[0]):
+            if not (sized or repeated):
+                add_plain_powers(changes, k, (1 - n) / n, units[k], own)
+            for row in range(changes.shape[0] if sized or repeated else 0):
                 size = sizes[row] if sized else 1
                 u = (size - n) * changes[row, k] / (n * units[k])
                 power = repeats[row] if repeated else 1

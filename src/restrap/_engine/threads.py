@@ -56,12 +56,14 @@ class _Chunks(Generic[T]):
     ) -> None:
         self.source, self.keep, self.stop, self.size = source, keep, stop, size
         self.taken = self.done = start
-        self.lock = threading.Lock()
+        self.lock, self.taper = threading.Lock(), 0
         self.raised: dict[int, Exception] = {}
         self.interruptions: list[BaseException] = []  # which make every chunk useless
 
     def run(self, workers: int, brief: bool, report: Report | None) -> None:
         waits: list[Callable[[], object]] = []
+        if workers > 1 and self.size * self.source.cost > _LONGEST_CHUNK / 2:
+            self.taper = 2 * workers
         try:
             for _ in range(workers - 1):
                 _start(self._help, brief and not self.source.cost_is_guess, waits)
@@ -92,6 +94,9 @@ class _Chunks(Generic[T]):
         while not (self.raised or self.interruptions):
             with self.lock:
                 self.done += count
+                if self.taper:  # the last chunks shrink, so that the threads end together
+                    share = (self.stop - self.taken) // self.taper
+                    size = min(size, max(1, share // source.step) * source.step)
                 first, self.taken = self.taken, min(self.taken + size, self.stop)
                 end, done = self.taken, self.done
             if report and count and done < self.stop:
