@@ -11,7 +11,6 @@ import numpy as np
 from .libraries import library_of
 from .types import Floats
 
-_MASKED = {np.ma.MaskedArray, type(np.ma.masked)}  # NumPy drops their masks inside a list
 _REFUSED_KINDS = {
     "c": "complex numbers; pass their real and imaginary parts as two columns",
     "M": "dates; convert them to numbers, such as days since a start",
@@ -115,8 +114,9 @@ def plain_array(source: Any) -> np.ndarray[Any, Any]:
 def _to_array(source: Any, name: str) -> np.ndarray[Any, Any]:
     if isinstance(source, Iterator) or type(source) is type({}.values()):
         source = list(source)
-    if isinstance(source, list | tuple) and not _MASKED.isdisjoint(map(type, source)):
-        source = [np.where(x.mask, None, x.data) if type(x) in _MASKED else x for x in source]
+    masked = {np.ma.MaskedArray, type(np.ma.masked)}  # NumPy drops their masks inside a list
+    if isinstance(source, list | tuple) and not masked.isdisjoint(map(type, source)):
+        source = [np.where(x.mask, None, x.data) if type(x) in masked else x for x in source]
         source = [x.item() if getattr(x, "ndim", 1) == 0 else x for x in source]
     try:
         return plain_array(source)

@@ -5,7 +5,6 @@ Each function gives the sums of monomials by (monomial, replicate, group). The f
 
 import datetime
 import decimal
-import hashlib
 import numbers
 from typing import Any
 
@@ -108,7 +107,9 @@ def _stable_id(key: Any) -> int:
             f"keys must be numbers, text, bytes, dates or tuples of those; convert {key!r:.60} "
             "to text"
         )
-    digest = hashlib.blake2b(text.encode(errors="surrogatepass"), digest_size=8).digest()
+    from hashlib import blake2b  # late, as it loads OpenSSL
+
+    digest = blake2b(text.encode(errors="surrogatepass"), digest_size=8).digest()
     return int.from_bytes(digest, "little", signed=True)
 
 
