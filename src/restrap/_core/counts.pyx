@@ -19,7 +19,7 @@ cdef enum:
 
 cdef inline int sharers_for(Py_ssize_t features) noexcept nogil:
     """Vectors of replicates that share each tile. More save building it, but crowd the cache."""
-    return 8 if features >= 8 else 2 if features >= 3 else 1
+    return 8 if features >= 8 else 2 if features >= 2 else 1
 
 
 cdef int draw_counts(const Request *request, int64_t n, double *out) noexcept nogil:

@@ -8,6 +8,7 @@ cdef enum:
     SEGMENT = 16384  # rows whose counts are held at a time
     LARGEST_COUNT = 24  # a Poisson(1) count passes this with probability under 1e-24
     MOST_PATCHES = 1024
+    GUIDE = 128
 
 
 # As `Law` in _schemes/counted.py.
@@ -24,7 +25,7 @@ cdef struct PoissonLaw:
     double patch_value_cdf[LARGEST_COUNT]
     uint8_t patch_value[256]  # by a random byte, or UNDECIDED
     double patch_number_cdf[MOST_PATCHES]
-    int fewest_patches
+    int patch_guide[GUIDE]  # where to start in it, by a uniform's leading bits
 
 
 # Counts over n rows for a group of replicates, one segment after another.

@@ -49,17 +49,18 @@ cdef void tabulate_patch_values(PoissonLaw *law, const double *remainder) noexce
 cdef void tabulate_patch_numbers(PoissonLaw *law, double mean) noexcept nogil:
     """The mean is under 16384 * 4 / 256, give or take: far from underflow and the table's end."""
     cdef double mass = exp(-mean), running = 0
-    cdef int k
-    law.fewest_patches = 0
+    cdef int k, cell
     for k in range(MOST_PATCHES):
         running += mass
         mass *= mean / (k + 1)
         law.patch_number_cdf[k] = running
-        if running < 1e-17:  # below every uniform
-            law.fewest_patches = k + 1
         if k > mean and mass < 1e-20:
             break
     law.patch_number_cdf[k] = 1
+    k = 0
+    for cell in range(GUIDE):
+        k = invert(law.patch_number_cdf, k, cell / <double>GUIDE)
+        law.patch_guide[cell] = k
 
 
 cdef void tabulate_law(PoissonLaw *law, double rate, int64_t rows) noexcept nogil:
@@ -155,7 +156,8 @@ cdef inline int64_t patch(Segments *segments, int lane, int64_t rows) noexcept n
     cdef int64_t place, row, change = 0
     cdef uint64_t word
     cdef uint8_t *count
-    cdef int _, value, left = invert(law.patch_number_cdf, law.fewest_patches, rs_uniform(&rng))
+    cdef double u = rs_uniform(&rng)
+    cdef int _, value, left = invert(law.patch_number_cdf, law.patch_guide[<int>(GUIDE * u)], u)
     while left > 0:
         word = rs_accepted_word(&rng, &bounds)
         for _ in range(min(left, bounds.per_word)):
