@@ -147,9 +147,6 @@ class TalliedRun(Run):
             return "for a stream with keys"
         return "for Dask data" if self.schemes[0] == IID() else "for this stream"
 
-    def detach(self) -> Run:
-        return self
-
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "statistic": None, "redraw": None}
 
