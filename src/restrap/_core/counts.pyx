@@ -7,13 +7,14 @@ from libc.string cimport memset
 from .isa cimport RS_MAX_LANES, RS_TILE, RS_TINY, chosen_loops, rs_loops
 from .pcg cimport as_key, rs_key
 from .segments cimport (
-    Segments, aligned, begin_replicates, close_segments, draw_segment, open_segments, widen
+    SEGMENT, Segments, aligned, begin_replicates, close_segments, draw_segment, open_segments, widen
 )
 from .variates cimport binomial
 
 
 cdef enum:
     FEATURES_IN_A_TILE = 60  # enough to repay unpacking the counts
+    MOST_KEPT = 1 << 15  # numbers in tiles that are built only once; half of a small L2 cache
     WORK_BETWEEN_CHECKS = 1 << 29  # multiply-adds or the like: about 40 ms
 
 
@@ -26,7 +27,7 @@ cdef int draw_counts(const Request *request, int64_t n, double *out) noexcept no
     cdef Segments segments
     cdef Py_ssize_t b = 0, first, rows, lanes
     cdef int lane
-    if open_segments(&segments, request.kind, n, request.draws / <double>n, False) < 0:
+    if open_segments(&segments, request.kind, n, request.draws / <double>n) < 0:
         return 1
     lanes = segments.loops.lanes
     while b < request.count:
@@ -64,7 +65,9 @@ cdef struct Work:
     Py_ssize_t unchecked
     int sharers  # that hold wanted replicates
     Segments *segments
-    double *tile
+    Py_ssize_t tile_step  # from one kept tile to the next; 0 if each replaces the last
+    bint tiles_ready
+    double *tile  # followed by the kept ones
     double *scratch
     double *sums
 
@@ -108,22 +111,26 @@ cdef void add_repeated_rows(
 cdef void add_segment(Work *work, Py_ssize_t first, Py_ssize_t rows) noexcept nogil:
     cdef Py_ssize_t features = work.summed, lanes = work.loops.lanes
     cdef Py_ssize_t group = 0, groups, done, tile_rows, g, sharer
+    cdef double *tile = work.tile
     while group < work.table.groups:
         groups, done = min(work.bunch, work.table.groups - group), 0
         while done < rows:
             tile_rows = min(rows - done, <Py_ssize_t>RS_TILE)
-            for g in range(groups - 1, -1, -1):  # each overwrites the skipped ones of the next
-                build_tile(
-                    work, group + g, first + done, tile_rows, work.tile + g * features * RS_TILE
-                )
+            tile += work.tile_step
+            if not work.tiles_ready:
+                for g in range(groups - 1, -1, -1):  # each overwrites the skipped ones of the next
+                    build_tile(
+                        work, group + g, first + done, tile_rows, tile + g * features * RS_TILE
+                    )
             for sharer in range(work.sharers):
                 work.loops.add_weighted(
                     work.segments[sharer].counts + (done >> 3) * lanes, (tile_rows + 7) >> 3,
-                    work.tile + work.table.skipped * RS_TILE, groups * features,
+                    tile + work.table.skipped * RS_TILE, groups * features,
                     work.sums + sharer * work.per_sharer + group * features * lanes, work.scratch,
                 )
             done += tile_rows
         group += groups
+    work.tiles_ready = work.tile_step > 0
 
 
 cdef int add_single_rows(Work *work, void *checkpoint) except -1 nogil:
@@ -185,29 +192,32 @@ cdef int sum_features(
     cdef Work work
     cdef Py_ssize_t j, features = table.products.count - table.skipped, lanes = chosen_loops().lanes
     cdef int64_t done = 0, singles = table.rows - table.repeated, population = singles
-    cdef int most = sharers_for(table.groups * features)
     for j in range(table.repeated):
         population += table.repeats[j]
     work.table, work.loops, work.unchecked = table, chosen_loops(), 0
     work.summed = features
     work.bunch = min(table.groups, max(1, FEATURES_IN_A_TILE // features))
     work.per_sharer = table.groups * features * lanes
+    cdef Py_ssize_t tile_size = RS_TILE * (work.bunch * features + table.skipped)
+    cdef Py_ssize_t kept = tile_size * ((singles + RS_TILE - 1) // RS_TILE)
+    if kept > MOST_KEPT or singles > SEGMENT or work.bunch < table.groups:
+        kept = 0
+    work.tile_step, work.tiles_ready = tile_size if kept else 0, False
+    cdef int most = 1 if kept else sharers_for(table.groups * features)
     work.segments = <Segments *>calloc(most, sizeof(Segments))
-    cdef Py_ssize_t in_tile = work.bunch * features + table.skipped
     cdef void *allocation = malloc(
-        sizeof(double) * (RS_TILE * (in_tile + lanes) + most * work.per_sharer) + 64
+        sizeof(double) * (tile_size + kept + RS_TILE * lanes + most * work.per_sharer) + 64
     )
     try:
         if work.segments == NULL or allocation == NULL:
             return 1
         for j in range(most):
             if open_segments(
-                work.segments + j, request.kind, singles, request.draws / <double>population,
-                request.totals != NULL,
+                work.segments + j, request.kind, singles, request.draws / <double>population
             ) < 0:
                 return 1
         work.tile = <double *>aligned(allocation)
-        work.scratch = work.tile + RS_TILE * in_tile
+        work.scratch = work.tile + tile_size + kept
         work.sums = work.scratch + RS_TILE * lanes
         memset(out, 0, sizeof(double) * table.skipped * request.count * table.groups)
         while done < request.count:

@@ -1,4 +1,4 @@
-from libc.stdint cimport int8_t, int64_t, uint16_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
 
 from .pcg cimport rs_next, rs_pcg
 
@@ -6,7 +6,7 @@ from .pcg cimport rs_next, rs_pcg
 cdef extern from "vector/vector.h" nogil:
     enum:
         RS_MAX_LANES
-        RS_THRESHOLDS
+        RS_NIBBLES
         RS_TILE
 
     const double RS_TINY
@@ -24,8 +24,10 @@ cdef extern from "vector/vector.h" nogil:
         int lanes
         void random_words(rs_lanes *rng, uint64_t *out, Py_ssize_t words) noexcept nogil
         void random_counts(
-            rs_lanes *rng, const int8_t *thresholds, uint64_t *counts, Py_ssize_t words,
-            int64_t *totals
+            rs_lanes *rng, const uint8_t *table, uint64_t *counts, Py_ssize_t words
+        ) noexcept nogil
+        void total_counts(
+            const uint64_t *counts, Py_ssize_t words, int64_t *totals, int64_t *fullest
         ) noexcept nogil
         void build_tile(
             const rs_products *products, const double *columns, Py_ssize_t stride,

@@ -29,7 +29,7 @@ def add_weighted(
     cdef double value
     cdef double *sums
     cdef Py_ssize_t first = 0, lanes, lane, j, b
-    if open_segments(&segments, POISSON, BLOCK, 1, False) < 0:
+    if open_segments(&segments, POISSON, BLOCK, 1) < 0:
         raise MemoryError
     lanes = segments.loops.lanes
     with nogil:

@@ -1,14 +1,12 @@
-from libc.stdint cimport int8_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from .isa cimport RS_MAX_LANES, RS_THRESHOLDS, rs_lanes, rs_loops
+from .isa cimport RS_MAX_LANES, rs_lanes, rs_loops
+from .mixture cimport Mixture
 from .pcg cimport rs_bounded, rs_key, rs_pcg
 
 
 cdef enum:
     SEGMENT = 16384  # rows whose counts are held at a time
-    LARGEST_COUNT = 24  # a Poisson(1) count passes this with probability under 1e-24
-    MOST_PATCHES = 1024
-    GUIDE = 128
 
 
 # As `Law` in _schemes/counted.py.
@@ -18,23 +16,14 @@ cdef enum:
     SUBSET = 2  # 0 or 1, with a given total
 
 
-# How to draw Poisson counts for a segment; see segments.pyx.
-cdef struct PoissonLaw:
-    double rate
-    int8_t thresholds[RS_THRESHOLDS]
-    double patch_value_cdf[LARGEST_COUNT]
-    uint8_t patch_value[256]  # by a random byte, or UNDECIDED
-    double patch_number_cdf[MOST_PATCHES]
-    int patch_guide[GUIDE]  # where to start in it, by a uniform's leading bits
-
-
 # Counts over n rows for a group of replicates, one segment after another.
 cdef struct Segments:
     const rs_loops *loops
     int kind
     int64_t n, length  # rows in all and in a full segment
-    PoissonLaw law
-    rs_bounded patch_bounds
+    bint one_by_one  # whether uniform draws alone make the counts
+    Mixture mixture  # for a subset, only its coarse law
+    rs_bounded common_patches, rare_patches  # a row of a full segment; that and a byte
     int active  # lanes that hold a wanted replicate
     rs_pcg streams[RS_MAX_LANES]
     rs_lanes generators
@@ -43,9 +32,7 @@ cdef struct Segments:
     void *allocation
 
 
-cdef int open_segments(
-    Segments *segments, int kind, int64_t n, double draws_per_row, bint is_part
-) noexcept nogil
+cdef int open_segments(Segments *segments, int kind, int64_t n, double draws_per_row) noexcept nogil
 cdef void close_segments(Segments *segments) noexcept nogil
 cdef void begin_replicates(
     Segments *segments, rs_key key, int64_t first, int64_t wanted, int64_t draws

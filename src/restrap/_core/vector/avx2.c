@@ -27,9 +27,11 @@ OPERATION bits times(bits a, uint64_t factor) {
     return bits_add(_mm256_mul_epu32(a, low), shift_left(cross, 32));
 }
 
-OPERATION bits count_greater(bits count, bits a, bits limit) {
-    return _mm256_sub_epi8(count, _mm256_cmpgt_epi8(a, limit));
+OPERATION packed table_load(const uint8_t *from) {
+    return _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)from));
 }
+OPERATION bits look_up(packed table, bits nibbles) { return _mm256_shuffle_epi8(table, nibbles); }
+OPERATION bits greater_byte(bits a, bits b) { return _mm256_max_epu8(a, b); }
 OPERATION bits sum_bytes(bits a) { return _mm256_sad_epu8(a, _mm256_setzero_si256()); }
 
 OPERATION bits multiply_low16(bits a, bits b) { return _mm256_mullo_epi16(a, b); }

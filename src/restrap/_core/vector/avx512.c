@@ -23,10 +23,11 @@ OPERATION bits shift_left(bits a, int by) { return _mm512_slli_epi64(a, (unsigne
 OPERATION bits shift_each(bits a, bits by) { return _mm512_srlv_epi64(a, by); }
 OPERATION bits times(bits a, uint64_t factor) { return _mm512_mullo_epi64(a, bits_of(factor)); }
 
-OPERATION bits count_greater(bits count, bits a, bits limit) {
-    return _mm512_mask_add_epi8(count, _mm512_cmpgt_epi8_mask(a, limit), count,
-                                _mm512_set1_epi8(1));
+OPERATION packed table_load(const uint8_t *from) {
+    return _mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)from));
 }
+OPERATION bits look_up(packed table, bits nibbles) { return _mm512_shuffle_epi8(table, nibbles); }
+OPERATION bits greater_byte(bits a, bits b) { return _mm512_max_epu8(a, b); }
 OPERATION bits sum_bytes(bits a) { return _mm512_sad_epu8(a, _mm512_setzero_si512()); }
 
 OPERATION bits multiply_low16(bits a, bits b) { return _mm512_mullo_epi16(a, b); }

@@ -23,29 +23,39 @@ RS_TARGET static void random_words(rs_lanes *rng, uint64_t *out, ptrdiff_t words
     }
 }
 
-RS_TARGET static void random_counts(rs_lanes *rng, const int8_t *thresholds, uint64_t *counts,
-                                    ptrdiff_t words, int64_t *totals) {
-    bits state[VECTORS], total[VECTORS], limits[RS_THRESHOLDS];
-    for (int k = 0; k < RS_THRESHOLDS; k++)
-        limits[k] = bits_of((uint8_t)thresholds[k] * 0x0101010101010101ULL);
-    for (int v = 0; v < VECTORS; v++) {
-        state[v] = bits_load(rng->state + v * WIDTH);
-        total[v] = bits_of(0);
-    }
-    for (ptrdiff_t w = 0; w < words; w++) {
+RS_TARGET static void random_counts(rs_lanes *rng, const uint8_t *table, uint64_t *counts,
+                                    ptrdiff_t words) {
+    const packed entries = table_load(table);
+    const bits low = bits_of(0x0f0f0f0f0f0f0f0fULL);
+    bits state[VECTORS];
+    for (int v = 0; v < VECTORS; v++) state[v] = bits_load(rng->state + v * WIDTH);
+    for (ptrdiff_t w = 0; w < words; w += 2, counts += 2 * LANES) {
         RS_UNROLL
         for (int v = 0; v < VECTORS; v++) {
             bits word = next_word(&state[v], bits_load(rng->increment + v * WIDTH));
-            bits count = bits_of(0);
-            RS_UNROLL
-            for (int k = 0; k < RS_THRESHOLDS; k++) count = count_greater(count, word, limits[k]);
-            bits_store(counts + w * LANES + v * WIDTH, count);
-            total[v] = bits_add(total[v], sum_bytes(count));
+            bits first = bits_and(word, low), second = bits_and(shift_right(word, 4), low);
+            bits_store(counts + v * WIDTH, look_up(entries, first));
+            bits_store(counts + LANES + v * WIDTH, look_up(entries, second));
+        }
+    }
+    for (int v = 0; v < VECTORS; v++) bits_store(rng->state + v * WIDTH, state[v]);
+}
+
+RS_TARGET static void total_counts(const uint64_t *counts, ptrdiff_t words, int64_t *totals,
+                                   int64_t *fullest) {
+    bits total[VECTORS], most[VECTORS];
+    for (int v = 0; v < VECTORS; v++) total[v] = most[v] = bits_of(0);
+    for (ptrdiff_t w = 0; w < words; w++, counts += LANES) {
+        RS_UNROLL
+        for (int v = 0; v < VECTORS; v++) {
+            bits sum = sum_bytes(bits_load(counts + v * WIDTH));
+            total[v] = bits_add(total[v], sum);
+            most[v] = greater_byte(most[v], sum);
         }
     }
     for (int v = 0; v < VECTORS; v++) {
-        bits_store(rng->state + v * WIDTH, state[v]);
         bits_store((uint64_t *)totals + v * WIDTH, total[v]);
+        bits_store((uint64_t *)fullest + v * WIDTH, most[v]);
     }
 }
 

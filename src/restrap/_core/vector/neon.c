@@ -29,9 +29,12 @@ RS_INLINE bits times(bits a, uint64_t factor) {
     return vmlal_n_u32(vshlq_n_u64(cross, 32), vmovn_u64(a), (uint32_t)factor);
 }
 
-RS_INLINE bits count_greater(bits count, bits a, bits limit) {
-    uint8x16_t greater = vcgtq_s8(vreinterpretq_s8_u64(a), vreinterpretq_s8_u64(limit));
-    return vreinterpretq_u64_u8(vsubq_u8(vreinterpretq_u8_u64(count), greater));
+RS_INLINE packed table_load(const uint8_t *from) { return vld1q_u8(from); }
+RS_INLINE bits look_up(packed table, bits nibbles) {
+    return vreinterpretq_u64_u8(vqtbl1q_u8(table, vreinterpretq_u8_u64(nibbles)));
+}
+RS_INLINE bits greater_byte(bits a, bits b) {
+    return vreinterpretq_u64_u8(vmaxq_u8(vreinterpretq_u8_u64(a), vreinterpretq_u8_u64(b)));
 }
 RS_INLINE bits sum_bytes(bits a) {
     return vpaddlq_u32(vpaddlq_u16(vpaddlq_u8(vreinterpretq_u8_u64(a))));

@@ -20,15 +20,18 @@ RS_INLINE bits shift_left(bits a, int by) { return a << by; }
 RS_INLINE bits shift_each(bits a, bits by) { return a >> by; }
 RS_INLINE bits times(bits a, uint64_t factor) { return a * factor; }
 
-/* Adds one to each byte of `count` where a > limit, as signed bytes. */
-RS_INLINE bits count_greater(bits count, bits a, bits limit) {
-    const bits signs = 0x8080808080808080ULL;
-    bits low_bits_greater = ~((limit | signs) - (a & ~signs));
-    bits greater = (~a & limit) | (~(a ^ limit) & low_bits_greater);
-    return count + ((greater & signs) >> 7);
+RS_INLINE packed table_load(const uint8_t *from) { return from; }
+RS_INLINE bits look_up(packed table, bits nibbles) {
+    bits found = 0;
+    RS_UNROLL
+    for (int bit = 0; bit < 64; bit += 8) found |= (bits)table[(uint8_t)(nibbles >> bit)] << bit;
+    return found;
 }
 
-/* The bytes are at most RS_THRESHOLDS, so their sum fits in the top one. */
+/* Of two numbers under 256. */
+RS_INLINE bits greater_byte(bits a, bits b) { return a > b ? a : b; }
+
+/* Eight counts under 32 have a sum that fits in the top byte. */
 RS_INLINE bits sum_bytes(bits a) { return a * 0x0101010101010101ULL >> 56; }
 
 /* On each 16-bit quarter. Every quarter of `b` is the same. */

@@ -15,7 +15,7 @@
 
 enum {
     RS_MAX_LANES = 32,
-    RS_THRESHOLDS = 4,
+    RS_NIBBLES = 16,
     RS_TILE = 128 /* rows summed at a time; part of the order of summation */
 };
 
@@ -42,9 +42,10 @@ typedef struct {
     int lanes;
     /* out[w * lanes + r] = word w of lane r */
     void (*random_words)(rs_lanes *rng, uint64_t *out, ptrdiff_t words);
-    /* Each count is the number of thresholds below a random signed byte; totals[r] is their sum. */
-    void (*random_counts)(rs_lanes *rng, const int8_t *thresholds, uint64_t *counts,
-                          ptrdiff_t words, int64_t *totals);
+    /* Each count is table[four random bits]. An odd number of words is rounded up. */
+    void (*random_counts)(rs_lanes *rng, const uint8_t *table, uint64_t *counts, ptrdiff_t words);
+    /* totals[r] = the sum of lane r's counts; fullest[r] = the greatest sum in one of its words */
+    void (*total_counts)(const uint64_t *counts, ptrdiff_t words, int64_t *totals, int64_t *fullest);
     /* tile[j * RS_TILE + i] = feature j of row i over RS_TINY, and 0 from `rows` to the end of its word */
     void (*build_tile)(const rs_products *products, const double *columns, ptrdiff_t stride,
                        const double *scales, const double *shifts, ptrdiff_t rows, double *tile);
@@ -61,7 +62,8 @@ typedef struct {
 } rs_loops;
 
 #define RS_LOOPS(name) \
-    {name, LANES, random_words, random_counts, build_tile, add_weighted, random_offsets, sum_pairs}
+    {name, LANES, random_words, random_counts, total_counts, build_tile, add_weighted, \
+     random_offsets, sum_pairs}
 
 /* Versions that this CPU and operating system can run, slowest first; NULL past the last. */
 const rs_loops *rs_supported_loops(int index);
