@@ -28,7 +28,11 @@ def test_against_full_enumeration():
     assert_drawn_from(draw(5, 200_000) @ code, code[all_resamples(5)].sum(axis=1))
 
 
-@pytest.mark.parametrize(("n", "size"), [*((n, n) for n in AWKWARD), (1009, 130), (40009, 20000)])
+# Each share of the rows has a coarse law and patches of its own; 0.866 has the most patches.
+SHARES = [(1009, 130), (1009, 260), (1009, 750), (16384, 14189), (1009, 960), (40009, 20000)]
+
+
+@pytest.mark.parametrize(("n", "size"), [*((n, n) for n in AWKWARD), *SHARES])
 def test_totals_and_tail_frequencies(n, size):
     """3e7 counts see the frequency of a 5 to 2%, and reach counts of 8."""
     frequencies = np.zeros(size + 1)
@@ -46,6 +50,18 @@ def test_each_rows_mean_and_variance(n):
     assert stats.chisquare(block.sum(axis=0)).pvalue > FALSE_ALARM
     for row in (0, n // 2, n - 1):
         assert_binomial(block[:, row], n, 1 / n)
+
+
+@pytest.mark.parametrize(("n", "size"), [(41, 41), (48, 41), (160, 41)])
+def test_draws_are_removed_evenly(n, size):
+    """Half of all resamples lose draws. A bias to or from full words of eight rows would show in
+    their totals, and one by place in a word would show in the rows' means."""
+    block = draw(n, 10**7 // n, size)
+    assert_binomial(block[:, :8].sum(axis=1), size, 8 / n)
+    assert_binomial(block[:, 7::8].sum(axis=1), size, n // 8 / n)
+    assert stats.chisquare(block.sum(axis=0)).pvalue > FALSE_ALARM
+    pairs = (block * (block - 1)).sum(axis=1)
+    assert abs(pairs.mean() - size * (size - 1) / n) < Z_LIMIT * stats.sem(pairs)
 
 
 @pytest.mark.parametrize("lag", [1, 7, 8, 128])
@@ -151,7 +167,7 @@ def test_poisson_counts(n):
     assert abs(squares.mean() - n) < Z_LIMIT * stats.sem(squares)
 
 
-@pytest.mark.parametrize(("n", "size"), [(9, 4), (9, 1), (1001, 40), (20_001, 19_000)])
+@pytest.mark.parametrize(("n", "size"), [(9, 4), (9, 1), (1001, 40), (1001, 490), (20_001, 19_000)])
 def test_subset_counts(n, size):
     block = np.empty((max(1000, 10**6 // n), n))
     counts.fill_counts(KEY, 0, Law.SUBSET, size, block)

@@ -18,12 +18,12 @@ static void run(const rs_loops *loops, int first, int rows, int features) {
     static uint64_t counts[WORDS * RS_MAX_LANES];
     static double columns[2 * RS_TILE + 2], tile[FEATURES * RS_TILE], scratch[RS_TILE * RS_MAX_LANES];
     const int64_t factors[] = {0, 1, 0, 0, 2, 3};
-    const int8_t thresholds[] = {-32, 62, 108, 123};
+    const uint8_t table[RS_NIBBLES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     const double scales[] = {0.5, 1}, shifts[] = {0.3, 0.1};
     const rs_products products = {2, FEATURES, factors};
     const int lanes = loops->lanes, words = (rows + 7) / 8;
     double sums[FEATURES * RS_MAX_LANES] = {0}, pair_sums[2 * RS_MAX_LANES];
-    int64_t totals[RS_MAX_LANES];
+    int64_t totals[RS_MAX_LANES], fullest[RS_MAX_LANES];
     rs_key key = {(uint64_t)rows, (uint64_t)features};
     rs_pcg data = rs_stream(key, 99);
     rs_lanes rng;
@@ -34,9 +34,11 @@ static void run(const rs_loops *loops, int first, int rows, int features) {
         rng.state[r] = rs_next(&stream);
         rng.increment[r] = rs_next(&stream) | 1;
     }
-    loops->random_counts(&rng, thresholds, counts, words, totals);
+    loops->random_counts(&rng, table, counts, words);
+    loops->total_counts(counts, words, totals, fullest);
     for (int r = 0; r < lanes; r++) {
         absorb(first + r, totals + r);
+        absorb(first + r, fullest + r);
         ((uint8_t *)(counts + r))[rows % 8] = (uint8_t)(first + r); /* every count up to 31 */
     }
     loops->build_tile(&products, columns, RS_TILE, scales, shifts, rows, tile);

@@ -3,9 +3,9 @@
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free, malloc
 
+from .gather cimport draw_indices
 from .pcg cimport (
-    as_key, rs_accepted_word, rs_bounded, rs_bounded_by, rs_key, rs_mix, rs_next, rs_pcg,
-    rs_stream, rs_take_digit,
+    as_key, rs_bounded, rs_bounded_by, rs_key, rs_mix, rs_next, rs_pcg, rs_stream, rs_take_digit
 )
 
 
@@ -14,16 +14,13 @@ cdef enum:
     ABREAST = 8  # positions at a time, as each round must wait for the last
 
 
-cdef inline void draw_stratum(
-    rs_pcg *rng, rs_bounded bounds, int64_t first, int64_t *out
-) noexcept nogil:
-    cdef Py_ssize_t i, done = 0, size = bounds.bound
-    cdef uint64_t word
-    while done < size:
-        word = rs_accepted_word(rng, &bounds)
-        for i in range(done, min(size, done + bounds.per_word)):
-            out[i] = first + rs_take_digit(&word, bounds.bound)
-        done += bounds.per_word
+cdef rs_bounded *bounds_of_strata(const int64_t[::1] edges) noexcept nogil:
+    """To be freed; NULL without memory."""
+    cdef Py_ssize_t h, strata = edges.shape[0] - 1
+    cdef rs_bounded *bounds = <rs_bounded *>malloc(strata * sizeof(rs_bounded))
+    for h in range(strata if bounds != NULL else 0):
+        bounds[h] = rs_bounded_by(edges[h + 1] - edges[h])
+    return bounds
 
 
 cdef inline double total_of(
@@ -53,22 +50,22 @@ def fill_stratified(
 ):
     """out[b, order[i]] is uniform over order[edges[h] : edges[h + 1]], the stratum that holds i."""
     cdef rs_key family = as_key(key)
-    cdef Py_ssize_t b, h, i, strata = edges.shape[0] - 1
+    cdef Py_ssize_t b, h, i, size, strata = edges.shape[0] - 1
+    cdef const int64_t *members
     cdef rs_pcg rng
-    cdef rs_bounded *bounds = <rs_bounded *>malloc(strata * sizeof(rs_bounded))
+    cdef rs_bounded *bounds = bounds_of_strata(edges)
     cdef int64_t *drawn = <int64_t *>malloc(out.shape[1] * sizeof(int64_t))
     try:
         if bounds == NULL or drawn == NULL:
             raise MemoryError
         with nogil:
-            for h in range(strata):
-                bounds[h] = rs_bounded_by(edges[h + 1] - edges[h])
             for b in range(out.shape[0]):
                 rng = rs_stream(family, start + b)
                 for h in range(strata):
-                    draw_stratum(&rng, bounds[h], edges[h], drawn + edges[h])
-                for i in range(out.shape[1]):
-                    out[b, order[i]] = order[drawn[i]]
+                    members, size = &order[edges[h]], edges[h + 1] - edges[h]
+                    draw_indices(&rng, bounds[h], drawn, size)
+                    for i in range(size):
+                        out[b, members[i]] = members[drawn[i]]
     finally:
         free(bounds)
         free(drawn)
@@ -89,22 +86,20 @@ def stratified_sums(
     cdef rs_pcg rng
     cdef const double *row
     cdef double *own
-    cdef rs_bounded *bounds = <rs_bounded *>malloc(strata * sizeof(rs_bounded))
+    cdef rs_bounded *bounds = bounds_of_strata(edges)
     cdef int64_t *drawn = <int64_t *>malloc(table.shape[1] * sizeof(int64_t))
     cdef double *mean = <double *>malloc(p * sizeof(double))
     try:
         if bounds == NULL or drawn == NULL or mean == NULL:
             raise MemoryError
         with nogil:
-            for h in range(strata):
-                bounds[h] = rs_bounded_by(edges[h + 1] - edges[h])
             for b in range(sums.shape[0]):
                 rng = rs_stream(family, start + b)
                 for h in range(strata):
                     size = edges[h + 1] - edges[h]
-                    draw_stratum(&rng, bounds[h], edges[h], drawn)
+                    draw_indices(&rng, bounds[h], drawn, size)
                     for g in range(table.shape[0]):
-                        row = &table[g, 0, 0]
+                        row = &table[g, edges[h], 0]
                         for j in range(p):
                             mean[j] = total_of(row + j, p, drawn, size)
                             sums[b, g, j] += mean[j]

@@ -7,24 +7,16 @@ from .pcg cimport (
 )
 
 
-cdef void draw_indices(rs_pcg rng, rs_bounded bounds, int64_t *out, Py_ssize_t m) noexcept nogil:
-    cdef uint64_t word
-    cdef Py_ssize_t i, done = 0
-    while done < m:
-        word = rs_accepted_word(&rng, &bounds)
-        for i in range(done, min(m, done + bounds.per_word)):
-            out[i] = rs_take_digit(&word, bounds.bound)
-        done += bounds.per_word
-
-
 def fill_indices(tuple key, int64_t start, int64_t n, int64_t[:, ::1] out):
     """Row b of `out` becomes `Generator.integers(n, size=m)` of replicate start + b."""
     cdef rs_key family = as_key(key)
     cdef rs_bounded bounds = rs_bounded_by(n)
+    cdef rs_pcg rng
     cdef Py_ssize_t b
     with nogil:
         for b in range(out.shape[0]):
-            draw_indices(rs_stream(family, start + b), bounds, &out[b, 0], out.shape[1])
+            rng = rs_stream(family, start + b)
+            draw_indices(&rng, bounds, &out[b, 0], out.shape[1])
 
 
 cdef inline void gather(

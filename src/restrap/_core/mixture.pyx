@@ -51,16 +51,15 @@ cdef double tabulate_rare_values(Mixture *mixture, const double *chances) noexce
 cdef void take_coarse_law(Mixture *mixture, double *chances) noexcept nogil:
     """Each sixteenth goes where it enlarges e least. The chances become e * remainder."""
     cdef int shares[LARGEST_COUNT]
-    cdef int _, k, nibble, best = 0
+    cdef int _, k, nibble = 0, best = 0
     for k in range(LARGEST_COUNT):
         shares[k] = 0
-    for nibble in range(RS_NIBBLES):
+    for _ in range(RS_NIBBLES):
         for k in range(LARGEST_COUNT):
             if chances[k] * (shares[best] + 1) > chances[best] * (shares[k] + 1):
                 best = k
         shares[best] += 1
     cdef double each = chances[best] / shares[best]  # (1 - e) / 16
-    nibble = 0
     for k in range(LARGEST_COUNT):
         chances[k] = max(0., chances[k] - each * shares[k])
         for _ in range(shares[k]):

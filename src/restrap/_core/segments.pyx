@@ -73,8 +73,8 @@ cdef void begin_replicates(
         segments.draws_left[lane] = draws
 
 
-# These take a lane's first count, and its generator by value: a store to a byte could alias anything
-# behind a pointer, which would keep it out of registers.
+# These take a lane's first count, and its generator by value: a store to a byte could alias
+# anything behind a pointer, which would keep it out of registers.
 
 cdef inline rs_pcg add_draws(
     uint8_t *counts, Py_ssize_t lanes, rs_pcg rng, rs_bounded rows, int64_t draws, int per_word

@@ -8,7 +8,7 @@ from libc.string cimport memset
 from .._core.blocks cimport draw_block_rows, tabulate
 from .._core.counts cimport Request, draw_counts
 from .._core.gather cimport draw_indices
-from .._core.pcg cimport rs_bounded_by, rs_stream
+from .._core.pcg cimport rs_bounded_by, rs_pcg, rs_stream
 from .._core.segments cimport MULTINOMIAL
 from .._core.subsets cimport draw_subsets
 from ..capi cimport (
@@ -79,13 +79,15 @@ cdef int fill_indices(
     const Sampler *sampler, int64_t start, int64_t count, int64_t *out
 ) noexcept nogil:
     cdef int64_t b, i, size = sampler.size
+    cdef rs_pcg rng
     if sampler.kind == RESTRAP_SUBSAMPLE:
         return draw_subsets(sampler.key, start, count, sampler.n, size, out)
     for b in range(start, start + count):
+        rng = rs_stream(sampler.key, b)
         if sampler.kind == RESTRAP_IID:
-            draw_indices(rs_stream(sampler.key, b), rs_bounded_by(sampler.n), out, size)
+            draw_indices(&rng, rs_bounded_by(sampler.n), out, size)
         elif sampler.blocks != NULL:
-            draw_block_rows(sampler.blocks, rs_stream(sampler.key, b), out, size)
+            draw_block_rows(sampler.blocks, rng, out, size)
         else:
             for i in range(size):
                 out[i] = b + i

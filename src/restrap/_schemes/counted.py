@@ -61,5 +61,5 @@ class Table(NamedTuple):
             return out
 
         total = (program.count - skipped) * groups
-        cost = 100 + 60 * len(frequent) + columns.shape[1] * (0.35 + 0.06 * total)
+        cost = 100 + 60 * len(frequent) + columns.shape[1] * (0.2 + 0.06 * total)
         return Source(draw, cost, 8 * total, counts.replicates_at_a_time(total))
