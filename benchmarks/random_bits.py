@@ -16,7 +16,7 @@ KEY = (0, 0)  # the least random key: any structure must be removed by the seedi
 
 
 def lanes():
-    """The counts route at n = 1,000: replicates side by side, 125 words of each."""
+    """The counts route at n = 2,000: replicates side by side, 125 words of each."""
     block = np.empty((32, 125, isa.lanes()), np.uint64)
     for start in itertools.count(0, len(block) * isa.lanes()):
         isa.lane_words(KEY, start, block)

@@ -82,10 +82,17 @@ extern const rs_loops rs_portable_loops, rs_neon_loops, rs_avx2_loops, rs_avx512
 #if defined(__GNUC__) || defined(__clang__)
 #define RS_ENABLE(features) __attribute__((target(features)))
 #define RS_INLINE static inline __attribute__((always_inline))
-#define RS_UNROLL _Pragma("GCC unroll 8")
 #else
 #define RS_ENABLE(features)
 #define RS_INLINE static __forceinline
+#endif
+
+/* Given a number, Clang unrolls before it knows the trip count, and the sums stay in memory. */
+#if defined(__clang__)
+#define RS_UNROLL _Pragma("clang loop unroll(full)")
+#elif defined(__GNUC__)
+#define RS_UNROLL _Pragma("GCC unroll 8")
+#else
 #define RS_UNROLL
 #endif
 
