@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from oracles import example
+from scipy import stats
 
 import restrap as rs
 
@@ -214,3 +215,8 @@ def test_an_interrupt_leaves_no_thread():
         run(X, interrupted, n_resamples=10**6, workers=3)
     assert threading.active_count() == before
     assert next(calls) < 10**5
+
+
+def test_a_pickle_without_its_statistic_keeps_a_frozen_models_default():
+    result = run(X, lambda x: x.mean(), scheme=rs.Parametric(stats.norm(X.mean(), X.std())))
+    assert pickle.loads(pickle.dumps(result)).interval() == result.interval()

@@ -1,7 +1,7 @@
 """One component of a run, as the interval formulas see it."""
 
 from .._base.lazy import lazy
-from .._intervals import METHODS
+from .._intervals import METHODS, is_valid
 from .._intervals.distribution import Distribution
 from .._intervals.evidence import Curve, Limit, Studentizing, Undefined
 from .._intervals.scales import Scale
@@ -90,10 +90,9 @@ class Component:
             doubts.append(cautions.ONE_SIDED)
         while True:
             try:
-                return METHODS[method](self, scale), fallbacks, doubts
+                return METHODS[method].formula(self, scale), fallbacks, doubts
             except Undefined as why:
-                valid = self.design.methods or METHODS
-                instead = why.instead if why.instead in valid else "basic"
+                instead = why.instead if is_valid(why.instead, self.design) else "basic"
                 if instead == method:  # only a scale can undo the basic interval
                     raise ValueError(f"the basic interval is undefined: {why}") from None
                 fallbacks.append(

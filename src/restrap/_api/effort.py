@@ -5,6 +5,7 @@ The answers ignore what is cached, so a result prints the same whatever was aske
 
 from .._engine.deletion import LONGEST_UNGROUPED
 from .._engine.job import Job
+from .._intervals.auto import costly_needs
 from .run import Run
 
 _MOST_NUMBERS = 2 * 10**7  # visited in a fraction of a second
@@ -21,19 +22,19 @@ def centre_is_quick(run: Run) -> bool:
 
 def default_is_quick(run: Run) -> bool:
     """Whether the default interval needs neither a second pass nor a long jackknife."""
-    design = run.design
-    if not run.has_rows or design.rescale != 1:
+    if not run.has_rows:
         return True
-    if run.errors_at_hand and run.draws.errors is None:
+    errors, acceleration = costly_needs(run.design, run.traits.kind, run.errors_at_hand)
+    if errors and run.draws.errors is None:
         return False
-    if design.methods is not None and "bca" not in design.methods:
-        return True
-    if run.traits.kind in ("quantile", "extreme") and not run.errors_at_hand:
-        return True
+    return not acceleration or _acceleration_is_quick(run)
+
+
+def _acceleration_is_quick(run: Run) -> bool:
     job = _compiled_job(run)
     if job is None:
         return False
-    if design.has_scores:
+    if run.design.has_scores:
         return _model_is_compiled(job)
     by_cluster = any(
         each.partition is not None and each.partition.clusters is not None for each in job.samplers

@@ -56,8 +56,12 @@ class Plan:
         self, samples: Sequence[Sample], statistic: Statistic, schemes: Sequence[Scheme], key: Key
     ) -> Job:
         samples, statistic = with_clusters(samples, statistic, schemes)
-        if self.rule == "auto" and any(each._for_count(2) is not each for each in schemes):
-            raise ValueError("Balanced resamples depend on their number; give n_resamples a number")
+        for each in schemes if self.rule == "auto" else ():
+            if each._for_count(2) is not each:
+                raise ValueError(
+                    f"{type(each).__name__} resamples depend on their number; give n_resamples a "
+                    "number"
+                )
         if self.rule == "exact":
             schemes = tuple(each._exact() for each in schemes)
         errors = self.std_error

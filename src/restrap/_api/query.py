@@ -9,7 +9,7 @@ import numpy as np
 from .._base.arguments import ALTERNATIVES, check_choice, check_count, check_level
 from .._base.problems import FallbackWarning, ReliabilityWarning
 from .._base.types import Floats, Value
-from .._intervals import METHODS
+from .._intervals import METHODS, is_valid
 from .._intervals.evidence import Curve, Limit
 from .._intervals.inversion import inside_unit, invert
 from .._intervals.scales import Function, Scale, as_scale
@@ -76,12 +76,9 @@ class Query(NamedTuple):
 
 
 def check_method(run: Run, method: str) -> None:
-    valid = run.design.methods
-    if valid is not None and method not in ("auto", *valid):
-        raise ValueError(
-            f"the {method} interval is not valid {run.setting}; use one of: "
-            f"auto, {', '.join(valid)}"
-        )
+    if not is_valid(method, run.design):
+        valid = ", ".join(name for name in sorted(METHODS) if is_valid(name, run.design))
+        raise ValueError(f"the {method} interval is not valid {run.setting}; use one of: {valid}")
 
 
 def _begin(run: Run, query: Query) -> Remarks:
@@ -104,12 +101,10 @@ def gather_ends(
 
 def read_given(method: str, shape: tuple[int, ...], error: Any, acceleration: Any) -> Floats:
     """By component, the one constant that the user gives this method."""
-    for name, value, methods in (
-        ("standard_error", error, ("normal", "studentized", "symmetric")),
-        ("acceleration", acceleration, ("bca",)),
-    ):
-        if value is not None and method not in methods:
-            raise ValueError(f"{name} is only for these methods: {', '.join(methods)}")
+    for constant, value in (("standard_error", error), ("acceleration", acceleration)):
+        if value is not None and METHODS[method].takes != constant:
+            takers = ", ".join(name for name in sorted(METHODS) if METHODS[name].takes == constant)
+            raise ValueError(f"{constant} is only for these methods: {takers}")
     if error is None:
         return read_by_component(acceleration, "acceleration", shape)
     errors = read_by_component(error, "standard_error", shape)
@@ -122,7 +117,7 @@ def read_interval(run: Run, query: Query, given: Floats | None = None) -> Interv
     remarks, rows = _begin(run, query), []
     for j in range(run.estimate.size):
         component = Component(run, j, query.inner)
-        if given is not None and query.method == "bca":
+        if given is not None and METHODS[query.method].takes == "acceleration":
             component.given_acceleration = float(given[j])
         elif given is not None:
             component.given_error = float(given[j])

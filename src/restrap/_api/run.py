@@ -13,6 +13,7 @@ from .._base.statistic import Draws, Estimator
 from .._base.types import Floats
 from .._engine import centres, deletion, nested, planes, scores, summaries
 from .._engine.job import Job, checked_estimate, count_outcomes
+from .._intervals import is_valid
 from . import cautions
 
 MOST_FAILED = 0.2  # past this share of failures, the survivors say too little about the rest
@@ -163,7 +164,7 @@ class Run:
         try:
             pickle.dumps(self._job and replace(self._job, samples=()))
         except Exception:  # of a lambda or a C function, say; each fails in its own way
-            _ = self.design.methods or self.acceleration
+            _ = is_valid("bca", self.design) and self.acceleration
             _ = self.has_errors and (self.with_errors, self.own_error)
             _ = self.centre
             return {**self.__dict__, "_job": None}
@@ -219,7 +220,7 @@ class Run:
     def standing_cautions(self) -> tuple[str, ...]:
         """Those that hold for every use of the replicates."""
         extreme = (
-            self.design.ordinary or (self.design.methods is None and not self.design.from_model)
+            self.design.ordinary or (not self.design.lacks and not self.design.from_model)
         ) and cautions.at_an_extreme(
             self.traits, self.samples, self.estimate, self.values, self.probabilities
         )

@@ -19,7 +19,6 @@ from .run import Kept, Run
 
 # Reads the data again, for this many resamples, with standard errors if the flag is set.
 Redraw = Callable[[int, bool], Sequence[Tally]]
-_PLAIN = ("normal", "basic", "percentile", "bc", "bca")
 _NUDGE = 0.01  # standard errors, the step for differentiating
 
 
@@ -48,7 +47,7 @@ class TalliedRun(Run):
         self.errors_at_hand = not keyed and all(map(is_narrow, self.features))
         self.has_errors = self.errors_at_hand or redraw is not None
         self.design = Design(
-            methods=(*_PLAIN, *("studentized", "symmetric") * self.has_errors),
+            lacks=("calibration",) if self.has_errors else ("calibration", "errors"),
             ordinary=True,
             may_be_empty=redraw is None,
         )

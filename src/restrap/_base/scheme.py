@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeAlias, TypeVar
+from typing import Generic, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -15,19 +15,18 @@ from .types import Arrays, Floats, Ints, Key
 
 T = TypeVar("T")
 U = TypeVar("U")
-ALL_METHODS = (
-    "normal",
-    "basic",
-    "percentile",
-    "bc",
-    "bca",
-    "studentized",
-    "symmetric",
-    "calibrated",
-)
 MOST_OUTCOMES = 10**7  # that are listed
 MOST_NUMBERS = 2**28  # 2 GB, of replicates or of one resample longer than the data
 BATCH_NUMBERS = 2**19  # 4 MB: how much one batch may hold
+
+# What an interval method may need of a scheme.
+Need = Literal[
+    "two_tails",  # the estimate can err to either side
+    "errors",  # a resample can be given its own standard error, by formula or by nesting
+    "median_bias",  # the share of replicates below the estimate measures the estimate's bias
+    "acceleration",  # the jackknife or the model's scores say how the standard error changes
+    "calibration",  # resamples of a resample stand to it as resamples do to the data
+]
 
 
 @dataclass(frozen=True)
@@ -72,8 +71,8 @@ class Design:
 
     # A replicate's deviation times this stands for the estimate's.
     rescale: float = 1.0
-    # The interval methods that are valid, if not all are.
-    methods: tuple[str, ...] | None = None
+    # The interval methods that need any of these are not valid.
+    lacks: tuple[Need, ...] = ()
     # Whether this is the ordinary bootstrap, which fails at extremes and on dependent rows.
     ordinary: bool = False
     # Whether the replicates are every outcome there is, and so have no Monte Carlo error.
@@ -97,6 +96,9 @@ class Design:
     # What the user must be warned of.
     notes: tuple[str, ...] = ()
 
+    def allows(self, *needs: Need) -> bool:
+        return set(needs).isdisjoint(self.lacks)
+
     def join(self, other: "Design") -> "Design":
         """The design of two independent samples."""
         if not math.isclose(other.rescale, self.rescale, rel_tol=0.1):
@@ -104,15 +106,12 @@ class Design:
                 "the samples are resampled at different shares of their sizes, so no one factor "
                 "rescales the result; pass a tuple of schemes with sizes in proportion"
             )
-        valid = [
-            name
-            for name in self.methods or ALL_METHODS
-            if name in (other.methods or ALL_METHODS)
-            and (name != "bca" or self.has_scores == other.has_scores)  # two kinds of acceleration
-        ]
+        lacks = self.lacks + other.lacks
+        if self.has_scores != other.has_scores:  # the two kinds do not combine
+            lacks += ("acceleration",)
         return Design(
             rescale=(self.rescale + other.rescale) / 2,
-            methods=None if len(valid) == len(ALL_METHODS) else tuple(valid),
+            lacks=lacks,
             ordinary=self.ordinary and other.ordinary,
             complete=self.complete and other.complete,
             from_model=self.from_model or other.from_model,

@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 from .._base.sample import Sample
 from .._base.statistic import Estimator, Statistic
-from ..stats._lookup import equivalent_built_in
+from ..stats._lookup import BY_NAME, equivalent_built_in
 
 
 def refuse_other_statistics(statistic: Statistic, who: str) -> None:
@@ -57,7 +57,8 @@ def _describe(layouts: Sequence[Any]) -> str:
 
 
 def _refuse(who: str) -> NoReturn:
+    names = ", ".join(name for name, each in BY_NAME.items() if each._is_of_means)
     raise ValueError(
-        f"{who} needs a function of means: one of mean, sum, var, std, skew, kurtosis, cov, corr, "
-        "ratio and ets by name, rs.stats.of_means, or a difference or relative change of those"
+        f"{who} needs a function of means: one by name ({names}), rs.stats.of_means, or a "
+        "difference or relative change of those"
     )

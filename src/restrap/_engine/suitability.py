@@ -13,8 +13,8 @@ def suited_to(design: Design, estimator: Estimator) -> Design:
     traits = estimator.traits
     if design.rescale != 1:
         refuse_if_it_grows(estimator)
-        if traits.kind == "extreme":  # the others assume that errors fall on both sides
-            design = replace(design, methods=("basic",))
+        if traits.kind == "extreme":
+            design = replace(design, lacks=(*design.lacks, "two_tails"))
             if design.root_n:
                 note = (
                     "An extreme seldom converges at the rate 0.5; use Subsample(rate='estimate')."

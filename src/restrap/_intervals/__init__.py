@@ -1,20 +1,6 @@
 """Interval formulas: pure functions of replicates, one family to a file."""
 
-from .auto import auto
-from .bca import bc, bca
-from .calibrated import calibrated
-from .evidence import Method
-from .simple import basic, normal, percentile
-from .studentized import studentized, symmetric
+from . import auto, bca, calibrated, simple, studentized  # noqa: F401  (each registers its methods)
+from .methods import METHODS, is_valid
 
-METHODS: dict[str, Method] = {
-    "auto": auto,
-    "normal": normal,
-    "basic": basic,
-    "percentile": percentile,
-    "bc": bc,
-    "bca": bca,
-    "studentized": studentized,
-    "symmetric": symmetric,
-    "calibrated": calibrated,
-}
+__all__ = ["METHODS", "is_valid"]

@@ -20,10 +20,13 @@ import operator
 from collections.abc import Callable
 from functools import lru_cache
 
+from .._base.scheme import Design
+from .._base.statistic import Kind
 from .bca import bca
 from .distribution import normal_cdf, normal_quantile
-from .evidence import Curve, Evidence, Limit, Method, Undefined
+from .evidence import Curve, Evidence, Formula, Limit, Undefined
 from .inversion import inside_unit
+from .methods import is_valid, method
 from .scales import IDENTITY, SCALES, Scale
 from .simple import basic, normal, percentile
 from .studentized import studentized, unbounded_studentized
@@ -34,10 +37,11 @@ _WIDEST = 1.75
 _WIDEST_OVER_STUDENT = 1.35
 
 
+@method()
 def auto(evidence: Evidence, scale: Scale) -> Curve:
     if scale is IDENTITY:
         scale = SCALES[evidence.traits.scale or "identity"]
-    curve = _choose(evidence, scale)
+    curve = _rule(evidence.design, evidence.traits.kind, evidence.errors_at_hand)(evidence, scale)
     low, high = evidence.bounds
 
     def limit(level: float) -> Limit:
@@ -48,18 +52,36 @@ def auto(evidence: Evidence, scale: Scale) -> Curve:
     return Curve(curve.method, limit, bounds=evidence.bounds)
 
 
-def _choose(evidence: Evidence, scale: Scale) -> Curve:
-    design, with_errors = evidence.design, evidence.errors_at_hand
+def _rule(design: Design, kind: Kind, with_errors: bool) -> Formula:
     if design.rescale != 1:
-        return basic(evidence, IDENTITY)
-    if design.methods is not None and "bca" not in design.methods:
-        return _without_bca(evidence, scale)
-    if design.from_model and evidence.traits.kind == "extreme":
-        return basic(evidence, scale)
-    if evidence.traits.kind in ("quantile", "extreme") and not with_errors:
-        return percentile(evidence, scale)
-    if design.from_model:  # a model has no stray values, and its pivots are often exact
-        return _first_defined(evidence, scale, *[studentized] * with_errors, bca, basic)
+        return _rescaled
+    if not is_valid("bca", design):
+        return _without_bca
+    if design.from_model and kind == "extreme":
+        return basic
+    if kind in ("quantile", "extreme") and not with_errors:
+        return percentile
+    return _under_a_model if design.from_model else _widened
+
+
+def costly_needs(design: Design, kind: Kind, with_errors: bool) -> tuple[bool, bool]:
+    """Whether the default may ask for the resamples' errors, and for the acceleration."""
+    rule = _rule(design, kind, with_errors)
+    corrects = rule in (_under_a_model, _widened)
+    return with_errors and (corrects or rule is _without_bca), corrects
+
+
+def _rescaled(evidence: Evidence, scale: Scale) -> Curve:
+    return basic(evidence, IDENTITY)
+
+
+def _under_a_model(evidence: Evidence, scale: Scale) -> Curve:
+    """A model has no stray values, and its pivots are often exact."""
+    return _first_defined(evidence, scale, *[studentized] * evidence.errors_at_hand, bca, basic)
+
+
+def _widened(evidence: Evidence, scale: Scale) -> Curve:
+    """Rules 2 to 4."""
     corrected = _first_defined(evidence, scale, bca, percentile)
     if evidence.binary:
         return corrected
@@ -67,7 +89,7 @@ def _choose(evidence: Evidence, scale: Scale) -> Curve:
     student = StudentLevels(evidence.sizes)
     plain = percentile(evidence, scale).limit
     start = Curve(corrected.method, lambda level: corrected.limit(student.level(level)))
-    if with_errors:
+    if evidence.errors_at_hand:
         start = _first_defined(evidence, scale, unbounded_studentized, lambda *_: start)
 
     middle = corrected.limit(0.5)  # where the two sides must meet
@@ -90,17 +112,17 @@ def _without_bca(evidence: Evidence, scale: Scale) -> Curve:
         plain = normal if kind == "lagged" else percentile
     curve = plain(evidence, IDENTITY)
     expanded = Curve(curve.method, lambda level: curve.limit(student.level(level)))
-    methods = [studentized] * evidence.errors_at_hand
-    return _first_defined(evidence, scale, *methods, lambda *_: expanded)
+    formulas = [studentized] * evidence.errors_at_hand
+    return _first_defined(evidence, scale, *formulas, lambda *_: expanded)
 
 
-def _first_defined(evidence: Evidence, scale: Scale, *methods: Method) -> Curve:
-    for method in methods[:-1]:
+def _first_defined(evidence: Evidence, scale: Scale, *formulas: Formula) -> Curve:
+    for formula in formulas[:-1]:
         try:
-            return method(evidence, scale)
+            return formula(evidence, scale)
         except Undefined:
             continue
-    return methods[-1](evidence, scale)
+    return formulas[-1](evidence, scale)
 
 
 @lru_cache(maxsize=256)

@@ -4,13 +4,16 @@ import math
 
 from .distribution import normal_cdf, normal_density, normal_quantile
 from .evidence import Curve, Evidence, Limit, Undefined, quantile_limit
+from .methods import method
 from .scales import Scale
 
 
+@method("two_tails", "median_bias")
 def bc(evidence: Evidence, scale: Scale) -> Curve:
     return _corrected("bc", evidence, _share_below(evidence), 0.0)
 
 
+@method("two_tails", "median_bias", "acceleration", takes="acceleration")
 def bca(evidence: Evidence, scale: Scale) -> Curve:
     share, acceleration = _share_below(evidence), evidence.acceleration()
     if math.isinf(acceleration):

@@ -1,9 +1,11 @@
 """The double bootstrap: a percentile interval at the levels that cover in the bootstrap's world."""
 
 from .evidence import Curve, Evidence, Limit, quantile_limit
+from .methods import method
 from .scales import Scale
 
 
+@method("two_tails", "calibration")
 def calibrated(evidence: Evidence, scale: Scale) -> Curve:
     """A resample's percentile limit at level p covers the estimate when the estimate's own level
     among that resample's replicates is at most p. So the quantiles of those levels are the ones to

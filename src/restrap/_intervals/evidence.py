@@ -101,7 +101,7 @@ class Undefined(Exception):
         self.instead = instead
 
 
-Method = Callable[[Evidence, Scale], Curve]
+Formula = Callable[[Evidence, Scale], Curve]
 
 
 def quantile_limit(

@@ -6,14 +6,17 @@ import numpy as np
 
 from .distribution import Distribution, normal_quantile
 from .evidence import Curve, Evidence, Limit, Undefined, quantile_limit
+from .methods import method
 from .scales import IDENTITY, Scale
 
 
+@method("two_tails")
 def percentile(evidence: Evidence, scale: Scale) -> Curve:
     """The replicates' own quantiles."""
     return Curve("percentile", lambda level: quantile_limit(evidence.replicates, level))
 
 
+@method()
 def basic(evidence: Evidence, scale: Scale) -> Curve:
     """The replicates' quantiles, reflected in the estimate."""
     centre, replicates = _on_scale(evidence, scale)
@@ -25,6 +28,7 @@ def basic(evidence: Evidence, scale: Scale) -> Curve:
     return Curve("basic", limit)
 
 
+@method("two_tails", takes="standard_error")
 def normal(evidence: Evidence, scale: Scale) -> Curve:
     """The estimate plus a normal quantile times the standard error."""
     if (given := evidence.given_error) is None:

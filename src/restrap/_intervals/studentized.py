@@ -8,6 +8,7 @@ from .._base.types import Floats
 from .._core.empirical import fill_pivots
 from .distribution import Distribution
 from .evidence import Curve, Evidence, Limit, Undefined, quantile_limit
+from .methods import method
 from .scales import IDENTITY, Scale
 from .simple import estimate_on_scale
 
@@ -17,6 +18,7 @@ MOST_INFINITE = 0.02
 _LARGEST = float(np.finfo(float).max)
 
 
+@method("two_tails", "errors", takes="standard_error")
 def studentized(evidence: Evidence, scale: Scale) -> Curve:
     """Equal-tailed."""
     return _equal_tailed(evidence, scale, MOST_INFINITE)
@@ -37,6 +39,7 @@ def _equal_tailed(evidence: Evidence, scale: Scale, most_infinite: float) -> Cur
     return Curve("studentized", limit)
 
 
+@method("two_tails", "errors", takes="standard_error")
 def symmetric(evidence: Evidence, scale: Scale) -> Curve:
     """From the pivots' absolute values. A one-sided limit is an end of the matching interval."""
     centre, error, signed = _pivots(evidence, scale)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base.features import Features, Moments, ratio_covariance
 from .._base.sample import Sample
-from .._base.scheme import ALL_METHODS, Design, Sampler, Scheme, Source
+from .._base.scheme import Design, Sampler, Scheme, Source
 from .._base.series import autocovariances, gap_notes
 from .._base.types import Arrays, Floats, Ints, Key
 from .._core import blocks
@@ -15,7 +15,7 @@ from .block_length import flat_top
 from .block_ranks import ranks_by_window
 
 # BC and BCa would take the bias from joining blocks for a bias of the estimate.
-SERIAL = Design(methods=tuple(m for m in ALL_METHODS if m not in ("bc", "bca")), serial=True)
+SERIAL = Design(lacks=("median_bias",), serial=True)
 _WINDOW = 2  # mean block lengths that the lag window reaches
 
 

@@ -67,7 +67,7 @@ class MammenWeights(Sampler):
 
 class NewResponses(Sampler):
     picks_rows = False
-    design = Design(methods=("normal", "basic", "percentile", "studentized", "symmetric"))
+    design = Design(lacks=("median_bias", "calibration"))
 
     def __init__(
         self,

@@ -9,13 +9,13 @@ import numpy as np
 from .._base.arguments import check_count
 from .._base.features import Features, Moments, Program
 from .._base.sample import Sample
-from .._base.scheme import MOST_NUMBERS, Design, Sampler, Scheme, Source
+from .._base.scheme import MOST_NUMBERS, Design, Need, Sampler, Scheme, Source
 from .._base.types import Arrays, Floats, Ints, Key
 from .._core import beta_ranks, counts, gather, isa, small
 from .counted import Law, Table, collapse_repeats
 from .listed import EveryResample
 
-RESCALED_METHODS = ("normal", "basic", "percentile", "studentized", "symmetric")
+RESCALED_LACKS: tuple[Need, ...] = ("median_bias", "calibration")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class IID(Scheme):
             )
         sampler = IndependentRows(self, sample, key, self.size)
         if sampler.size != sample.n:
-            sampler.design = Design(math.sqrt(sampler.size / sample.n), RESCALED_METHODS)
+            sampler.design = Design(math.sqrt(sampler.size / sample.n), RESCALED_LACKS)
         return sampler
 
     def _exact(self) -> Scheme:

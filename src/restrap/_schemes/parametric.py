@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.arguments import check_callable
 from .._base.sample import Sample
-from .._base.scheme import ALL_METHODS, Design, Sampler, Scheme
+from .._base.scheme import Design, Sampler, Scheme
 from .._base.types import Arrays, Floats, Key
 from .models import Model, MultivariateNormal, OwnModel, SciPyModel
 from .noise import draw_in_blocks, replicates_per_stream
@@ -101,8 +101,7 @@ class ModelDraws(Sampler):
         self.block = replicates_per_stream(sample.n * sample.width) if model.in_blocks else 1
 
         if model.frozen:  # nothing is refitted, so resamples of resamples tell nothing new
-            methods = tuple(name for name in ALL_METHODS if name != "calibrated")
-            self.design = replace(self.design, methods=methods)
+            self.design = replace(self.design, lacks=("calibration",))
 
     def _tables(self, start: int, stop: int) -> Floats:
         block = self.block

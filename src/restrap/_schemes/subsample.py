@@ -12,7 +12,7 @@ from .._base.sample import Sample
 from .._base.scheme import Design, Sampler, Scheme, Trial
 from .._base.series import gap_notes
 from .._base.types import Floats, Key
-from .iid import RESCALED_METHODS, IndependentRows
+from .iid import RESCALED_LACKS, IndependentRows
 from .listed import EveryResample
 from .rate import fit_rate, in_proportion, nested_deviations, size_grid
 from .subsets import ConsecutiveBlocks, RandomSubsets
@@ -136,7 +136,7 @@ class Subsample(Scheme):
             sampler = ConsecutiveBlocks(self, sample, key, self.size)
             sampler.design = Design(
                 rescale,
-                ("normal", "basic", "percentile"),
+                (*RESCALED_LACKS, "errors"),
                 complete=True,
                 serial=True,
                 has_errors=False,
@@ -145,7 +145,7 @@ class Subsample(Scheme):
         else:
             kind = IndependentRows if self.replace else RandomSubsets
             sampler = kind(self, sample, key, self.size)
-            sampler.design = Design(rescale, RESCALED_METHODS)
+            sampler.design = Design(rescale, RESCALED_LACKS)
         root_n = math.isclose(rescale**2, self.size / n)
         notes = sampler.design.notes
         if self.size > 0.3 * n and not self.replace:

@@ -42,7 +42,9 @@ class Bayesian(Scheme):
 
 class DirichletWeights(Sampler):
     # The corrections of the other methods are worked out for multinomial counts.
-    design = Design(methods=("normal", "basic", "percentile"), has_errors=False, fractional=True)
+    design = Design(
+        lacks=("errors", "median_bias", "calibration"), has_errors=False, fractional=True
+    )
 
     def __init__(self, scheme: Scheme, sample: Sample, key: Key) -> None:
         super().__init__(scheme, sample, key)
