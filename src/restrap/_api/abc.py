@@ -17,9 +17,9 @@ from .._intervals.abc import abc_limits
 from .._intervals.distribution import normal_quantile
 from ..stats._lookup import StatisticLike
 from . import cautions
-from .influence import acceleration_of, checked_tangent
-from .interval import Ends, Interval, shaped, tail_probability
+from .interval import Ends, Interval, tail_probability
 from .request import read_problem
+from .shapes import shaped
 
 
 def abc_interval(
@@ -49,9 +49,9 @@ def abc_interval(
     estimator = chosen._bind(samples)
     planes.require_smooth(estimator, "the ABC interval", "rs.bootstrap(...).interval() instead")
     estimate = checked_estimate(estimator)
-    slopes, bias = checked_tangent(estimator)
-    parts = np.concatenate([each / len(each) for each in slopes])
-    errors, accelerations = root_sum_of_squares(parts), acceleration_of(parts)
+    slopes, bias = planes.tangent(estimator)
+    parts = planes.error_parts(slopes)
+    errors, accelerations = root_sum_of_squares(parts), planes.acceleration(parts)
 
     z = -normal_quantile(tail_probability(level, alternative))
     sides = {"two-sided": (0, 1), "greater": (0,), "less": (1,)}[alternative]

@@ -1,5 +1,7 @@
 """One component of a run, as the interval formulas see it."""
 
+from collections.abc import Iterator
+
 from .._base.lazy import lazy
 from .._intervals import METHODS, is_valid
 from .._intervals.distribution import Distribution
@@ -17,6 +19,11 @@ class Component:
 
     given_error: float | None = None
     given_acceleration: float | None = None
+
+    @staticmethod
+    def all_of(run: Run, inner: int | None = None) -> "Iterator[Component]":
+        """One at a time, since each holds a sorted copy of its replicates."""
+        return (Component(run, j, inner) for j in range(run.estimate.size))
 
     def __init__(self, run: Run, index: int, inner: int | None) -> None:
         self.run, self.index, self.inner = run, index, inner

@@ -15,7 +15,7 @@ from .._base.types import Value
 from .._engine.progress import Progress, Reporter, read_progress
 from ..stats._lookup import StatisticLike
 from .bootstrap import bootstrap
-from .interval import shaped
+from .shapes import shaped
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,8 +61,7 @@ def _where(run: Run, component: int | None = None, sample: int | None = None) ->
 
 
 def _atom(run: Run) -> Iterator[Finding]:
-    components = (Component(run, j, None) for j in range(run.estimate.size))
-    shares = [1 - sum(c.replicates.shares(c.estimate, c.tolerance)) for c in components]
+    shares = [1 - sum(c.replicates.shares(c.estimate, c.tolerance)) for c in Component.all_of(run)]
     j = int(np.argmax(shares))
     # A median of a few rows repeats itself a third of the time, and is none the worse for it.
     if shares[j] <= (0.5 if run.traits.kind in ("quantile", "unknown") else 0.3):

@@ -16,18 +16,20 @@ from .display import groups_table
 from .export import as_dict, as_frame, frame_index
 from .group_batch import GroupBatch, GroupComponent
 from .grouping import Grouping
-from .interval import Interval, shaped_rows
+from .interval import Interval
 from .plain import plain_label
 from .query import Query, Row, check_method, gather_ends
 from .remarks import Remarks
 from .result import Result
 from .run import Run
+from .shapes import shaped_rows
 from .table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Member = Run | tuple[GroupBatch, int]  # a run of its own, or a place in a batch
+_REFUSED = "Over a fifth of the resamples failed, so the ends are NaN."
 
 
 class Groups(Mapping[Any, Result]):
@@ -129,24 +131,30 @@ class Groups(Mapping[Any, Result]):
 
         A group on which over a fifth of the resamples failed gets NaN, with a warning.
         """
-        query = Query.read(method, confidence_level, alternative, scale, n_inner)
-        remarks = Remarks(self._notes, self.labels, "Group")
+        return self._interval(Query.read(method, confidence_level, alternative, scale, n_inner))
+
+    def _interval(self, query: Query) -> Interval:
+        for member in self._members.values():
+            if isinstance(member, Run):
+                check_method(member, query.method)
+        remarks, size = Remarks(self._notes, self.labels, "Group"), math.prod(self._shape)
         rows: list[Row | None] = []
-        for place, member in enumerate(self._members.values()):
-            if not isinstance(member, Run):
-                component = GroupComponent(*member, query.inner, self._run_of)
-                rows.append(query.ends(component, remarks, place))
-                continue
-            check_method(member, query.method)
-            size = member.estimate.size
-            if member.too_many_failed:
-                text = "Over a fifth of the resamples failed, so the ends are NaN."
-                remarks.add(place, [text], FailedResamplesWarning)
-                rows += [None] * size
-            else:
-                own = (Component(member, j, query.inner) for j in range(size))
-                rows += [query.ends(component, remarks, place) for component in own]
+        for number, component in enumerate(self._components(query.inner)):
+            place = number // size
+            if component is None:
+                remarks.add(place, [_REFUSED], FailedResamplesWarning)
+            rows.append(None if component is None else query.ends(component, remarks, place))
         return gather_ends(rows, (len(self), *self._shape), query, remarks)
+
+    def _components(self, inner: int | None) -> Iterator[Component | None]:
+        """Of each group in turn; None where too many resamples failed."""
+        for member in self._members.values():
+            if not isinstance(member, Run):
+                yield GroupComponent(*member, inner, self._run_of)
+            elif member.too_many_failed:
+                yield from [None] * member.estimate.size
+            else:
+                yield from Component.all_of(member, inner)
 
     def to_dict(
         self,
@@ -192,18 +200,7 @@ class Groups(Mapping[Any, Result]):
         """As `Result.to_frame`, indexed by group, and then by component if there are any."""
         query = Query.read(method, confidence_level, alternative, scale, n_inner)
         index = frame_index(self._traits, self._shape, self.labels)
-        interval = self.interval(
-            method, confidence_level, alternative, scale=scale, n_inner=n_inner
-        )
-        return as_frame(self, index, interval, query, self._components(query.inner))
-
-    def _components(self, inner: int | None) -> Iterator[Component | None]:
-        for member in self._members.values():
-            if isinstance(member, Run):
-                for j in range(member.estimate.size):
-                    yield None if member.too_many_failed else Component(member, j, inner)
-            else:
-                yield GroupComponent(*member, inner, self._run_of)
+        return as_frame(self, index, self._interval(query), query, self._components(query.inner))
 
     def plot(
         self,

@@ -75,14 +75,8 @@ def permutation_test(
     most = check_count(n_resamples, "n_resamples")
     samples, chosen = read_problem(data, statistic, kind != "independent", nan_policy)
     seed = resolve_seed(rng)
-    job = Job(
-        samples,
-        chosen,
-        (),
-        root_key(seed),
-        workers=read_workers(workers),
-        progress=read_progress(progress),
-    )
+    workers, progress = read_workers(workers), read_progress(progress)
+    job = Job(samples, chosen, (), root_key(seed), workers=workers, progress=progress)
     arrangements = _KINDS[kind](samples, job.key, most)
     checked_estimate(job.estimator)
     source = None
@@ -133,17 +127,12 @@ def bootstrap_test(
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
     seed, schemes = resolve_seed(rng), read_schemes(scheme, len(samples))
     samples, chosen = with_clusters(samples, chosen, schemes)
-    job = Job(
-        samples,
-        chosen,
-        schemes,
-        root_key(seed),
-        workers=read_workers(workers),
-        progress=read_progress(progress),
-    )
+    workers, progress = read_workers(workers), read_progress(progress)
+    job = Job(samples, chosen, schemes, root_key(seed), workers=workers, progress=progress)
     checked_estimate(job.estimator)
     if name is None:
-        value, shape = read_by_component(null, "null", job.estimator.shape), job.estimator.shape
+        shape = job.estimator.shape
+        value = read_by_component(null, "null", shape)
         return compare_with_value(job, Run.start(job, seed, count).announce(), value, sides, shape)
 
     pooled = pool(samples)
@@ -157,8 +146,7 @@ def bootstrap_test(
             warn("The statistic ignores the means, so it cannot test them; consider null=0.")
         is_contrast = np.allclose(at_null, 0, atol=1e-9 * np.abs(pooled.ranges).max())
         if job.estimator.has_errors and is_contrast:
-            shifted = Job(sources, chosen, schemes, job.key, workers=job.workers, progress=progress)
-            run = Run.start(shifted, seed, count).announce()
+            run = Run.start(replace(job, samples=sources), seed, count).announce()
             return compare_with_value(job, run, np.zeros(run.shape), sides, run.shape)
     drawn = Job(sources, chosen, [IID(sample.n) for sample in samples], job.key).samplers
     source = batch_route(job.estimator, lambda *span: [each.resamples(*span) for each in drawn])

@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.arguments import check_choice
-from .._base.statistic import Estimator, Tangent
 from .._base.types import Floats, Value
 from .._engine import planes
 from .._engine.job import checked_estimate
 from .._engine.summaries import root_sum_of_squares
 from ..stats._lookup import StatisticLike
-from .interval import shaped, shaped_rows
 from .jackknife import delete_rows
 from .request import read_problem
+from .shapes import shaped, shaped_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,41 +76,20 @@ def influence(
     estimate = intercept = checked_estimate(estimator)
     if method == "infinitesimal":
         planes.require_smooth(estimator, "the tangent plane", "method='jackknife' instead")
-        slopes, bias = checked_tangent(estimator)
-        parts = error_parts = np.concatenate([each / len(each) for each in slopes])
+        slopes, bias = planes.tangent(estimator)
+        error_parts = planes.error_parts(slopes)
     else:
         deletions = delete_rows(estimator)
         slopes = [each.inflation * (each.changes.mean(axis=0) - each.changes) for each in deletions]
         bias = np.sum([each.bias for each in deletions], axis=0)
         intercept = estimate + np.sum([each.changes.mean(axis=0) for each in deletions], axis=0)
-        parts = np.concatenate([each / len(each) for each in slopes])
         error_parts = np.concatenate([each.error_parts for each in deletions])
     shape = estimator.shape
     return Influence(
         estimate=shaped(estimate, shape),
         standard_error=shaped(root_sum_of_squares(error_parts), shape),
         bias=shaped(bias, shape),
-        acceleration=shaped(acceleration_of(parts), shape),
+        acceleration=shaped(planes.acceleration(planes.error_parts(slopes)), shape),
         intercept=shaped(intercept, shape),
         values=shaped_rows(np.concatenate(slopes), shape),
     )
-
-
-def checked_tangent(estimator: Estimator) -> Tangent:
-    tangent = planes.tangent(estimator)
-    if not all(np.isfinite(each).all() for each in (*tangent.slopes, tangent.bias)):
-        raise ValueError(
-            f"{estimator.traits.label} has no finite derivative at these data; use rs.bootstrap"
-        )
-    # Influences at the level of rounding, as for a correlation of 1, are none at all.
-    noise = 4 * np.finfo(float).eps * np.abs(estimator.estimate)
-    idle = np.max([np.abs(each).max(axis=0) for each in tangent.slopes], axis=0) <= 8 * noise
-    return Tangent([each * ~idle for each in tangent.slopes], tangent.bias * ~idle)
-
-
-def acceleration_of(parts: Floats) -> Floats:
-    """From each row's influence over its sample's size."""
-    size = root_sum_of_squares(parts)
-    shares = parts / np.where(size > 0, size, 1.0)
-    acceleration: Floats = (shares * shares * shares).sum(axis=0) / 6
-    return acceleration

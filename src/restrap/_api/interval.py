@@ -1,12 +1,12 @@
-"""A confidence interval, and the shapes in which users see values."""
+"""A confidence interval."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.types import Floats, Value
+from .._base.types import Value
 from .._intervals.inversion import inside_unit
 from .plain import plain_numbers
 
@@ -72,22 +72,6 @@ class Interval:
     def __repr__(self) -> str:
         notes = f", notes={self.notes!r}" if self.notes else ""
         return f"Interval(low={self.low!r}, high={self.high!r}, method={self.method!r}{notes})"
-
-
-def shaped(flat: Floats | Sequence[float], shape: tuple[int, ...]) -> Value:
-    """As the user sees it: a float, or a read-only array of the statistic's shape."""
-    if not shape:
-        return float(flat[0])
-    array = np.array(flat, float).reshape(shape)
-    array.flags.writeable = False
-    return array
-
-
-def shaped_rows(rows: Floats, shape: tuple[int, ...]) -> Floats:
-    """From (row, component), as a read-only view."""
-    view = rows.reshape(-1, *shape)
-    view.flags.writeable = False
-    return view
 
 
 def tail_probability(level: float, alternative: str) -> float:

@@ -18,8 +18,8 @@ from .._engine.summaries import root_sum_of_squares
 from .._schemes.listed import count_combinations
 from .._schemes.subsets import Subsets
 from ..stats._lookup import StatisticLike
-from .interval import shaped, shaped_rows
 from .request import read_problem
+from .shapes import shaped, shaped_rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,10 +15,11 @@ from .._intervals.inversion import inside_unit, invert
 from .._intervals.scales import Function, Scale, as_scale
 from . import cautions
 from .component import Component
-from .interval import Ends, Interval, shaped, tail_probability
+from .interval import Ends, Interval, tail_probability
 from .remarks import Remarks
 from .request import read_by_component
 from .run import Run
+from .shapes import shaped
 
 # The method used, the ends, and their Monte Carlo errors.
 Row: TypeAlias = tuple[str, float, float, float, float]

@@ -20,10 +20,11 @@ from .._base.seeds import Purpose, Rng, child_key, numpy_generator, resolve_seed
 from .._engine.progress import Progress, read_progress
 from .._intervals.distribution import Distribution
 from .._schemes.errors import WILD_WEIGHTS
-from .interval import Ends, Interval, shaped, tail_probability
+from .interval import Ends, Interval, tail_probability
 from .regression_setup import Model, Setup
 from .request import read_workers
 from .result import Result
+from .shapes import shaped
 from .significance import Sides, Significance, compare_with_value
 
 

@@ -12,10 +12,11 @@ from .component import Component
 from .diagnosis import Diagnosis, diagnose
 from .display import result_table
 from .export import as_dict, as_frame, frame_index
-from .interval import Interval, shaped, shaped_rows
+from .interval import Interval
 from .query import Query, read_given, read_interval, read_pvalue
 from .request import read_by_component
 from .run import Run
+from .shapes import shaped, shaped_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -217,7 +218,7 @@ class Result:
         """
         run, query = self._run, Query.read(method, confidence_level, alternative, scale, n_inner)
         index = frame_index(run.traits, run.shape)
-        components = (Component(run, j, query.inner) for j in range(run.estimate.size))
+        components = Component.all_of(run, query.inner)
         return as_frame(self, index, read_interval(run, query), query, components)
 
     def plot(

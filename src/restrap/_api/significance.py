@@ -13,9 +13,9 @@ from .._base.types import Floats, Value
 from .._engine.job import Job
 from .._engine.summaries import tie_tolerance, typical_deviation
 from .._intervals.studentized import pivots
-from .interval import shaped, shaped_rows
 from .plain import plain_numbers, plain_seed
 from .run import MOST_FAILED, Run
+from .shapes import shaped, shaped_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

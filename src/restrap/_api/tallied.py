@@ -43,7 +43,7 @@ class TalliedRun(Run):
         if keyed:
             refuse_keyed_sums(estimator)
         self.by_column = statistic._by_column
-        self.features = estimator.feature_sets
+        self.features, self._from_moments = estimator.feature_sets, estimator.from_moments
         self.errors_at_hand = not keyed and all(map(is_narrow, self.features))
         self.has_errors = self.errors_at_hand or redraw is not None
         self.design = Design(
@@ -67,15 +67,11 @@ class TalliedRun(Run):
             means = [Moments(m.means[:, kept].mean(axis=1, keepdims=True), m.size) for m in drawn]
             self.better_bias = self.values.mean(axis=0) - estimator.from_moments(means).values[0]
         if self.errors_at_hand:
-            self.own_error = self._own_error(tallies)
+            self._studentized = self._kept(self.draws), self._own_error(tallies)
 
     def _moments(self, tallies: Sequence[Tally], which: str, spread: bool) -> list[Moments]:
         pairs = zip(tallies, self.features, strict=True)
         return [getattr(t, which).moments(features, t.n, spread) for t, features in pairs]
-
-    def _draws(self, tallies: Sequence[Tally], which: str) -> Draws:
-        estimator = self.statistic._bind(self.samples)
-        return estimator.from_moments(self._moments(tallies, which, True))
 
     def _steps(self, which: int) -> Floats:
         """By (feature, 1, group)."""
@@ -108,23 +104,25 @@ class TalliedRun(Run):
         return [float(a) for a in np.where(np.isfinite(unit), found, math.inf)]
 
     @lazy
-    def _second_pass(self) -> Sequence[Tally]:
-        return self._again(self.count, True)
-
-    @lazy
-    def own_error(self) -> Floats:
-        return self._own_error(self._second_pass)
+    def _studentized(self) -> tuple[Kept, Floats]:
+        """The replicates with their errors, and the estimate's own, by a second pass."""
+        tallies = self._again(self.count, True)
+        draws = self._from_moments(self._moments(tallies, "drawn", True))
+        return self._kept(draws), self._own_error(tallies)
 
     def _own_error(self, tallies: Sequence[Tally]) -> Floats:
-        errors = self._draws(tallies, "observed").errors
+        errors = self._from_moments(self._moments(tallies, "observed", True)).errors
         assert errors is not None
         error: Floats = errors[0]
         return error
 
     @lazy
     def with_errors(self) -> Kept:
-        at_hand = self.errors_at_hand
-        return self._kept(self.draws if at_hand else self._draws(self._second_pass, "drawn"))
+        return self._studentized[0]
+
+    @lazy
+    def own_error(self) -> Floats:
+        return self._studentized[1]
 
     def extended(self, more: int) -> Run:
         tallies = self._again(self.count + more, False)
@@ -147,7 +145,7 @@ class TalliedRun(Run):
         return "for Dask data" if self.schemes[0] == IID() else "for this stream"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "statistic": None, "redraw": None}
+        return {**self.__dict__, "statistic": None, "_from_moments": None, "redraw": None}
 
 
 def _clusters(tally: Tally) -> int:

@@ -15,8 +15,8 @@ from .._engine.job import Job
 from .._schemes.block_length import optimal_lengths
 from .._schemes.rate import Rate, fit_rate, nested_deviations, size_grid
 from ..stats._lookup import StatisticLike
-from .interval import shaped
 from .request import read_problem
+from .shapes import shaped
 
 
 class BlockLength(NamedTuple):

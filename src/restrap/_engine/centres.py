@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from .._base.scheme import Design, Source
-from .._base.seeds import Purpose, child_key, numpy_generator
 from .._base.statistic import Draws, Traits
 from .._base.types import Floats, Ints
 from . import planes
+from .fixed import fixed_generator
 from .job import Job
 from .routes import gather_route
 
@@ -65,7 +65,7 @@ def _at_expected_counts(job: Job) -> Floats:
 def _on_many_copies(job: Job) -> Floats:
     """Rounded weights give a function many copies of the rows, which must not change its spread."""
     estimator = job.estimator
-    generator = numpy_generator(child_key((0, 0), Purpose.GROUPING))
+    generator = fixed_generator()
 
     def on(rows: list[Ints], times: int) -> Floats:
         pairs = zip(job.samples, rows, strict=True)

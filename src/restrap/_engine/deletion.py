@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from .._base.scheme import BATCH_NUMBERS, Partition
-from .._base.seeds import Purpose, child_key, numpy_generator
 from .._base.statistic import Draws, Estimator
 from .._base.types import Bools, Floats, Ints
 from .._core import reductions
+from .fixed import fixed_groups
 
 # With no closed form, a sample longer than this is left out in groups, not row by row.
 LONGEST_UNGROUPED = 1000
@@ -95,13 +95,6 @@ def affordable_changes(estimator: Estimator, which: int) -> tuple[Floats, Ints |
         return row_changes(estimator, which).values, None
     labels = fixed_groups(n, GROUPS)
     return group_changes(estimator, which, labels, GROUPS).values, labels
-
-
-def fixed_groups(n: int, groups: int) -> Ints:
-    """Nearly equal groups that ignore any order in the rows, and do not depend on the seed."""
-    generator = numpy_generator(child_key((0, 0), Purpose.GROUPING))
-    labels: Ints = generator.permutation(np.arange(n) % groups)
-    return labels
 
 
 def _deletions(

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._base.scheme import BATCH_NUMBERS, Sampler, Source, count_indices
-from .._base.seeds import Purpose, child_key, numpy_generator
 from .._base.statistic import Estimator, Summarised, Tangent
 from .._base.types import Floats
-from . import deletion
+from .deletion import affordable_changes
+from .fixed import fixed_generator
 from .job import Job
 from .routes import gather_route
 from .summaries import root_sum_of_squares
@@ -39,11 +39,23 @@ def at_weights(estimator: Estimator, weights: Sequence[Floats]) -> Floats:
 
 
 def tangent(estimator: Estimator) -> Tangent:
+    plane = _unchecked_tangent(estimator)
+    if not all(np.isfinite(each).all() for each in (*plane.slopes, plane.bias)):
+        raise ValueError(
+            f"{estimator.traits.label} has no finite derivative at these data; use rs.bootstrap"
+        )
+    # Influences at the level of rounding, as for a correlation of 1, are none at all.
+    noise = 4 * np.finfo(float).eps * np.abs(estimator.estimate)
+    idle = np.max([np.abs(each).max(axis=0) for each in plane.slopes], axis=0) <= 8 * noise
+    return Tangent([each * ~idle for each in plane.slopes], plane.bias * ~idle)
+
+
+def _unchecked_tangent(estimator: Estimator) -> Tangent:
     """By formula if the statistic has one, and else by nudging each row's weight both ways."""
     if (known := estimator.tangent()) is not None:
         return known
     found = _by_differences(estimator, _NUDGE)
-    error = _error(found)
+    error = root_sum_of_squares(error_parts(found.slopes))
     # Rounding enters the bias as sqrt(n) / step², and must stay small beside the error.
     rows = sum(sample.n for sample in estimator.samples)
     rounding = np.finfo(float).eps * np.abs(estimator.estimate) * np.sqrt(rows)
@@ -54,8 +66,17 @@ def tangent(estimator: Estimator) -> Tangent:
     return found
 
 
-def _error(plane: Tangent) -> Floats:
-    return root_sum_of_squares(np.concatenate([each / len(each) for each in plane.slopes]))
+def error_parts(slopes: Sequence[Floats]) -> Floats:
+    """Each row's influence over its sample's size. Their squares add up to the variance."""
+    return np.concatenate([each / len(each) for each in slopes])
+
+
+def acceleration(parts: Floats) -> Floats:
+    """BCa's constant from `error_parts`; 0 if no row has any influence."""
+    size = root_sum_of_squares(parts)
+    shares = parts / np.where(size > 0, size, 1.0)
+    sixth: Floats = (shares * shares * shares).sum(axis=0) / 6
+    return sixth
 
 
 def _by_differences(estimator: Estimator, step: float) -> Tangent:
@@ -70,7 +91,7 @@ def _by_differences(estimator: Estimator, step: float) -> Tangent:
 
 def _check_that_it_is_flat(estimator: Estimator, plane: Tangent) -> None:
     """The plane must predict moves far larger than a nudge, which it cannot across a step."""
-    generator = numpy_generator(child_key((0, 0), Purpose.GROUPING))
+    generator = fixed_generator()
     moves = [generator.uniform(-0.4, 0.4, (32, sample.n)) for sample in estimator.samples]
     moves = [move - move.mean(axis=1, keepdims=True) for move in moves]
     above, below = (at_weights(estimator, [1 + sign * move for move in moves]) for sign in (1, -1))
@@ -103,7 +124,7 @@ def _nudged(estimator: Estimator, which: int, step: float) -> Floats:
 def jackknife_slopes(estimator: Estimator, which: int) -> Floats:
     """The plane through the jackknife points, from groups of rows where single ones are costly."""
     n = estimator.samples[which].n
-    changes, labels = deletion.affordable_changes(estimator, which)
+    changes, labels = affordable_changes(estimator, which)
     if labels is not None:
         sizes = np.bincount(labels)[:, np.newaxis]
         changes = (changes * (n - sizes) / (n - 1) / sizes)[labels]
