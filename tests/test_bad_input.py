@@ -54,7 +54,7 @@ def test_bad_data(data, statistic, error, words):
     [
         *({"n_resamples": value} for value in (0, 1, -5, 2.5, True, None, 10**12)),
         *({"rng": value} for value in (-1, 1.5, "seed")),
-        *({"workers": value} for value in (0, "2")),
+        *({"workers": value} for value in (0, "2", np.array([1, 2]))),
         *({"scheme": value} for value in ("iid", rs.IID, (rs.IID(), rs.IID()))),
         *({"std_error": value} for value in (3, lambda x: -1, lambda x: [1, 1])),
         {"paired": "yes"},

@@ -196,6 +196,7 @@ def test_quantiles_by_window_are_those_of_the_resamples(scheme, drift):
     steps = np.random.default_rng(0).normal(size=5000)
     x, levels = (steps + drift * np.sin(np.arange(5000) / 50) * 9).round(2), [0, 0.5, 0.999]
     options = {"scheme": scheme, "n_resamples": 200, "rng": 1}
-    ours = rs.bootstrap(x, rs.stats.quantile(levels), **options).replicates
+    with pytest.warns(rs.ReliabilityWarning, match="minimum or maximum"):
+        ours = rs.bootstrap(x, rs.stats.quantile(levels), **options).replicates
     expected = [np.quantile(each, levels) for each in rs.resamples(x, **options)]
     np.testing.assert_allclose(ours, expected, atol=1e-12)

@@ -133,6 +133,19 @@ def test_extremes_warn_and_name_subsampling(statistic):
     assert "Subsample" in result.interval().notes[0]
 
 
+@pytest.mark.parametrize("statistic", ["max", lambda x: x.max()])
+def test_extremes_of_a_series_warn_and_name_block_subsampling(statistic):
+    with pytest.warns(rs.ReliabilityWarning, match=r"block bootstrap fails.*blocks=True"):
+        rs.bootstrap(X, statistic, scheme=rs.CircularBlock(3), n_resamples=999, rng=1)
+
+
+def test_bca_where_the_statistic_cannot_spare_a_row():
+    result = rs.bootstrap(X[:4], lambda x: x.cumsum()[1:], rng=1)
+    with pytest.warns(rs.FallbackWarning, match="left out"):
+        assert result.interval("bca") == result.interval("bc")
+    assert result.interval().method == "percentile"
+
+
 def test_bca_on_a_boundary_falls_back():
     result = rs.bootstrap([-3, -2, -1, -1, 1, 2], lambda x: max(x.mean(), 0), rng=1)
     with pytest.warns(rs.FallbackWarning, match="no replicate is below"):

@@ -1,6 +1,5 @@
 """What is public is promised. To add to the promise: python tests/test_public_api.py"""
 
-import dataclasses
 import inspect
 from pathlib import Path
 
@@ -26,10 +25,9 @@ def members(name, kind):
     if issubclass(kind, rs.Scheme | rs.Stream) and kind is not rs.Scheme:
         yield from parameters(name, kind)
     own = [base for base in kind.__mro__ if base.__module__.startswith("restrap")]
-    fields = (
-        [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    )
-    for member in sorted({*fields, *(key for base in own for key in vars(base))}):
+    for member in sorted(
+        {key for base in own for key in (*vars(base), *inspect.get_annotations(base))}
+    ):
         if not member.startswith("_"):
             yield f"{name}.{member}"
             if inspect.isfunction(getattr(kind, member, None)):

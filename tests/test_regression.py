@@ -86,7 +86,7 @@ def test_fixed_designs_equal_refits_and_the_users_own_model(method, cluster):
 )
 def test_wild_weights(weights, values, chances):
     run = rs.regression(
-        X, Y, method="wild", weights=weights, cluster=CLUSTERS, n_resamples=9, rng=1
+        X, Y, method="wild", wild_weights=weights, cluster=CLUSTERS, n_resamples=9, rng=1
     )._run
     drawn = (run.job.samplers[0].resamples(0, 5000)[0] / (Y - DESIGN @ ols(DESIGN, Y))).round(4)
     firsts = np.unique(CLUSTERS, return_index=True)[1]
@@ -162,6 +162,21 @@ def test_threads_extending_and_pickling_change_nothing(method):
     assert_allclose(long.curve([2, 3]).replicates[:, 0], long.replicates @ [1, 2, 3])
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"model": lambda *given: linear_model(*given)},
+        {"method": "scaled", "sigma": lambda x: x[:, 0]},
+    ],
+)
+def test_a_fit_pickles_without_its_lambda(options):
+    fit = rs.regression(X, Y, n_resamples=199, rng=1, **options)
+    copy = pickle.loads(pickle.dumps(fit))
+    assert copy.interval() == fit.interval()
+    with pytest.raises(ValueError, match="needs model or sigma again"):
+        copy.curve([2, 3])
+
+
 def test_the_wild_test_imposes_the_null():
     found = rs.regression(X, Y, cluster=CLUSTERS // 3, rng=1).test("x1", -0.5)
     assert found.statistic == pytest.approx(
@@ -182,7 +197,7 @@ def test_the_wild_cluster_test_holds_its_size():
 
     def pvalue():
         x, y = rng.normal(size=(2, 12))[:, labels] + 0.5 * rng.normal(size=(2, 120))
-        options = {"method": "wild", "weights": "webb", "n_resamples": 199, "rng": rng}
+        options = {"method": "wild", "wild_weights": "webb", "n_resamples": 199, "rng": rng}
         return rs.regression(x, y, cluster=labels, **options).test(1).pvalue
 
     rejected = sum(pvalue() <= 0.1 for _ in range(500))

@@ -112,6 +112,7 @@ def test_two_samples_are_subsampled_in_proportion():
         (lambda: rs.Subsample(blocks=True, replace=True), "replace must be False"),
         (lambda: rs.resamples(LH, rs.Subsample()), "give Subsample a size"),
         (lambda: rs.estimate_rate(LH, "mean", sizes=[8]), "two or more"),
+        (lambda: rs.estimate_rate(LH, "mean", sizes=8), "two or more"),
         (lambda: rs.estimate_rate([3] * 50, "mean"), "no spread"),
     ],
 )

@@ -12,6 +12,10 @@ AT_AN_EXTREME = (
     "The ordinary bootstrap fails for a minimum or maximum: no resample can pass the estimate, and "
     "most repeat it. Use scheme=rs.Subsample(rate='estimate')."
 )
+SERIES_AT_AN_EXTREME = (
+    "A block bootstrap fails for a minimum or maximum: no resample can pass the estimate, and most "
+    "repeat it. Use scheme=rs.Subsample(rate='estimate', blocks=True)."
+)
 
 
 def at_an_extreme(

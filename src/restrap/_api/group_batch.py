@@ -46,8 +46,7 @@ class GroupBatch:
                 self.values, self.estimate, self.repeats
             )
             tolerance = summaries.tie_tolerance([table], self.estimate, self.standard_error, True)
-            unit = np.where(self.standard_error > 0, self.standard_error, 1.0)
-            self.acceleration = deletion.acceleration(estimator, [None], unit)
+            self.acceleration = deletion.acceleration(estimator, [None], self.standard_error)
         self.own_error = self.standard_error
         if with_errors:
             own = estimator.at_counts([np.ones((1, table.n))], True).errors

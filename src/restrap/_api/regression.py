@@ -24,6 +24,7 @@ from .interval import Ends, Interval, tail_probability
 from .regression_setup import Model, Setup
 from .request import read_workers
 from .result import Result
+from .run import can_pickle
 from .shapes import shaped
 from .significance import Sides, Significance, compare_with_value
 
@@ -31,13 +32,27 @@ from .significance import Sides, Significance, compare_with_value
 class Regression(Result):
     """A `Result` over the coefficients, intercept first; with `model`, over the fitted values."""
 
-    _setup: Setup
+    _kept_setup: Setup | None
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup.run_at(None))
         if callable(setup.progress):  # it served the call, and need not outlive it
             setup = replace(setup, progress=None)
-        self.__dict__["_setup"] = setup
+        self.__dict__["_kept_setup"] = setup
+
+    @property
+    def _setup(self) -> Setup:
+        if self._kept_setup is None:
+            raise ValueError(
+                "this needs model or sigma again, but it could not be pickled with the result; "
+                "define it at the top level of a module, or ask before pickling"
+            )
+        return self._kept_setup
+
+    def __getstate__(self) -> dict[str, Any]:
+        setup = self._kept_setup
+        whole = setup is None or can_pickle((setup.model, setup.sigma))
+        return self.__dict__ if whole else {**self.__dict__, "_kept_setup": None}
 
     def extend(self, n: int) -> "Regression":
         return Regression(replace(self._setup, count=self.n_resamples + check_count(n, "n")))
@@ -88,7 +103,7 @@ class Regression(Result):
     ) -> Significance:
         """The wild bootstrap t test of one coefficient, by position or name, with the null imposed.
 
-        It uses this regression's `cluster` and `weights`, whatever its method. The keyword
+        It uses this regression's `cluster` and `wild_weights`, whatever its method. The keyword
         arguments are as in `rs.permutation_test`.
         """
         setup, sides = self._setup, Sides.read(alternative, two_sided)
@@ -114,7 +129,7 @@ def regression(
     method: str = "pairs",
     intercept: bool = True,
     cluster: Any = None,
-    weights: str = "rademacher",
+    wild_weights: str = "rademacher",
     sigma: Any = None,
     model: Model | None = None,
     n_resamples: int = 9999,
@@ -136,8 +151,9 @@ def regression(
         `sigma`, and "wild" multiplies each row's own residual by a random weight.
     cluster
         Each row's cluster, for "pairs" and "wild".
-    weights
-        The wild weights: "rademacher", "mammen", or "webb" for under a dozen clusters.
+    wild_weights
+        For "wild" and for `Regression.test`: "rademacher", "mammen", or "webb" for under a dozen
+        clusters.
     sigma
         For "scaled", the errors' standard deviation up to a factor: a number for each row, or a
         function of X. By default its logarithm is fitted as linear in X.
@@ -181,7 +197,7 @@ def regression(
             method=method,
             intercept=check_flag(intercept, "intercept"),
             clusters=clusters,
-            weights=check_choice(weights, "weights", WILD_WEIGHTS),
+            weights=check_choice(wild_weights, "wild_weights", WILD_WEIGHTS),
             sigma=sigma,
             model=model,
             count=check_count(n_resamples, "n_resamples", least=2),

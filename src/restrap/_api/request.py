@@ -70,7 +70,8 @@ def read_by_component(given: Any, name: str, shape: tuple[int, ...]) -> Floats:
 
 def read_workers(workers: int | None) -> int | None:
     """None is the default, and so is SciPy's -1."""
-    return None if workers is None or workers == -1 else check_count(workers, "workers")
+    unset = workers is None or (np.ndim(workers) == 0 and workers == -1)
+    return None if unset else check_count(workers, "workers")
 
 
 def with_clusters(

@@ -1,5 +1,6 @@
 """A job's replicates, and whatever more is computed from them when first needed."""
 
+import math
 import pickle
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -25,6 +26,14 @@ class Kept(NamedTuple):
     values: Floats
     errors: Floats | None
     probabilities: Floats | None
+
+
+def can_pickle(value: object) -> bool:
+    try:
+        pickle.dumps(value)
+    except Exception:  # of a lambda or a C function, say; each fails in its own way
+        return False
+    return True
 
 
 class Run:
@@ -161,14 +170,12 @@ class Run:
         return self._job
 
     def __getstate__(self) -> dict[str, Any]:
-        try:
-            pickle.dumps(self._job and replace(self._job, samples=()))
-        except Exception:  # of a lambda or a C function, say; each fails in its own way
-            _ = is_valid("bca", self.design) and self.acceleration
-            _ = self.has_errors and (self.with_errors, self.own_error)
-            _ = self.centre
-            return {**self.__dict__, "_job": None}
-        return self.__dict__
+        if can_pickle(self._job and replace(self._job, samples=())):
+            return self.__dict__
+        _ = is_valid("bca", self.design) and self.acceleration
+        _ = self.has_errors and (self.with_errors, self.own_error)
+        _ = self.centre
+        return {**self.__dict__, "_job": None}
 
     @lazy
     def _shift_and_spread(self) -> Floats:
@@ -219,11 +226,13 @@ class Run:
     @lazy
     def standing_cautions(self) -> tuple[str, ...]:
         """Those that hold for every use of the replicates."""
-        extreme = (
-            self.design.ordinary or (not self.design.lacks and not self.design.from_model)
-        ) and cautions.at_an_extreme(
-            self.traits, self.samples, self.estimate, self.values, self.probabilities
-        )
+        extreme = None
+        if self.design.rescale == 1 and not self.design.from_model:
+            extreme = cautions.at_an_extreme(
+                self.traits, self.samples, self.estimate, self.values, self.probabilities
+            )
+        if extreme and self.design.serial:
+            extreme = cautions.SERIES_AT_AN_EXTREME
         adrift = self.design.rescale != 1 and cautions.adrift(*self._shift_and_spread)
         return (*(text for text in (extreme, adrift) if text), *self.design.notes)
 
@@ -231,10 +240,11 @@ class Run:
     def acceleration(self) -> list[float]:
         if self.design.has_scores:
             return scores.acceleration(self.job.samplers, self.draws.values)
-        unit = np.where(self.standard_error > 0, self.standard_error, 1.0)
-        return deletion.acceleration(
-            self.job.estimator, [each.partition for each in self.job.samplers], unit
-        )
+        estimator, partitions = self.job.estimator, [each.partition for each in self.job.samplers]
+        try:
+            return deletion.acceleration(estimator, partitions, self.standard_error)
+        except ValueError:  # the statistic needs every row, or its length follows theirs
+            return [math.inf] * self.estimate.size
 
     @lazy
     def better_bias(self) -> Floats:

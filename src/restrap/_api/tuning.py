@@ -77,9 +77,8 @@ def estimate_rate(
     if sizes is None:
         grid = size_grid(min(lengths), 9)
     else:
-        grid = sorted(
-            {check_count(size, "each of sizes") for size in np.ravel(list(sizes)).tolist()}
-        )
+        given = np.ravel(list(sizes) if np.iterable(sizes) else [sizes]).tolist()
+        grid = sorted({check_count(size, "each of sizes") for size in given})
         if len(grid) < 2 or grid[-1] >= min(lengths):
             raise ValueError(f"sizes must be two or more sizes under {min(lengths)}; got {grid}")
     if check_flag(blocks, "blocks"):

@@ -139,13 +139,14 @@ def _unit_changes(estimator: Estimator, which: int, partition: Partition) -> Flo
 
 
 def acceleration(
-    estimator: Estimator, partitions: Sequence[Partition | None], unit: Floats
+    estimator: Estimator, partitions: Sequence[Partition | None], errors: Floats
 ) -> list[float]:
     """By component: sum(u³) / (6 sum(u²)^1.5), over each sample's centred jackknife influences u.
 
     It is NaN where the jackknife values are all equal, and infinite where one is undefined.
-    `unit` is near the standard error, and keeps the powers in range.
+    `errors` are near the standard errors, and keep the powers in range.
     """
+    unit = np.array([error if error > 0 else 1.0 for error in errors.tolist()])
     sums = np.zeros((len(unit), len(estimator.samples), 4, 4))
     for which, sample in enumerate(estimator.samples):
         partition = partitions[which]
