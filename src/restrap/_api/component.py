@@ -32,9 +32,12 @@ class Component:
         self.tolerance = float(run.tolerance[index])
         self.standard_error = float(run.standard_error[index])
         self.sizes = run.units
-        self.binary = run.binary[index]
         self.errors_at_hand = run.errors_at_hand
         self.count = len(run.values)
+
+    @lazy
+    def binary(self) -> bool:
+        return self.run.binary[self.index]
 
     @property
     def bounds(self) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,6 +75,7 @@ class Interval:
         return f"Interval(low={self.low!r}, high={self.high!r}, method={self.method!r}{notes})"
 
 
+@lru_cache(maxsize=64)  # rounding to decimals is slow
 def tail_probability(level: float, alternative: str) -> float:
     # 1 - 0.9 is a hair under 0.1, and then p = 0.1 would not sit exactly on the edge.
     return inside_unit(round(1 - level, 15) / (2 if alternative == "two-sided" else 1))

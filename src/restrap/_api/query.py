@@ -23,6 +23,7 @@ from .shapes import shaped
 
 # The method used, the ends, and their Monte Carlo errors.
 Row: TypeAlias = tuple[str, float, float, float, float]
+_NO_ROW: Row = ("", math.nan, math.nan, math.nan, math.nan)
 
 
 class Query(NamedTuple):
@@ -93,8 +94,8 @@ def gather_ends(
     rows: Sequence[Row | None], shape: tuple[int, ...], query: Query, remarks: Remarks
 ) -> Interval:
     """None is a component that has no interval."""
-    methods, *columns = zip(*(row or ("", *[math.nan] * 4) for row in rows), strict=True)
-    low, high, *errors = (shaped(column, shape) for column in columns)
+    methods, *columns = zip(*[row or _NO_ROW for row in rows], strict=True)
+    low, high, *errors = [shaped(column, shape) for column in columns]
     used = ", ".join(filter(None, dict.fromkeys(methods)))
     notes = remarks.deliver()
     return Interval(low, high, used, query.level, query.alternative, Ends(*errors), notes)

@@ -19,6 +19,7 @@ from ..stats._lookup import StatisticLike, as_statistic, prefer_built_in
 from ..stats._user_code import has_parameter
 
 SchemeLike: TypeAlias = Scheme | Sequence[Scheme] | None
+_DEFAULT_SCHEME = IID()
 
 
 def read_rows(
@@ -46,12 +47,12 @@ def read_schemes(scheme: SchemeLike, samples: int) -> tuple[Scheme, ...]:
             f"scheme has {len(schemes)} entries but data has {samples} independent sample(s); "
             "pass one scheme, or one for each sample"
         )
-    return tuple(_read_scheme(each) for each in schemes)
+    return tuple(map(_read_scheme, schemes))
 
 
 def _read_scheme(scheme: object) -> Scheme:
     if scheme is None:
-        return IID()
+        return _DEFAULT_SCHEME
     if isinstance(scheme, Scheme):
         return scheme
     if isinstance(scheme, type) and issubclass(scheme, Scheme):
@@ -70,7 +71,7 @@ def read_by_component(given: Any, name: str, shape: tuple[int, ...]) -> Floats:
 
 def read_workers(workers: int | None) -> int | None:
     """None is the default, and so is SciPy's -1."""
-    unset = workers is None or (np.ndim(workers) == 0 and workers == -1)
+    unset = workers is None or (np.isscalar(workers) and workers == -1)
     return None if unset else check_count(workers, "workers")
 
 

@@ -55,7 +55,8 @@ class Run:
         self.estimate, self.shape = estimator.estimate, estimator.shape
         self.traits, self._all_probabilities = estimator.traits, probabilities
         self.draws, self.count = Draws(draws.values, draws.errors), len(draws.values)
-        self.values, _, self.probabilities = self._kept(draws)
+        self._survivors = self._kept(draws)
+        self.values, _, self.probabilities = self._survivors
         self.n_failed = self.count - len(self.values)
         self.cause = f"It is undefined when {estimator.undefined_when}."
         if estimator.undefined_when == Estimator.undefined_when:
@@ -129,7 +130,7 @@ class Run:
         arrays = [array for sample in self.samples for array in sample.arrays]
         if self.design.from_model:
             return [False] * self.estimate.size
-        if not self.by_column or any(a.shape[1:] != self.shape for a in arrays):
+        if not (self.by_column and self.shape) or any(a.shape[1:] != self.shape for a in arrays):
             return [all(map(is_binary, arrays))] * self.estimate.size
         columns = zip(*(array.reshape(len(array), -1).T for array in arrays), strict=True)
         return [all(map(is_binary, own)) for own in columns]
@@ -151,7 +152,7 @@ class Run:
 
     @property
     def too_many_failed(self) -> bool:
-        return self.failed_share > MOST_FAILED
+        return self.n_failed > 0 and self.failed_share > MOST_FAILED
 
     def check_enough_survive(self) -> None:
         if self.too_many_failed:
@@ -233,8 +234,8 @@ class Run:
             )
         if extreme and self.design.serial:
             extreme = cautions.SERIES_AT_AN_EXTREME
-        adrift = self.design.rescale != 1 and cautions.adrift(*self._shift_and_spread)
-        return (*(text for text in (extreme, adrift) if text), *self.design.notes)
+        adrift = None if self.design.rescale == 1 else cautions.adrift(*self._shift_and_spread)
+        return (*filter(None, (extreme, adrift)), *self.design.notes)
 
     @lazy
     def acceleration(self) -> list[float]:
@@ -262,8 +263,9 @@ class Run:
 
     @lazy
     def with_errors(self) -> Kept:
-        drawn = self.draws.errors is not None
-        return self._kept(self.draws if drawn else self.job.second_pass(self.draws.values))
+        if self.draws.errors is not None:
+            return self._survivors
+        return self._kept(self.job.second_pass(self.draws.values))
 
     def nested(self, purpose: str, inner: int) -> Kept:
         """With each resample's inner standard error, or its inner share below the estimate."""

@@ -67,7 +67,7 @@ class TalliedRun(Run):
             means = [Moments(m.means[:, kept].mean(axis=1, keepdims=True), m.size) for m in drawn]
             self.better_bias = self.values.mean(axis=0) - estimator.from_moments(means).values[0]
         if self.errors_at_hand:
-            self._studentized = self._kept(self.draws), self._own_error(tallies)
+            self._studentized = self._survivors, self._own_error(tallies)
 
     def _moments(self, tallies: Sequence[Tally], which: str, spread: bool) -> list[Moments]:
         pairs = zip(tallies, self.features, strict=True)

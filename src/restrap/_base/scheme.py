@@ -56,6 +56,8 @@ class Source(Generic[T]):
         found = [source for source in sources if source is not None]
         if len(found) < len(sources):
             return None
+        if len(found) == 1:
+            return found[0].then(lambda made: join([made]))
         return Source(
             lambda start, stop: join([source.draw(start, stop) for source in found]),
             sum(source.cost for source in found),
@@ -97,7 +99,7 @@ class Design:
     notes: tuple[str, ...] = ()
 
     def allows(self, *needs: Need) -> bool:
-        return set(needs).isdisjoint(self.lacks)
+        return not self.lacks or set(needs).isdisjoint(self.lacks)
 
     def join(self, other: "Design") -> "Design":
         """The design of two independent samples."""

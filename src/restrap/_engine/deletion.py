@@ -150,8 +150,9 @@ def acceleration(
     sums = np.zeros((len(unit), len(estimator.samples), 4, 4))
     for which, sample in enumerate(estimator.samples):
         partition = partitions[which]
-        blocks = _deletions(estimator, which)
-        if partition is not None:
+        if partition is None:
+            blocks = _deletions(estimator, which)
+        else:
             blocks = iter([(_unit_changes(estimator, which, partition), None, None)])
         for changes, sizes, repeats in blocks:
             reductions.add_power_sums(changes, sizes, repeats, sample.n, unit, sums[:, which])

@@ -33,7 +33,7 @@ from .given_errors import WithGivenErrors
 from .progress import Progress, Reporter
 from .routes import choose_route
 from .suitability import refuse_if_it_grows, suited_to
-from .threads import run_chunks
+from .threads import most_threads, run_chunks
 
 
 def bind_samplers(samples: Sequence[Sample], schemes: Sequence[Scheme], key: Key) -> list[Sampler]:
@@ -124,10 +124,10 @@ class Job:
 
     @lazy
     def design(self) -> Design:
-        design = functools.reduce(Design.join, (sampler.design for sampler in self.samplers))
+        design = functools.reduce(Design.join, [sampler.design for sampler in self.samplers])
         return suited_to(design, self.estimator)
 
-    @property
+    @lazy
     def has_errors(self) -> bool:
         """Whether each resample can have a valid standard error without nesting."""
         return self.std_error is not None or (self.estimator.has_errors and self.design.has_errors)
@@ -197,6 +197,8 @@ class Job:
 
     def probabilities(self, count: int) -> Floats | None:
         """Of the listed outcomes, unless they are equally likely."""
+        if not self.design.complete:
+            return None
         product = None
         for sampler in self.samplers:
             if isinstance(sampler, Listing) and sampler.probabilities(0, 1) is not None:
@@ -233,8 +235,10 @@ class Job:
     def collect(self, source: Source[Draws], start: int, stop: int) -> Draws:
         """A source's draws over a range. Failed ones stay in place, and are not finite."""
         collector = self._collector(start, stop)
+        # Counting the CPUs is a system call, which a small job can do without.
+        threads = self.threads if most_threads(source, stop - start) > 1 else 1
         with Reporter(self.progress, stop) as report:
-            run_chunks(source, start, stop, self.threads, collector.keep, report)
+            run_chunks(source, start, stop, threads, collector.keep, report)
         return collector.draws()
 
     def _collector(self, start: int, stop: int) -> Collector:

@@ -33,8 +33,7 @@ def run_chunks(
     `report` is called on this thread alone.
     """
     work = source.cost * (stop - start)
-    if not source.cost_is_guess:
-        workers = max(1, min(workers, int(work / _WORK_PER_THREAD)))
+    workers = min(workers, most_threads(source, stop - start))
     size = chunk_size(source, work, workers)
     if size >= stop - start and not source.cost_is_guess:
         keep(start, stop, source.draw(start, stop))
@@ -43,6 +42,12 @@ def run_chunks(
         _Chunks(source, start, stop, size, keep).run(workers, work < _BRIEF_WORK, report)
     if report:
         report(stop)
+
+
+def most_threads(source: Source[T], count: int) -> int:
+    """That `count` replicates can keep busy."""
+    worth = count if source.cost_is_guess else int(source.cost * count / _WORK_PER_THREAD)
+    return max(1, worth)
 
 
 class _Chunks(Generic[T]):

@@ -62,11 +62,13 @@ def _pivots(evidence: Evidence, scale: Scale) -> tuple[float, float, Distributio
     deviations = moves = values - target
     if scale is not IDENTITY:
         step, moved = 1e-5 * evidence.standard_error, scale.forward(values)
-        if np.average(np.isnan(moved), weights=repeats) > MOST_INFINITE:
+        outside = np.isnan(moved)
+        if outside.any() and np.average(outside, weights=repeats) > MOST_INFINITE:
             raise Undefined(f"some replicates are outside the {scale.name} scale's domain", "bca")
         error *= float(scale.slope(evidence.estimate, step))
+        origin = centre if target == evidence.estimate else scale.forward(target)
         with np.errstate(all="ignore"):
-            moves, errors = moved - scale.forward(target), errors * scale.slope(values, step)
+            moves, errors = moved - origin, errors * scale.slope(values, step)
     if not 0 < error < math.inf:
         raise Undefined("the estimate's own standard error is zero or undefined", "bca")
     t = pivots(moves, errors, deviations, evidence.tolerance)
