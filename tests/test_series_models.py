@@ -1,5 +1,7 @@
 """Lag statistics, autoregressive schemes and the frequency domain."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
@@ -110,6 +112,58 @@ def test_residuals_are_drawn_evenly():
 def test_a_singular_fit_takes_the_shortest_coefficients():
     x = np.tile([1.0, -1.0], 10)
     assert_allclose(rs.Autoregressive(2).fit(x).coefficients, [-0.5, 0.5])
+
+
+def rational_fit(x, order, first=None):
+    """Coefficients and the residual sum of squares, with no rounding."""
+    z = np.array([Fraction(value) for value in x])
+    table = lags(z - z.sum() / len(z), order)[(first or order) - order :]
+    system = table.T @ table
+    for i in range(1, order + 1):
+        row = system[i] / system[i, i]
+        system -= np.outer(system[:, i], row)
+        system[i] = row
+    return system[1:, 0].astype(float), float(system[0, 0])
+
+
+@pytest.mark.parametrize("size", [1e4, 1e8, 1e20])
+@pytest.mark.parametrize("place", [0, 1, 20, -2, -1])
+@pytest.mark.parametrize("order", [2, 3, 5])
+def test_one_huge_value_costs_an_autoregression_no_digits(order, place, size):
+    x = simulate([0.5], 40)
+    x[place] = size
+    options = {"scheme": rs.CircularBlock(10), "n_resamples": 8, "rng": 1}
+    result = rs.bootstrap(x, rs.stats.ar(order), **options)
+    found = [rs.Autoregressive(order).fit(x).coefficients, result.estimate, *result.replicates]
+    for own, series in zip(found, [x, x, *draws(x, options["scheme"], 8)], strict=True):
+        expected = rational_fit(series, order)[0]
+        assert_allclose(own, expected, rtol=0, atol=1e-6 * np.abs(expected).max())
+
+
+def test_a_huge_last_value_of_a_long_series():
+    x = simulate([0.5], 20_000)
+    x[-1] = 1e8
+    assert_allclose(rs.Autoregressive(2).fit(x).coefficients, rational_fit(x, 2)[0], rtol=1e-7)
+
+
+@pytest.mark.parametrize("size", [1e8, 1e12])
+def test_the_sieve_sees_past_a_huge_first_value(size):
+    x = simulate([0.5, -0.6], 200)
+    x[0] = size
+    errors = [rational_fit(x, order, first=6)[1] for order in range(7)]
+    assert rs.Sieve(6).fit(x).order == np.argmin(194 * np.log(errors) + 2 * np.arange(7)) > 1
+
+
+def test_collinear_lags_are_refused():
+    options = {"scheme": rs.Stationary(3), "n_resamples": 9}
+    with pytest.raises(ValueError, match=r"ar\(2\) is undefined.*collinear"):
+        rs.bootstrap(np.tile([1.0, -1.0], 10), rs.stats.ar(2), **options)
+    with pytest.raises(ValueError, match="tuples=False"):
+        rs.bootstrap([*LH, 1e8], rs.stats.ar(2, tuples=True), **options)
+    jump = [0.0] * 19 + [1.0]
+    with pytest.raises(ValueError, match="lower order"):
+        rs.Autoregressive(2).fit(jump)
+    assert rs.Sieve().fit(jump).order < 2
 
 
 def test_the_sieve_picks_the_order_by_aic():

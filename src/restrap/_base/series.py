@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core import series as kernels
 from .sample import Sample
 from .types import Floats
 
@@ -22,29 +21,6 @@ def standardised(series: Floats) -> tuple[Floats, Floats, Floats]:
     unit = np.ldexp(1.0, np.frexp(reach)[1] - 1)
     centred /= unit
     return centred, origin + offset, unit
-
-
-def lagged_products(series: Floats, order: int) -> Floats:
-    """For each row of `series`, the Gram matrix of its lags 0 to `order`."""
-    out = np.empty((len(series), order + 1, order + 1))
-    kernels.lagged_products(np.ascontiguousarray(series), out)
-    return out
-
-
-def least_squares(products: Floats) -> Floats:
-    """From such matrices, the coefficients of lag 0 on the others: the shortest, if many fit."""
-    lags, targets = products[..., 1:, 1:], products[..., 1:, :1]
-    if lags.shape[-1] <= 1:
-        slopes: Floats = (targets / np.where(lags > 0, lags, np.inf)).reshape(*lags.shape[:-1])
-        return slopes
-    flat = products.reshape(-1, *products.shape[-2:])
-    coefficients = np.empty((len(flat), lags.shape[-1]))
-    kernels.regress_on_lags(flat.copy(), coefficients)
-    singular = np.isnan(coefficients).any(axis=1) & np.isfinite(flat).all(axis=(1, 2))
-    if singular.any():
-        inverse = np.linalg.pinv(flat[singular, 1:, 1:], 1e-13, hermitian=True)
-        coefficients[singular] = (inverse * flat[singular, np.newaxis, 1:, 0]).sum(axis=-1)
-    return coefficients.reshape(lags.shape[:-1])
 
 
 def autocovariances(centred: Floats, lags: int) -> Floats:

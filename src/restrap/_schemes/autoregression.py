@@ -6,14 +6,16 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._base.arguments import check_count
 from .._base.features import Features, Moments
 from .._base.inputs import read_samples
+from .._base.lags import errors_by_order, fit_lags
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Scheme, Source
 from .._base.seeds import child_key
-from .._base.series import gap_notes, lagged_products, least_squares, single_series, standardised
+from .._base.series import gap_notes, single_series, standardised
 from .._base.types import Arrays, Floats, Key
 from .._core import series as kernels
 from .block_sampler import SERIAL
@@ -50,12 +52,27 @@ def fit_autoregression(series: Floats, order: int) -> AutoregressiveFit:
             f"use an order of at most {(n - 1) // 2}"
         )
     centred, mean, unit = standardised(series)
-    coefficients = least_squares(lagged_products(centred[np.newaxis], order))[0]
+    coefficients = fit_lags(series[np.newaxis], centred[np.newaxis], order)[0]
+    if np.isnan(coefficients).any():
+        coefficients = _shortest_exact_fit(centred, order)
     residuals = np.convolve(centred, np.append(1, -coefficients), "valid")
     residuals = (residuals - residuals.mean()) * unit
     root = np.abs(np.roots(np.append(1, -coefficients))).max(initial=0)
     coefficients.flags.writeable = residuals.flags.writeable = False
     return AutoregressiveFit(coefficients, mean.item(), float(root), residuals)
+
+
+def _shortest_exact_fit(centred: Floats, order: int) -> Floats:
+    """For collinear lags. With no residuals to draw, it matters little which fit is taken."""
+    table = sliding_window_view(centred, order + 1)[:, ::-1]
+    targets, lags = table[:, 0], table[:, 1:]
+    coefficients = np.asarray(np.linalg.lstsq(lags, targets, rcond=1e-10)[0], float)
+    if np.ptp(targets - lags @ coefficients) > 1e-8 * np.ptp(targets):
+        raise ValueError(
+            f"the series' {order} lags are collinear, so they determine no autoregression; use a "
+            "lower order, or rs.Sieve()"
+        )
+    return coefficients
 
 
 def order_by_aic(series: Floats, most: int | None = None) -> int:
@@ -65,13 +82,8 @@ def order_by_aic(series: Floats, most: int | None = None) -> int:
         most = min(int(10 * math.log10(n)), n // 5)
     elif 2 * most + 1 > n:
         raise ValueError(f"max_order is {most}, but {n} values allow at most {(n - 1) // 2}")
-    products = lagged_products(standardised(series)[0][np.newaxis], most)[0]
-    scores = []
-    for order in range(most + 1):
-        own = products[: order + 1, : order + 1]
-        error = max(own[0, 0] - least_squares(own) @ own[0, 1:], 1e-12 * own[0, 0], 1e-300)
-        scores.append((n - most) * math.log(error) + 2 * order)
-    return int(np.argmin(scores))
+    errors = np.maximum(errors_by_order(series, most), 1e-300)
+    return int(np.argmin((n - most) * np.log(errors) + 2 * np.arange(len(errors))))
 
 
 @dataclass(frozen=True)

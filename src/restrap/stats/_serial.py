@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.arguments import check_count, check_flag
+from .._base.lags import fit_lags, lagged_products, solve_products
 from .._base.sample import Sample
-from .._base.series import lagged_products, least_squares, single_series, standardised
+from .._base.series import single_series, standardised
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
 from .._core import series as kernels
@@ -33,8 +34,12 @@ class LagStatistic(Statistic):
     def _shortest(self) -> int:
         """The shortest series that it is defined on."""
 
+    @property
+    def _undefined_when(self) -> str:
+        return "the series is constant"
+
     @abstractmethod
-    def _of_series(self, centred: Floats) -> Floats:
+    def _of_series(self, series: Floats) -> Floats:
         """From (series, time) to (series, component)."""
 
     @abstractmethod
@@ -94,24 +99,28 @@ class LagStatistic(Statistic):
 
         estimator = OfMeans(g, features)._bind([sample])
         estimator.traits = replace(self._traits, kind="smooth", needs_order=False)
-        estimator.undefined_when = SeriesEstimator.undefined_when
+        estimator.undefined_when = self._undefined_when
         return estimator
 
 
 class SeriesEstimator(Estimator):
-    undefined_when = "the series is constant"
-
     def __init__(self, formula: LagStatistic, samples: Sequence[Sample]) -> None:
         self.formula, self.samples, self.traits = formula, samples, formula._traits
         self.shape = (len(self.traits.names),) if self.traits.names else ()
+        self.undefined_when = formula._undefined_when
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         ((batch,),) = resamples
         self.formula._check_length(batch.shape[1], "a resample")
-        centred = np.ascontiguousarray(batch.reshape(len(batch), -1))
-        kernels.standardise(centred)
         with np.errstate(all="ignore"):
-            return Draws(self.formula._of_series(centred))
+            return Draws(self.formula._of_series(batch.reshape(len(batch), -1)))
+
+
+def _centre(series: Floats) -> Floats:
+    """Each row less its mean, in a unit of its own. It may overwrite them."""
+    centred = np.ascontiguousarray(series)
+    kernels.standardise(centred)
+    return centred
 
 
 @dataclass(frozen=True)
@@ -129,12 +138,21 @@ class Autoregression(LagStatistic):
     def _shortest(self) -> int:
         return 2 * self.span + 1
 
-    def _of_series(self, centred: Floats) -> Floats:
-        products = lagged_products(centred, self.span)
-        return np.where(products[:, 1:2, 1] > 0, least_squares(products), np.nan)
+    @property
+    def _undefined_when(self) -> str:
+        if self.span == 1:
+            return super()._undefined_when
+        if self.tuples:
+            return "its lags are collinear to four digits; use tuples=False, or a lower order"
+        return "its lags are collinear, as in a constant or periodic series; use a lower order"
+
+    def _of_series(self, series: Floats) -> Floats:
+        if self.span == 1:  # a ratio loses no digits, so the series need not be kept
+            return solve_products(lagged_products(_centre(series), 1))
+        return fit_lags(series, _centre(series.copy()), self.span)
 
     def _of_products(self, products: Floats) -> Floats:
-        return least_squares(products)
+        return solve_products(products)
 
 
 @dataclass(frozen=True)
@@ -151,9 +169,9 @@ class Autocorrelation(LagStatistic):
     def _shortest(self) -> int:
         return self.span + 2
 
-    def _of_series(self, centred: Floats) -> Floats:
-        values = np.empty(len(centred))
-        kernels.lag_correlations(centred, self.span, values)
+    def _of_series(self, series: Floats) -> Floats:
+        values = np.empty(len(series))
+        kernels.lag_correlations(_centre(series), self.span, values)
         return values[:, np.newaxis]
 
     def _of_products(self, products: Floats) -> Floats:
@@ -168,6 +186,8 @@ def ar(order: int = 1, *, tuples: bool = False) -> Statistic:
     joint, which pulls replicates toward zero. With `tuples=True` the scheme resamples the rows
     (x[t], x[t - 1], ..., x[t - order]) instead, and no joint falls inside a row. There are
     then n - order rows, and any labels or weights must be for those.
+
+    It is undefined where the lags are collinear to ten digits, or with `tuples=True` to four.
     """
     return Autoregression(check_count(order, "order"), check_flag(tuples, "tuples"))
 
