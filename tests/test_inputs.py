@@ -300,6 +300,56 @@ def test_a_function_that_uses_the_index_is_refused():
     assert rounding_only.estimate == 0
 
 
+@pytest.mark.parametrize("index", [None, range(14, 0, -1), list("abcdefg") * 2])
+def test_a_resample_is_numbered_from_zero_whatever_the_index(index):
+    frame, seen = pd.DataFrame({"x": OTHER}, index=index), []
+    rs.bootstrap(frame, lambda f: seen.append(list(f.index)) or f.x.mean(), **FEW)
+    assert seen[-30:] == [list(range(14))] * 30
+    rs.bootstrap(frame.x, lambda x: seen.append(type(x)) or x.mean(), **FEW)
+    assert seen[-1] is np.ndarray
+
+
+LEVELS = ["low", "unused", "mid", "high"]
+
+
+def dictionary(labels):
+    return pa.DictionaryArray.from_arrays([*map(LEVELS.index, labels)], LEVELS, ordered=True)
+
+
+@pytest.mark.parametrize(
+    "ordered",
+    [
+        lambda v: pd.Categorical(v, LEVELS, ordered=True),
+        lambda v: pd.Series(v, dtype=pd.CategoricalDtype(LEVELS, ordered=True)),
+        lambda v: pd.CategoricalIndex(v, LEVELS, ordered=True),
+        lambda v: pd.Series(pd.arrays.ArrowExtensionArray(dictionary(v))),
+        lambda v: pl.Series(v, dtype=pl.Enum(LEVELS)),
+        dictionary,
+        lambda v: pa.chunked_array([dictionary(v[:5]), dictionary(v[5:])]),
+    ],
+)
+def test_ordered_labels_keep_their_order_and_their_draws(ordered):
+    labels = ["mid"] * 4 + ["high"] * 30 + ["low"] * 9
+    x, options = np.sqrt(np.arange(43)), {"n_resamples": 99, "rng": 1}
+    groups, plain = (rs.bootstrap_by(x, v, "mean", **options) for v in (ordered(labels), labels))
+    assert list(groups) == list(groups.to_frame("normal").index) == ["low", "mid", "high"]
+    np.testing.assert_allclose(groups.estimate, [x[34:].mean(), x[:4].mean(), x[4:34].mean()])
+    np.testing.assert_array_equal(groups.standard_error, plain.standard_error[[1, 2, 0]])
+    for label in plain:
+        np.testing.assert_array_equal(groups[label].replicates, plain[label].replicates)
+    two = rs.bootstrap_by((x, x), (labels, ordered(labels)), rs.stats.difference("mean"), **options)
+    assert two.labels == groups.labels
+
+
+def test_ordered_labels_that_are_not_text():
+    days = pd.to_datetime(["2020-03-01", "2020-01-01"])
+    for categories in ([2, 1], days, pd.IntervalIndex.from_breaks([0, 1, 2])[::-1]):
+        labels = pd.Categorical.from_codes([1, 1, 0, 0], categories, ordered=True)
+        groups = rs.bootstrap_by([1, 2, 5, 6], labels, "mean", **FEW)
+        assert groups.estimate.tolist() == [5.5, 1.5]
+        assert rs.bootstrap_by([1, 2, 5, 6], labels.as_unordered(), "mean").estimate[0] == 1.5
+
+
 def test_unusual_columns_reach_a_function_whole():
     big = [2**60 + i for i in range(14)]
     objects = pd.DataFrame({"id": big, "flag": COLUMNS["flag"]}, dtype=object)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.labels import labels_by_sample, read_labels
+from .._base.labels import declared_order, labels_by_sample, read_labels
 from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import BATCH_NUMBERS, Scheme
@@ -27,11 +27,12 @@ class Split:
 
     order: Ints
     edges: Ints
+    streams: Ints  # each group's place in sorted order, so that its draws ignore the labels' type
 
     @classmethod
-    def by(cls, codes: Ints, groups: int) -> "Split":
-        edges = np.append(0, np.bincount(codes, minlength=groups).cumsum())
-        return cls(np.argsort(codes, kind="stable"), edges)
+    def by(cls, codes: Ints, streams: Ints) -> "Split":
+        edges = np.append(0, np.bincount(codes, minlength=len(streams)).cumsum())
+        return cls(np.argsort(codes, kind="stable"), edges, streams)
 
     def rows(self, group: int) -> Ints:
         return self.order[self.edges[group] : self.edges[group + 1]]
@@ -43,11 +44,18 @@ def split_by(labels: Any, samples: Sequence[Sample]) -> tuple[tuple[Any, ...], l
     values = found[0].values
     if len(found) > 1:
         values = read_labels([value for each in found for value in each.values], "labels").values
+    streams = np.arange(len(values), dtype=np.int64)
+    for source in labels if len(samples) > 1 else [labels]:
+        ranks = {value: rank for rank, value in enumerate(declared_order(source))}
+        if all(value in ranks for value in values):
+            streams = streams[np.argsort([ranks[value] for value in values])]
+            values = tuple(values[stream] for stream in streams)
+            break
     places, splits = {value: place for place, value in enumerate(values)}, []
     for each, sample in zip(found, samples, strict=True):
         own = each.of(sample)
         codes = np.array([places[value] for value in own.values], np.int64)[own.codes]
-        splits.append(Split.by(codes, len(values)))
+        splits.append(Split.by(codes, streams))
     return values, splits
 
 
@@ -84,13 +92,14 @@ class Grouping:
         rows = [split.rows(group) for split in self.splits]
         taken = [sample.take(own) for sample, own in zip(self.samples, rows, strict=True)]
         samples = self.statistic._prepare(taken)
+        stream = int(self.splits[0].streams[group])
         if self.sizes[group] <= self.most_in_a_batch:
-            schemes: list[Scheme] = [OneOfMany(group)]
+            schemes: list[Scheme] = [OneOfMany(stream)]
             key = self._key(Purpose.GROUPING)
         else:
             parts = zip(self.schemes, self.samples, rows, strict=True)
             schemes = [scheme._for_rows(sample, own) for scheme, sample, own in parts]
-            key = self._key(group)
+            key = self._key(stream)
         return self.plan.run(self.plan.job(samples, self.statistic, schemes, key), self.seed)
 
     def batches(self) -> Iterator[Ints]:
@@ -110,4 +119,6 @@ class Grouping:
         rows = split.order[split.edges[groups] + np.arange(self.sizes[groups[0]])[:, np.newaxis]]
         table = Sample(tuple(column[rows] for column in self.samples[0].columns))
         key = self._key(Purpose.GROUPING)
-        return GroupBatch(table, groups, self.statistic, key, self.plan.count)
+        batch = GroupBatch(table, split.streams[groups], self.statistic, key, self.plan.count)
+        batch.groups = groups  # it has drawn by stream, and is looked up by group
+        return batch

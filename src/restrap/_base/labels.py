@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .conversion import plain_array
+from .libraries import ordered_categories
 from .sample import Sample
 from .types import Bools, Ints
 
@@ -76,6 +77,15 @@ def read_labels(source: Any, name: str) -> Labels:
         distinct = sorted(distinct)
     places = {value: place for place, value in enumerate(distinct)}
     return Labels(name, np.fromiter(map(places.get, array), np.int64, len(array)), tuple(distinct))
+
+
+def declared_order(source: Any) -> list[Any]:
+    """An ordered categorical's categories, as `read_labels` gives values. Otherwise none."""
+    categories = ordered_categories(source)
+    if categories is None:
+        return []
+    found = read_labels(categories, "categories")
+    return [found.values[code] for code in found.codes]
 
 
 def plain_time(label: Any) -> Any:

@@ -123,6 +123,18 @@ class Arrow(Library):
 _LIBRARIES = Pandas(), Polars(), Arrow()
 
 
+def ordered_categories(column: Any) -> Any:
+    """Those of an ordered pandas categorical or Arrow dictionary, or a polars Enum; else None."""
+    dtype = getattr(column, "dtype", None)
+    if getattr(dtype, "ordered", False) or type(dtype).__name__ == "Enum":
+        return getattr(dtype, "categories", None)
+    if hasattr(dtype, "pyarrow_dtype"):  # pandas, backed by Arrow
+        column = Arrow().module.array(column)
+    if getattr(getattr(column, "type", None), "ordered", False):
+        return Arrow().joined([column]).dictionary.drop_null()
+    return None
+
+
 def library_of(source: Any) -> Library | None:
     """If it is a data frame."""
     for library in _LIBRARIES:
