@@ -276,6 +276,34 @@ def test_a_simplex_that_is_flat_or_partly_undefined(ax):
     assert sum("undefined" in text.get_text() for text in other.texts) == 3
 
 
+def mean_of(data):
+    return rs.bootstrap(data, "mean", n_resamples=999, rng=1)
+
+
+@pytest.mark.parametrize("exponent", [-312, -300, 300, 307])
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda x, ax: mean_of(x).plot("percentile", alternative="less", ax=ax),
+        lambda x, ax: mean_of(x.reshape(-1, 2)).plot("percentile", ax=ax),
+        lambda x, ax: rs.plot.normal_quantiles(mean_of(x), ax=ax),
+        lambda x, ax: rs.plot.jackknife_after_bootstrap(mean_of(x), ax=ax),
+        lambda x, ax: rs.influence(x, "mean").plot(ax=ax),
+        lambda x, ax: rs.permutation_test(x, "mean", kind="paired", rng=1).plot(ax=ax),
+        lambda x, ax: rs.plot.resampled_series(iter(x), rs.Stationary(3), rng=1, ax=ax),
+        lambda x, ax: rs.plot.simplex(x[-3:], "mean", ax=ax),
+    ],
+)
+def test_the_picture_is_the_same_at_any_size(draw, exponent):
+    x = np.linspace(1, 3, 20) ** 2 / 2
+    plain, scaled = (draw(x * size, Figure().subplots()) for size in (1, 10.0**exponent))
+    scaled.figure.draw_without_rendering()
+    for ours, theirs in zip(scaled.figure.axes, plain.figure.axes, strict=True):
+        assert_allclose(ours.viewLim.get_points(), theirs.viewLim.get_points(), 1e-6, 1e-9)
+    names = [each.get_xlabel() + each.get_ylabel() for each in scaled.figure.axes]
+    assert names == ["time"] or f"in units of 1e{exponent}" in names[-1]
+
+
 def after_bootstrap(data=HOURS, **options):
     return rs.plot.jackknife_after_bootstrap(rs.bootstrap(data, "mean", rng=1, **options))
 

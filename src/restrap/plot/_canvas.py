@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from .._api.interval import Interval
 from .._api.naming import one_line
 from .._base.extras import require
+from .._base.types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,6 +40,13 @@ def axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.0)) -> Axes:
 
 def ink() -> Any:
     return require("matplotlib", "plot", "plotting").rcParams["text.color"]
+
+
+def padded_range(values: Floats, share: float) -> tuple[float, float]:
+    """Just past the finite values on both sides, even if they are all equal."""
+    finite = values[np.isfinite(values)]
+    margin = share * (np.ptp(finite) or abs(finite[0]) or 1)
+    return finite.min() - margin, finite.max() + margin
 
 
 def _escaped(label: object, longest: int) -> str:

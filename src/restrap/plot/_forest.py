@@ -11,8 +11,9 @@ from .._api.groups import Groups
 from .._api.naming import component_label
 from .._api.result import Result
 from .._base.types import Floats
-from ._canvas import MAIN, axes, check_axes, interval_name, label_axes, label_rows
+from ._canvas import MAIN, axes, check_axes, interval_name, label_axes, label_rows, padded_range
 from ._choices import check_kind, quantity, read_component
+from ._unit import Unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,13 +67,13 @@ def forest(
             return own
         return groups[group] if len(chosen) == 1 else f"{groups[group]}: {own}"
 
-    count = len(estimates)
+    count, unit = len(estimates), Unit.of([estimates, low, high])
     ax = axes(ax, (6.4, 1.3 + min(0.24 * count, 8.0)))
-    _draw(ax, estimates, low, high)
+    _draw(ax, unit(estimates), unit(low), unit(high))
     labelled = range(0, count, 1 if count <= _MOST_LABELS else math.ceil(count / _SPACED_LABELS))
     label_rows(ax, labelled, map(label, labelled))
     ax.set_ylim(count - 0.4, -0.6)
-    label_axes(ax, name, "")
+    label_axes(ax, unit.label(name), "")
     title = interval_name(interval, interval.method or "none")
     ax.set_title(title, fontsize="small", loc="right")
     return ax
@@ -81,10 +82,7 @@ def forest(
 def _draw(ax: Axes, estimates: Floats, low: Floats, high: Floats) -> None:
     rows, crowded = np.arange(len(estimates)), len(estimates) > 2 * _MOST_LABELS
     ax.plot(estimates, rows, "o", color=MAIN, markersize=1.5 if crowded else 5, zorder=3)
-    known = np.concatenate([estimates, low, high])
-    known = known[np.isfinite(known)]
-    margin = 0.1 * (np.ptp(known) or abs(known[0]) or 1)
-    edges = known.min() - margin, known.max() + margin
+    edges = padded_range(np.concatenate([estimates, low, high]), 0.1)
     ends = np.clip(low, *edges), np.clip(high, *edges)
     ax.hlines(rows, *ends, color=MAIN, alpha=0.6, linewidth=0.5 if crowded else 2)
     for end, edge, marker in zip((low, high), edges, "<>", strict=True):

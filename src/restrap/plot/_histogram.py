@@ -10,6 +10,7 @@ import numpy as np
 from .._base.types import Bools, Floats
 from .._intervals.distribution import Distribution
 from ._canvas import MAIN
+from ._unit import Unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,24 +19,25 @@ _MOST_STEMS = 40
 _MOST_BINS = 60
 
 
-def draw_law(ax: Axes, law: Distribution, tolerance: float, label: str) -> str:
-    """As stems or as a histogram. It returns what the heights are."""
+def draw_law(ax: Axes, law: Distribution, tolerance: float, label: str) -> tuple[Unit, str]:
+    """As stems or as a histogram. It returns the values' unit, and what the heights are."""
     count = len(law.values)
     masses = np.full(count, 1 / count) if law.weights is None else law.weights
     shown = _in_view(law.values, masses)
     if not shown.all():
         label += f" ({100 * masses[~shown].sum():.2g}% too far out to draw)"
-    values, masses = law.values[shown], masses[shown]
-    starts = np.flatnonzero(np.diff(values, prepend=-math.inf) > tolerance)
+    unit = Unit.of(law.values[shown])
+    values, masses = unit(law.values[shown]), masses[shown]
+    starts = np.flatnonzero(np.diff(values, prepend=-math.inf) > unit(tolerance))
     if len(starts) <= _MOST_STEMS:
         heights = np.add.reduceat(masses, starts)
         ax.vlines(values[starts], 0, heights, color=MAIN, linewidth=3, alpha=0.6, label=label)
         ax.plot(values[starts], heights, "o", color=MAIN, markersize=4)
-        return "probability"
+        return unit, "probability"
     edges = _edges(values[starts], min(_MOST_BINS, round(2 * count ** (1 / 3)) + 5))
     heights = np.histogram(values, edges, weights=masses)[0] / np.diff(edges)
     ax.stairs(heights, edges, fill=True, color=MAIN, alpha=0.55, linewidth=0, label=label)
-    return "density"
+    return unit, "density"
 
 
 def _in_view(values: Floats, masses: Floats) -> Bools:
@@ -45,8 +47,9 @@ def _in_view(values: Floats, masses: Floats) -> Bools:
         return finite
     cumulative = masses[finite].cumsum()
     low, high = values[finite][cumulative.searchsorted(np.array([0.01, 0.99]) * cumulative[-1])]
-    reach = high - low or math.inf
-    near: Bools = (values >= low - reach) & (values <= high + reach)
+    with np.errstate(over="ignore"):
+        reach = high - low or math.inf
+        near: Bools = (values >= low - reach) & (values <= high + reach)
     return finite & near
 
 

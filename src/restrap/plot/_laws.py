@@ -10,10 +10,22 @@ from .._api.component import Component
 from .._api.query import Query
 from .._api.result import Result
 from .._api.significance import Significance
+from .._base.types import Floats
 from .._intervals.distribution import Distribution
-from ._canvas import ACCENT, MAIN, axes, check_axes, ink, interval_name, label_axes, legend
+from ._canvas import (
+    ACCENT,
+    MAIN,
+    axes,
+    check_axes,
+    ink,
+    interval_name,
+    label_axes,
+    legend,
+    padded_range,
+)
 from ._choices import check_kind, quantity, read_component, run_of
 from ._histogram import draw_law
+from ._unit import Unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,15 +68,15 @@ def replicates(
     if not run.too_many_failed:
         interval = result.interval(method, confidence_level, alternative)
     ax = axes(ax)
-    heights = draw_law(ax, law, own.tolerance, _name(own))
-    ax.axvline(own.estimate, _BASE, _TOP, color=ink(), linewidth=1.2, label="estimate")
+    unit, heights = draw_law(ax, law, own.tolerance, _name(own))
+    ax.axvline(float(unit(own.estimate)), _BASE, _TOP, color=ink(), linewidth=1.2, label="estimate")
     if interval is None:
         ax.plot([], [], " ", label=f"no interval: {run.failed_share:.0%} of resamples failed")
     else:
-        low, high = (float(np.ravel(end)[own.index]) for end in interval)
+        ends = unit([np.ravel(end)[own.index] for end in interval])
         name = interval_name(interval, own.curve(query.method, query.scale)[0].method)
-        _draw_interval(ax, low, high, interval.alternative, name)
-    label_axes(ax, quantity(run.traits, run.shape, own.index), heights)
+        _draw_interval(ax, ends, interval.alternative, name)
+    label_axes(ax, unit.label(quantity(run.traits, run.shape, own.index)), heights)
     return _finished(ax)
 
 
@@ -89,11 +101,12 @@ def normal_quantiles(
     if len(z) > _MOST_POINTS:
         chosen = np.unique(z.searchsorted(np.linspace(z[0], z[-1], _MOST_POINTS)))
         z, values = z[chosen], values[chosen]
-    ax = axes(ax)
-    ax.plot(z, values, "o", color=MAIN, markersize=2.5, markeredgewidth=0, label=_name(own))
-    line = own.estimate + own.standard_error * z[[0, -1]]
+    ax, unit = axes(ax), Unit.of(values)
+    ax.plot(z, unit(values), "o", color=MAIN, markersize=2.5, markeredgewidth=0, label=_name(own))
+    line = unit(own.estimate) + unit(own.standard_error) * z[[0, -1]]
     ax.plot(z[[0, -1]], line, color=ACCENT, linewidth=1.2, label="normal law about the estimate")
-    label_axes(ax, "standard normal quantile", quantity(own.traits, own.run.shape, own.index))
+    name = quantity(own.traits, own.run.shape, own.index)
+    label_axes(ax, "standard normal quantile", unit.label(name))
     legend(ax, "upper left")
     return ax
 
@@ -117,13 +130,11 @@ def null_distribution(
     observed, pvalue = np.ravel(test.statistic)[index], np.ravel(test.pvalue)[index]
     finite = values[np.isfinite(values)]
     rounding = 1e-9 * np.ptp(np.quantile(finite, [0.01, 0.99])) if len(finite) else 0.0
-    ax = axes(ax)
-    heights = draw_law(
-        ax, Distribution(values), rounding, f"{'exact ' * test.exact}null distribution"
-    )
+    ax, name = axes(ax), f"{'exact ' * test.exact}null distribution"
+    unit, heights = draw_law(ax, Distribution(values), rounding, name)
     label = f"observed {observed:.4g} (p = {pvalue:.3g})"
-    ax.axvline(observed, 0, _TOP, color=ACCENT, linewidth=1.8, label=label)
-    label_axes(ax, "test statistic", heights)
+    ax.axvline(float(unit(observed)), 0, _TOP, color=ACCENT, linewidth=1.8, label=label)
+    label_axes(ax, unit.label("test statistic"), heights)
     return _finished(ax)
 
 
@@ -138,16 +149,12 @@ def _name(own: Component) -> str:
     return "replicates" if own.run.centre[own.index] == own.estimate else "replicates, recentred"
 
 
-def _draw_interval(ax: Axes, low: float, high: float, alternative: str, name: str) -> None:
+def _draw_interval(ax: Axes, ends: Floats, alternative: str, name: str) -> None:
     """A bar under the law. An open side stops at an arrow, just past all else that is drawn."""
-    ends = np.array([low, high])
     is_open = np.isinf(ends) | [alternative == "less", alternative == "greater"]
     for end in ends[~is_open]:
         ax.axvline(end, _BASE / 2, _TOP, color=ACCENT, linestyle=":", linewidth=1)
-    drawn = np.array([*ax.dataLim.intervalx, *ends[~is_open]])
-    drawn = drawn[np.isfinite(drawn)]
-    margin = 0.05 * (np.ptp(drawn) or abs(drawn[0]) or 1)
-    ends = np.clip(ends, drawn.min() - margin, drawn.max() + margin)
+    ends = np.clip(ends, *padded_range(np.append(ax.dataLim.intervalx, ends[~is_open]), 0.05))
     style: dict[str, Any] = {"color": ACCENT, "transform": ax.get_xaxis_transform()}
     ax.plot(ends, [_BASE / 2] * 2, linewidth=4, solid_capstyle="butt", label=name, **style)
     for side in np.flatnonzero(is_open):

@@ -16,6 +16,7 @@ from .._engine.routes import gather_route
 from .._intervals.distribution import Distribution
 from ._canvas import MAIN, MUTED, axes, check_axes, label_axes
 from ._choices import check_kind, quantity, read_component, run_of
+from ._unit import Unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +43,8 @@ def influence(result: Influence, *, component: int | None = None, ax: Axes | Non
     index = read_component(component, np.shape(result.estimate))
     values = result.values.reshape(len(result.values), -1)[:, index]
     rows, crowded = np.arange(len(values)), len(values) > _MOST_STEMS
-    ax = axes(ax)
+    ax, unit = axes(ax), Unit.of(values)
+    values = unit(values)
     ax.plot(rows, values, "o", color=MAIN, markersize=1.5 if crowded else 4, rasterized=crowded)
     if not crowded:
         ax.vlines(rows, 0, values, color=MAIN, alpha=0.5, linewidth=1)
@@ -51,7 +53,7 @@ def influence(result: Influence, *, component: int | None = None, ax: Axes | Non
         _annotate(ax, str(row), row, values[row], above=values[row] > 0)
     ax.locator_params(axis="x", integer=True)
     ax.margins(y=0.1)
-    label_axes(ax, "row", "influence")
+    label_axes(ax, "row", unit.label("influence"))
     return ax
 
 
@@ -90,6 +92,8 @@ def jackknife_after_bootstrap(
             f"some row is missing from only {missed.sum(axis=1).min()} usable resamples, too few "
             "for quantiles; draw more with result.extend(1000)"
         )
+    across, up = Unit.of(slopes), Unit.of(values)
+    slopes, values = across(slopes), up(values)
     each = np.array([_quantiles(values[m], None if masses is None else masses[m]) for m in missed])
     order, ax = slopes.argsort(kind="stable"), axes(ax)
     for level, own, overall in zip(_LEVELS, each.T, _quantiles(values, masses), strict=True):
@@ -102,8 +106,8 @@ def jackknife_after_bootstrap(
         above = place % 2 == 0  # neighbours take turns, or their names would collide
         _annotate(ax, names[row], slopes[row], each[row, -1 if above else 0], above)
     ax.margins(0.08, 0.1)
-    name = quantity(run.traits, run.shape, index)
-    label_axes(ax, f"the row's influence on {name}", "centred quantiles without the row")
+    name = f"the row's influence on {quantity(run.traits, run.shape, index)}"
+    label_axes(ax, across.label(name), up.label("centred quantiles without the row"))
     return ax
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from .._base.seeds import Rng
 from .._schemes.rate import Rate
 from ._canvas import ACCENT, MAIN, MUTED, axes, check_axes, ink, label_axes, label_rows, legend
 from ._choices import check_kind
+from ._unit import Unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,11 +79,14 @@ def resampled_series(
     count = check_count(n_resamples, "n_resamples")
     if count > _MOST_SERIES:
         raise ValueError(f"n_resamples must be at most {_MOST_SERIES} to be legible; got {count}")
+    if isinstance(data, Iterator):  # it is read twice
+        data = list(data)
     (sample,) = read_samples(data, True, nan_policy)
     if sample.width != 1:
         raise ValueError(f"data has {sample.width} columns; pass the one series to draw")
     drawn = resamples(data, scheme, n_resamples=count, rng=rng, nan_policy=nan_policy)
     series = [sample.columns[0], *(np.ravel(each) for each in itertools.islice(drawn, count))]
+    series = list(map(Unit.of(series[0]), series))
     step = 1.1 * (np.ptp(np.concatenate(series)) or abs(series[0][0]) or 1)
     shifts = -step * np.arange(len(series))
     ax = axes(ax, (6.4, min(1 + 0.85 * len(series), 12)))

@@ -15,6 +15,7 @@ from .._engine.job import checked_estimate
 from ..stats._lookup import StatisticLike
 from ._canvas import ACCENT, axes, check_axes, ink, label_axes
 from ._choices import quantity, read_component
+from ._unit import Unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,7 +65,8 @@ def simplex(
     values = [_on_copies(estimator, counts)[:, index] for counts in (drawn, deleted)]
 
     ax = axes(ax, (6.4, 5.0))
-    _draw_surface(ax, _places(grid), surface, name)
+    unit = Unit.of(surface)
+    _draw_surface(ax, _places(grid), unit(surface), unit.label(name))
     ways = np.array([6 / math.prod(map(math.factorial, counts)) for counts in drawn])
     style: dict[str, Any] = {"edgecolors": "black", "zorder": 3}
     x, y = _places(drawn).T
