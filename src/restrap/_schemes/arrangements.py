@@ -36,6 +36,18 @@ class Arrangements(ABC):
         subsets.fill_subsets(self.key, start, n, out)
         return out
 
+    def _orders(self, start: int, stop: int, n: int, decks: int = 1) -> Ints:
+        """Permutations of range(n), by (arrangement, deck, position)."""
+        if not self.listed:
+            return self._shuffles(start * decks, stop * decks, n).reshape(-1, decks, n)
+        numbers, each = np.arange(start, stop), np.arange(stop - start)
+        orders = np.tile(np.arange(n), (stop - start, decks, 1))
+        for deck in range(decks):
+            for i in range(1, n):  # a number's digits in factorial base are the steps of a shuffle
+                numbers, j = np.divmod(numbers, i + 1)
+                orders[:, deck, i], orders[each, deck, j] = orders[each, deck, j], i
+        return orders
+
 
 def pool(samples: Sequence[Sample]) -> Sample:
     shapes = {sample.arrays[0].shape[1:] for sample in samples}
@@ -115,14 +127,7 @@ class Repairings(Arrangements):
     def batch(self, start: int, stop: int) -> Sequence[Arrays]:
         sample = self.samples[0]
         n = sample.n
-        if self.listed:  # a number's digits in factorial base are the steps of a shuffle
-            numbers, rows = np.arange(start, stop), np.tile(np.arange(n), (stop - start, 1))
-            each = np.arange(stop - start)
-            for i in range(1, n):
-                numbers, j = np.divmod(numbers, i + 1)
-                rows[:, i], rows[each, j] = rows[each, j], i
-        else:
-            rows = self._shuffles(start, stop, n)
+        rows = self._orders(start, stop, n)[:, 0]
         fixed = np.repeat(sample.arrays[0][np.newaxis], stop - start, axis=0)
         if len(sample.arrays) == 2:
             return [(fixed, sample.arrays[1].take(rows, axis=0))]

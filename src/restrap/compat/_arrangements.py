@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.sample import Sample
-from .._base.types import Arrays, Ints, Key
+from .._base.types import Arrays, Key
 from .._schemes.arrangements import Arrangements, Regroupings, Swaps
 from ._arguments import Array
 from ._function import row_numbers
@@ -27,22 +27,9 @@ class Shuffles(Arrangements):
 
     def batch(self, start: int, stop: int) -> Sequence[Arrays]:
         decks, size = self.decks.shape
-        if self.listed:
-            orders = self._listed(np.arange(start, stop))
-        else:
-            orders = self._shuffles(start * decks, stop * decks, size).reshape(-1, decks, size)
+        orders = self._orders(start, stop, size, decks)
         dealt = np.take_along_axis(self.decks[np.newaxis], orders, axis=2)
         return [tuple(np.moveaxis(dealt, 2 if self.across else 1, 0))]
-
-    def _listed(self, numbers: Ints) -> Ints:
-        """A number's digits, in factorial base for each deck, are the steps of the shuffles."""
-        decks, size = self.decks.shape
-        orders, each = np.tile(np.arange(size), (len(numbers), decks, 1)), np.arange(len(numbers))
-        for deck in range(decks):
-            for i in range(1, size):
-                numbers, j = np.divmod(numbers, i + 1)
-                orders[:, deck, i], orders[each, deck, j] = orders[each, deck, j], i
-        return orders
 
 
 class Rearranging(NamedTuple):
