@@ -9,7 +9,9 @@ import numpy as np
 from .._base.sample import Sample, is_binary
 from .._base.statistic import Traits
 from .._base.types import Arrays, Floats
-from ._moment import MomentEstimator, MomentStatistic, Units, central_square
+from ._moment import MomentStatistic
+from ._moment_estimator import MomentEstimator
+from ._units import Units, central_square
 
 
 @dataclass(frozen=True)

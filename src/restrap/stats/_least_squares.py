@@ -16,7 +16,9 @@ from .._base.scheme import Partition, Sampler
 from .._base.series import standardised
 from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
-from ._moment import MomentEstimator, MomentStatistic, Units
+from ._moment import MomentStatistic
+from ._moment_estimator import MomentEstimator
+from ._units import Units
 
 _SINGULAR = 1e-10
 

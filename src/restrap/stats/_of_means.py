@@ -13,7 +13,9 @@ from .._base.frames import Frame, check_exchangeable, check_index_unused, presen
 from .._base.sample import Sample
 from .._base.statistic import Statistic, Traits
 from .._base.types import Arrays, Floats
-from ._moment import MomentEstimator, MomentStatistic, Units
+from ._moment import MomentStatistic
+from ._moment_estimator import MomentEstimator
+from ._units import Units
 from ._user_code import as_numbers, name_of, same_function, takes_arrays_apart
 
 

@@ -16,7 +16,9 @@ from .._base.statistic import Draws, Statistic, Traits
 from .._base.types import Floats
 from .._core import reductions
 from ._layout import output_names
-from ._moment import CANCELLATION, MomentEstimator, MomentStatistic, Units, central_square
+from ._moment import MomentStatistic
+from ._moment_estimator import MomentEstimator
+from ._units import CANCELLATION, Units, central_square
 
 
 @dataclass(frozen=True)
