@@ -121,6 +121,13 @@ def test_bad_models(make, data, words):
         rs.bootstrap(data, "mean", scheme=make(), n_resamples=9)
 
 
+@pytest.mark.parametrize("width", [4, 5])
+def test_smoothing_adds_noise_with_the_datas_correlations(width):
+    table = np.random.default_rng(0).normal(size=(12, width)).cumsum(axis=1)
+    noise = pooled(table, rs.Smoothed(1e6)) / 1e6
+    np.testing.assert_allclose(np.cov(noise.T), np.corrcoef(table.T), atol=0.025)  # 6 errors
+
+
 def pooled(data, scheme):
     return np.concatenate(list(rs.resamples(data, scheme, n_resamples=10_000, rng=1)))
 

@@ -121,5 +121,9 @@ class NoisyRows(Sampler):
             child_key(self.key, Purpose.NOISE), start, noise.reshape(len(noise), -1)
         )
         for j, row in enumerate(self.mixing):  # not BLAS, whose rounding can depend on the batch
-            batch += noise[..., j, np.newaxis] * row
+            if len(row) > 4:
+                batch += noise[..., j, np.newaxis] * row
+            else:  # broadcasting along so short an axis is 3 to 7 times slower
+                for k, weight in enumerate(row):
+                    batch[..., k] += noise[..., j] * weight
         return self.sample.split(batch)
