@@ -366,3 +366,16 @@ def test_an_earlier_result_must_fit(count):
 def test_bad_input_to_permutation_test(data, options, error, phrase):
     with pytest.raises(error, match=phrase):
         permutation_test(data, gap, **options)
+
+
+@pytest.mark.parametrize(("dtype", "power"), [(float, -700), (float, 700), (np.float32, -90)])
+@pytest.mark.parametrize("statistic", [np.mean, lambda x, axis: x.mean(axis)])
+def test_results_scale_with_data_whose_squares_are_out_of_range(statistic, dtype, power):
+    x = skewed(20).astype(dtype)
+    plain, scaled = (bootstrap((x * size,), statistic, rng=1) for size in (1, 2.0**power))
+    assert scaled.standard_error.dtype == dtype
+    np.testing.assert_allclose(
+        np.ldexp([scaled.standard_error, *scaled.confidence_interval], -power),
+        [plain.bootstrap_distribution.std(ddof=1), *plain.confidence_interval],
+        rtol=1e-5,
+    )

@@ -103,7 +103,7 @@ def bootstrap(
     bookmark = draw_seed(generator, getattr(bootstrap_result, "_bookmark", None))
     resampling = _Resampling(function, paired, root_key(bookmark.seed))
     values = resampling.after(earlier, count)
-    standard_error = values.std(axis=-1, ddof=1)
+    standard_error = _standard_error(values)
     ends = _ends(resampling, values, standard_error, method, level, alternative)
     low, high = ends.astype(standard_error.dtype)
     result = BootstrapResult(ConfidenceInterval(low, high), values, standard_error)
@@ -198,6 +198,15 @@ def _check_fit(earlier: Array, shape: tuple[int, ...]) -> None:
             f"`bootstrap_result` is for a statistic of shape {earlier.shape[:-1]}, but this one "
             f"has shape {shape}; pass a result for the same data and statistic"
         )
+
+
+def _standard_error(values: Array) -> Any:
+    """Scaled by a power of two, which changes no digit, if the squares could leave the range."""
+    if values.dtype.kind == "f":
+        powers = np.frexp(np.abs(values).max(axis=-1))[1]
+        if (np.abs(powers) > np.finfo(values.dtype).maxexp // 4).any():
+            return np.ldexp(np.ldexp(values, -powers[..., np.newaxis]).std(axis=-1, ddof=1), powers)
+    return values.std(axis=-1, ddof=1)
 
 
 def _ends(
