@@ -13,6 +13,7 @@ import pytest
 from scipy import stats
 
 import restrap as rs
+from restrap._api.table import rounded
 
 HOURS = np.array([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487.0])
 NOISE = np.random.default_rng(0).normal(size=(200, 30))
@@ -267,3 +268,23 @@ def test_missing_pandas_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(ImportError, match="pip install pandas"):
         rs.bootstrap(HOURS, "mean", rng=1).to_frame()
+
+
+def test_a_note_is_for_one_of_two_groups_that_print_alike():
+    groups = rs.bootstrap_by([0, 0, 0, 1, 2, 6], [1] * 3 + ["1"] * 3, "mean", rng=1)
+    assert notes(groups).startswith("Group 1: The data are degenerate")
+
+
+def test_wide_and_combining_characters_keep_the_columns_straight():
+    labels = ["abcd", "e\u0301", "\u65e5\u672c"]
+    groups = rs.bootstrap_by(np.tile(HOURS, 3), np.repeat(labels, 12), "mean", rng=1)
+    starts = [line.partition("108.1")[0] for line in repr(groups).splitlines()[3:6]]
+    assert starts == ["abcd" + " " * 6, "e\u0301" + " " * 9, "\u65e5\u672c" + " " * 6]
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [(9e-12, 1e-9, "1e-11"), (-4e-12, 1e-9, "0"), (1e17 + 32, 50, "1.0000000000000003e+17")],
+)
+def test_rounding_at_the_first_and_last_digit(value, error, text):
+    assert rounded(value, error) == text

@@ -41,12 +41,14 @@ class _Notes(Remarks):
 
     def __init__(self, standing: Sequence[str], noun: str) -> None:
         self.labels: list[str] = []
+        self.shown: dict[int, int] = {}  # not by label, since two may print alike
         super().__init__(standing, self.labels, noun)
 
-    def place_of(self, label: object) -> int:
-        if (text := one_line(label)) not in self.labels:
-            self.labels.append(text)
-        return self.labels.index(text)
+    def place_of(self, number: int, label: object) -> int:
+        if number not in self.shown:
+            self.shown[number] = len(self.labels)
+            self.labels.append(one_line(label))
+        return self.shown[number]
 
 
 def result_table(run: Run) -> Table:
@@ -55,7 +57,7 @@ def result_table(run: Run) -> Table:
 
     def line(index: int) -> Line:
         label = component_label(names, run.shape, index)
-        figures = _of_run(run, index, notes, notes.place_of(label))
+        figures = _of_run(run, index, notes, notes.place_of(index, label))
         return Line((label,) if run.shape else (), *figures)
 
     count = f"{'all ' * run.design.complete}{run.count:,} resamples"
@@ -78,7 +80,7 @@ def groups_table(
 
     def line(number: int) -> Line:
         group, index = divmod(number, size)
-        member, place = members[group], notes.place_of(labels[group])
+        member, place = members[group], notes.place_of(group, labels[group])
         if isinstance(member, Run):
             figures = _of_run(member, index, notes, place)
         else:

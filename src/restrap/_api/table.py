@@ -3,6 +3,7 @@
 import html
 import math
 import textwrap
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -38,12 +39,12 @@ class Table:
 
     def text(self) -> str:
         rows = self._cells()
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
         aligned = [*"<" * len(self.label_headings), *">" * (len(_HEADINGS) - 1), "<"]
         lines = [self.title, self.details]
         for row in rows:
             cells = zip(row, aligned, widths, strict=True)
-            lines.append("  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip())
+            lines.append("  ".join(_padded(*each) for each in cells).rstrip())
         for note in self._notes():
             lines += textwrap.wrap(f"Note: {note}", _WIDTH, subsequent_indent="  ")
         return "\n".join(lines)
@@ -75,6 +76,16 @@ class Table:
         return [*notes[:_MOST_NOTES], f"{len(notes) - _MOST_NOTES} more, in interval().notes."]
 
 
+def _width(text: str) -> int:
+    """In a terminal, where a Chinese character takes two places and a combining accent none."""
+    letters = (c for c in text if not unicodedata.combining(c))
+    return sum(1 + (unicodedata.east_asian_width(c) in ("W", "F")) for c in letters)
+
+
+def _padded(text: str, side: str, width: int) -> str:
+    return f"{text:{side}{width + len(text) - _width(text)}}"
+
+
 def _tagged(tag: str, *texts: str) -> str:
     return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
 
@@ -98,7 +109,9 @@ def rounded(value: float, error: float) -> str:
     if -8 <= place <= 4 and abs(value) < 10.0 ** (place + 16):
         return f"{value:z.{max(-place, 0)}f}"
     digits = _exponent(value, 17) - place
-    return "0" if value == 0 or digits < 0 else f"{value:.{min(digits, 15)}e}"
+    if digits < 0:  # it rounds to 0, or to one in that place
+        value, digits = round(value, -place), 0
+    return f"{value:.{min(digits, 16)}e}" if value else "0"
 
 
 def _exponent(value: float, digits: int) -> int:
