@@ -373,3 +373,17 @@ def test_a_given_standard_error_on_awkward_data():
 def test_no_width_away_from_the_estimate_is_warned_of():
     with pytest.warns(rs.ReliabilityWarning, match="no width"):
         rs.bootstrap(HOURS, "var", scheme=rs.Subsample(1)).interval()
+
+
+@pytest.mark.parametrize("paired", [True, False])
+def test_an_undefined_contrast_says_why(paired):
+    with pytest.raises(ValueError, match="divides by zero"):
+        rs.bootstrap((X, 0 * X), rs.stats.relative_change("mean"), paired=paired)
+    with pytest.raises(ValueError, match=r"the values are all equal$"):
+        rs.bootstrap((X, 0 * X), rs.stats.difference("skew"), paired=paired)
+
+
+def test_a_table_is_not_taken_for_lagged_tuples():
+    table = np.column_stack([X, Y])
+    with pytest.raises(ValueError, match="tuples=True"):
+        rs.bootstrap((table, table), rs.stats.difference(rs.stats.ar(1, tuples=True)))

@@ -112,6 +112,8 @@ def test_draws_depend_on_the_seed_and_replicate_alone(scheme):
         (lambda: rs.Parametric(stats.nbinom), [1, 2, 3], "cannot fit nbinom"),
         (lambda: rs.Parametric(fit=np.mean, sample=lambda p, n, rng: [p] * 3), X, "shape"),
         (lambda: rs.Parametric(fit=np.mean, sample=lambda p, n, rng: X * np.nan), X, "NaN"),
+        (lambda: rs.Parametric(stats.gamma, fixed="loc"), X, "fixed must map"),
+        (lambda: rs.Smoothed("scott"), X, "got 'scott'"),
         (lambda: rs.Smoothed(-1), X, "not negative"),
         (lambda: rs.Smoothed([1, 2]), X, "2 entries"),
     ],

@@ -49,7 +49,12 @@ class Parametric(Scheme):
     fitted: Any = field(default=None, init=False, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "fixed", dict(self.fixed))
+        try:
+            object.__setattr__(self, "fixed", dict(self.fixed))
+        except (TypeError, ValueError):
+            raise TypeError(
+                f"fixed must map parameters to values, as in {{'loc': 0}}; got {self.fixed!r:.60}"
+            ) from None
         if isinstance(self.model, tuple) and len(self.model) == 2 and self.fit is None:
             for name, value in zip(("fit", "sample", "model"), (*self.model, None), strict=True):
                 object.__setattr__(self, name, value)

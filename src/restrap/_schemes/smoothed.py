@@ -40,7 +40,9 @@ class Smoothed(Scheme):
             return
         widths = np.asarray(self.bandwidth)
         if widths.dtype.kind not in "iuf" or widths.ndim > 1:
-            raise TypeError(f"bandwidth must be a number, or one for each column; got {widths!r}")
+            raise TypeError(
+                f"bandwidth must be a number, or one for each column; got {self.bandwidth!r}"
+            )
         if not (np.isfinite(widths) & (widths >= 0)).all():
             raise ValueError(f"bandwidth must be finite and not negative; got {self.bandwidth!r}")
         object.__setattr__(self, "bandwidth", _plain(widths))

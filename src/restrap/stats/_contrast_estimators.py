@@ -36,7 +36,6 @@ class ContrastEstimator(Estimator):
         self.takes_counts = first.takes_counts and second.takes_counts
         self.has_errors = first.has_errors and second.has_errors and not self.paired
         self.cheap_errors = self.has_errors and first.cheap_errors and second.cheap_errors
-        self.undefined_when = f"{first.undefined_when}, or it divides by zero"
 
     @lazy
     def estimate(self) -> Floats:

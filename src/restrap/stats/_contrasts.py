@@ -15,6 +15,7 @@ from .._base.types import Floats
 from ._contrast_estimators import ContrastEstimator, PairedMoments
 from ._lookup import StatisticLike, as_statistic, equivalent_built_in, prefer_built_in
 from ._moment_estimator import MomentEstimator
+from ._serial import LagStatistic
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,10 @@ class Contrast(Statistic):
     stat: Statistic
     _label: ClassVar[str]
     _linear: ClassVar[bool] = False  # if so, the sides' constant parts can be compared apart
+
+    def __post_init__(self) -> None:
+        if isinstance(self.stat, LagStatistic) and self.stat.tuples:
+            raise ValueError("tuples=True does not work inside a contrast; leave it out")
 
     @abstractmethod
     def _compare(self, a: Floats, b: Floats) -> Floats: ...
@@ -90,10 +95,15 @@ class Contrast(Statistic):
             scale = None
         traits = replace(first.traits, label=label, bounds=bounds, scale=scale, binary_bounds=None)
         paired = len(samples) == 1
+        estimator: Estimator
         if paired and isinstance(first, MomentEstimator) and isinstance(second, MomentEstimator):
             formula = PairedMoments(self, first, second)
-            return MomentEstimator(formula, samples, [formula.features], first.shape, traits)
-        return ContrastEstimator(self, samples, (first, second), traits)
+            estimator = MomentEstimator(formula, samples, [formula.features], first.shape, traits)
+        else:
+            estimator = ContrastEstimator(self, samples, (first, second), traits)
+        divides = "" if self._linear else ", or it divides by zero"
+        estimator.undefined_when = first.undefined_when + divides
+        return estimator
 
 
 @dataclass(frozen=True)

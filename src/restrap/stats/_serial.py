@@ -71,7 +71,7 @@ class LagStatistic(Statistic):
         if self.tuples and len(samples) == 1 and samples[0].width == len(self._lags):
             return self._bind_tuples(samples[0])
         if self.tuples:
-            raise ValueError("tuples=True works only on a single series, not inside a contrast")
+            raise ValueError("tuples=True does not work here; leave it out")
         series = single_series(samples, self._traits.label)
         self._check_length(len(series), "the series")
         return SeriesEstimator(self, samples)
