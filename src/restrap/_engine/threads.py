@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from .._base import stopping
 from .._base.scheme import BATCH_NUMBERS, Source
 from .progress import Report
@@ -17,6 +19,10 @@ _WORK_PER_THREAD = 3e5
 _LONGEST_CHUNK = 2.5e7
 _CHUNKS_PER_THREAD = 10
 _BRIEF_WORK = 5e6
+
+# Until glibc has freed one block this large, it hands a chunk's temporaries back to the system and
+# faults them in again, which adds half to a small call for "corr". No page of the block is touched.
+np.empty(2 * BATCH_NUMBERS)
 
 
 def run_chunks(
