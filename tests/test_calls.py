@@ -217,6 +217,23 @@ def test_an_interrupt_leaves_no_thread():
     assert next(calls) < 10**5
 
 
+@pytest.mark.parametrize(
+    "scheme",
+    [
+        rs.Subsample(4, rate=lambda n: n**0.5),
+        rs.Parametric(fit=np.mean, sample=lambda mean, n, rng: rng.exponential(mean, n)),
+    ],
+)
+def test_results_pickle_without_their_schemes_lambda(scheme):
+    result = run(X, "mean", scheme=scheme)
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy.interval() == result.interval() and copy.to_dict() == result.to_dict()
+    with pytest.raises(ValueError, match="make the scheme again"):
+        run(X, "mean", scheme=copy.scheme)
+    groups = rs.bootstrap_by(X, np.arange(30) % 2, "mean", scheme=scheme, n_resamples=300, rng=1)
+    assert pickle.loads(pickle.dumps(groups)).to_dict() == groups.to_dict()
+
+
 def test_a_pickle_without_its_statistic_keeps_a_frozen_models_default():
     result = run(X, lambda x: x.mean(), scheme=rs.Parametric(stats.norm(X.mean(), X.std())))
     assert pickle.loads(pickle.dumps(result)).interval() == result.interval()

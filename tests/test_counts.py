@@ -56,7 +56,8 @@ def test_each_rows_mean_and_variance(n):
 def test_draws_are_removed_evenly(n, size):
     """Half of all resamples lose draws. A bias to or from full words of eight rows would show in
     their totals, and one by place in a word would show in the rows' means."""
-    block = draw(n, 10**7 // n, size)
+    step = 10**7 // n
+    block = np.vstack([draw(n, step, size, i * step).astype(np.int8) for i in range(4)])
     assert_binomial(block[:, :8].sum(axis=1), size, 8 / n)
     assert_binomial(block[:, 7::8].sum(axis=1), size, n // 8 / n)
     assert stats.chisquare(block.sum(axis=0)).pvalue > FALSE_ALARM

@@ -171,7 +171,10 @@ def test_smoothing_at_any_magnitude(factor):
         (lambda: rs.indices(9, rs.Smoothed()), "does not pick rows"),
         (lambda: rs.indices(9, rs.Parametric(stats.norm)), "does not pick rows"),
         (lambda: rs.bootstrap((X > 1, Y > 1), "ets", scheme=rs.Smoothed()), "do not smooth"),
-        (lambda: rs.resamples(np.c_[X, Y], rs.Smoothed([0, 1], True)), "bandwidth 0"),
+        (
+            lambda: rs.resamples(np.c_[X, Y], rs.Smoothed([0, 1], preserve_variance=True)),
+            "bandwidth 0",
+        ),
         (lambda: rs.bootstrap(X[:4], lambda x: x[-1] - x[0], n_resamples="exact"), "order"),
         (
             lambda: rs.bootstrap(X, "mean").interval("basic", scale=(np.reciprocal,) * 2),
@@ -387,3 +390,23 @@ def test_a_table_is_not_taken_for_lagged_tuples():
     table = np.column_stack([X, Y])
     with pytest.raises(ValueError, match="tuples=True"):
         rs.bootstrap((table, table), rs.stats.difference(rs.stats.ar(1, tuples=True)))
+
+
+def test_data_that_differ_in_their_last_digits_are_told_the_mend():
+    steps = 16.0 * np.array([0, 1, 1, 2, 3, 5, 0, 2, 4, 1, 3, 2])
+    with pytest.warns(rs.ReliabilityWarning, match="subtract a typical value"):
+        rs.bootstrap(steps + 1e17, "mean", rng=1).interval()
+
+
+@pytest.mark.parametrize("name", ["skew", "kurtosis"])
+def test_frequency_domain_refuses_a_contrast_of_shapes(name):
+    pair = tuple(np.random.default_rng(0).exponential(size=(2, 64)))
+    with pytest.raises(ValueError, match="nearly normal series"):
+        rs.bootstrap(pair, rs.stats.difference(name), scheme=rs.FrequencyDomain())
+
+
+def test_jackknife_groups_follow_an_ordered_categorical():
+    pd = pytest.importorskip("pandas")
+    groups = pd.Categorical(["mid", "low", "high", "low"], ["low", "mid", "high"], ordered=True)
+    found = rs.jackknife([1.0, 10, 100, 1000], "mean", groups=groups).replicates
+    np.testing.assert_allclose(found, [101 / 2, 1110 / 3, 1011 / 3])

@@ -54,6 +54,13 @@ def _acts_like_an_extreme(
 def degenerate(samples: Sequence[Sample]) -> str:
     """Why every replicate is the same."""
     constants = {low for sample in samples for low, high in sample.ranges if low == high}
+    ranges = [(low, high) for sample in samples for low, high in sample.ranges if low < high]
+    if ranges and all(high - low <= 1e-13 * abs(high) for low, high in ranges):
+        return (
+            "The data differ only in their last digits, where rounding cannot be told from "
+            "variation, so the interval has no width. If the differences are real, subtract a "
+            "typical value from the data first."
+        )
     if not constants:
         return (
             "The bootstrap is degenerate on these data: every replicate equals the estimate, so "

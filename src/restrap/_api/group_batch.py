@@ -23,19 +23,20 @@ class GroupBatch:
     """Arrays are by group, and then by replicate or, with `repeats`, by distinct resample."""
 
     def __init__(
-        self, table: Sample, groups: Ints, statistic: Statistic, key: Key, count: int
+        self, table: Sample, groups: Ints, streams: Ints, statistic: Statistic, key: Key, count: int
     ) -> None:
+        """A group is looked up by its number, and draws from its stream."""
         self.table, self.groups, self.statistic, self.count = table, groups, statistic, count
         estimator = statistic._bind([table])
         self.traits, self.estimate = estimator.traits, estimator.estimate
         self.repeats: Floats | None = None
         with_errors = estimator.has_errors and estimator.cheap_errors
         if table.n <= small_groups.MOST_LISTED:
-            vectors, self.repeats = small_groups.tally(key, groups, table.n, count)
+            vectors, self.repeats = small_groups.tally(key, streams, table.n, count)
             draws = estimator.at_counts([vectors], with_errors)
         else:
             (features,) = estimator.feature_sets
-            found = small_groups.moments(key, groups, features, count, with_errors)
+            found = small_groups.moments(key, streams, features, count, with_errors)
             draws = estimator.from_moments([found])
         self.values = np.ascontiguousarray(draws.values.T)
         self.errors = None if draws.errors is None else np.ascontiguousarray(draws.errors.T)

@@ -44,13 +44,8 @@ def split_by(labels: Any, samples: Sequence[Sample]) -> tuple[tuple[Any, ...], l
     values = found[0].values
     if len(found) > 1:
         values = read_labels([value for each in found for value in each.values], "labels").values
-    streams = np.arange(len(values), dtype=np.int64)
-    for source in labels if len(samples) > 1 else [labels]:
-        ranks = {value: rank for rank, value in enumerate(declared_order(source))}
-        if all(value in ranks for value in values):
-            streams = streams[np.argsort([ranks[value] for value in values])]
-            values = tuple(values[stream] for stream in streams)
-            break
+    streams = declared_order(values, labels if len(samples) > 1 else [labels])
+    values = tuple(values[stream] for stream in streams)
     places, splits = {value: place for place, value in enumerate(values)}, []
     for each, sample in zip(found, samples, strict=True):
         own = each.of(sample)
@@ -119,6 +114,5 @@ class Grouping:
         rows = split.order[split.edges[groups] + np.arange(self.sizes[groups[0]])[:, np.newaxis]]
         table = Sample(tuple(column[rows] for column in self.samples[0].columns))
         key = self._key(Purpose.GROUPING)
-        batch = GroupBatch(table, split.streams[groups], self.statistic, key, self.plan.count)
-        batch.groups = groups  # it has drawn by stream, and is looked up by group
-        return batch
+        streams = split.streams[groups]
+        return GroupBatch(table, groups, streams, self.statistic, key, self.plan.count)

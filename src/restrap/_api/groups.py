@@ -17,6 +17,7 @@ from .export import as_dict, as_frame, frame_index
 from .group_batch import GroupBatch, GroupComponent
 from .grouping import Grouping
 from .interval import Interval
+from .pickling import picklable_schemes
 from .plain import plain_label
 from .query import Query, Row, check_method, gather_ends
 from .remarks import Remarks
@@ -33,10 +34,11 @@ _REFUSED = "Over a fifth of the resamples failed, so the ends are NaN."
 
 
 class Groups(Mapping[Any, Result]):
-    """A mapping from each label to that group's `Result`, in the labels' sorted order.
+    """A mapping from each label to that group's `Result`.
 
-    The arrays, and the ends of `interval()`, have the groups along their first axis. For many
-    small groups they are far quicker than a loop over the results.
+    The labels are sorted, or in the order that an ordered categorical declares. The arrays, and
+    the ends of `interval()`, have the groups along their first axis. For many small groups they
+    are far quicker than a loop over the results.
     """
 
     def __init__(
@@ -55,6 +57,9 @@ class Groups(Mapping[Any, Result]):
         first = next(iter(members.values()))
         self._shape = first.shape if isinstance(first, Run) else ()
         self._traits = (first if isinstance(first, Run) else first[0]).traits
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_schemes": picklable_schemes(self._schemes)}
 
     def __getitem__(self, label: Any) -> Result:
         label = plain_time(label)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.arguments import check_count
-from .._base.labels import read_labels
+from .._base.labels import declared_order, read_labels
 from .._base.problems import warn
 from .._base.seeds import Rng, child_key, resolve_seed, root_key
 from .._base.statistic import Draws, Estimator
@@ -87,7 +87,8 @@ def jackknife(
     groups
         Leave out a group at a time: a label for each row, or a number of runs of consecutive rows.
         With independent samples, a tuple with one of those for each. Groups count equally whatever
-        their sizes, as clusters do.
+        their sizes, as clusters do. Replicates follow the sorted labels, or the order that an
+        ordered categorical declares.
     delete
         Leave out this many rows at a time, from each sample in turn. For a quantile, where deleting
         one is inconsistent, delete between sqrt(n) and n / 2.
@@ -190,7 +191,8 @@ def _delete_groups(estimator: Estimator, which: int, groups: Any) -> Deletions:
         codes = np.arange(sample.n) * count // sample.n
     else:
         labels = read_labels(groups, "groups").of(sample)
-        codes, count = labels.codes, len(labels.values)
+        order = declared_order(labels.values, [groups])
+        codes, count = order.argsort()[labels.codes], len(labels.values)
         if count < 2:
             raise ValueError("groups has only one label; the jackknife needs at least 2 groups")
     changes = deletion.group_changes(estimator, which, codes, count)

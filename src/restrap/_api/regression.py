@@ -21,10 +21,10 @@ from .._engine.progress import Progress, read_progress
 from .._intervals.distribution import Distribution
 from .._schemes.errors import WILD_WEIGHTS
 from .interval import Ends, Interval, tail_probability
+from .pickling import can_pickle
 from .regression_setup import Model, Setup
 from .request import read_workers
 from .result import Result
-from .run import can_pickle
 from .shapes import shaped
 from .significance import Sides, Significance, compare_with_value
 

@@ -1,7 +1,6 @@
 """A job's replicates, and whatever more is computed from them when first needed."""
 
 import math
-import pickle
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,6 +15,7 @@ from .._engine import centres, deletion, nested, planes, scores, summaries
 from .._engine.job import Job, checked_estimate, count_outcomes
 from .._intervals import is_valid
 from . import cautions
+from .pickling import can_pickle, picklable_schemes
 
 MOST_FAILED = 0.2  # past this share of failures, the survivors say too little about the rest
 
@@ -26,14 +26,6 @@ class Kept(NamedTuple):
     values: Floats
     errors: Floats | None
     probabilities: Floats | None
-
-
-def can_pickle(value: object) -> bool:
-    try:
-        pickle.dumps(value)
-    except Exception:  # of a lambda or a C function, say; each fails in its own way
-        return False
-    return True
 
 
 class Run:
@@ -165,8 +157,9 @@ class Run:
     def job(self) -> Job:
         if self._job is None:
             raise ValueError(
-                "this needs the statistic again, but it could not be pickled with the result; "
-                "define it at the top level of a module, or ask before pickling"
+                "this needs the statistic and scheme again, but they could not be pickled with the "
+                "result; define their functions at the top level of a module, or ask before "
+                "pickling"
             )
         return self._job
 
@@ -176,7 +169,7 @@ class Run:
         _ = is_valid("bca", self.design) and self.acceleration
         _ = self.has_errors and (self.with_errors, self.own_error)
         _ = self.centre
-        return {**self.__dict__, "_job": None}
+        return {**self.__dict__, "_job": None, "schemes": picklable_schemes(self.schemes)}
 
     @lazy
     def _shift_and_spread(self) -> Floats:

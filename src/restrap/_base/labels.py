@@ -1,6 +1,7 @@
 """Labels that put rows into groups."""
 
 import contextlib
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -79,13 +80,15 @@ def read_labels(source: Any, name: str) -> Labels:
     return Labels(name, np.fromiter(map(places.get, array), np.int64, len(array)), tuple(distinct))
 
 
-def declared_order(source: Any) -> list[Any]:
-    """An ordered categorical's categories, as `read_labels` gives values. Otherwise none."""
-    categories = ordered_categories(source)
-    if categories is None:
-        return []
-    found = read_labels(categories, "categories")
-    return [found.values[code] for code in found.codes]
+def declared_order(values: Sequence[Any], sources: Iterable[Any]) -> Ints:
+    """What sorts the values as the first ordered categorical that has them all; else no change."""
+    for categories in map(ordered_categories, sources):
+        if categories is not None:
+            found = read_labels(categories, "categories")
+            ranks = {found.values[code]: rank for rank, code in enumerate(found.codes)}
+            if all(value in ranks for value in values):
+                return np.argsort([ranks[value] for value in values]).astype(np.int64)
+    return np.arange(len(values), dtype=np.int64)
 
 
 def plain_time(label: Any) -> Any:

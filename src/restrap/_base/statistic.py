@@ -29,6 +29,7 @@ class Traits:
     binary_bounds: tuple[float, float] | None = None  # tighter bounds, on data of 0 and 1
     grows_with_n: bool = False  # like a sum, so that samples of other sizes do not compare
     needs_order: bool = False  # whether it means nothing once the rows are shuffled
+    measures_shape: bool = False  # whether it is the same for every normal law
 
 
 class Draws(NamedTuple):

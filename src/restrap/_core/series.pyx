@@ -193,8 +193,8 @@ def lag_correlations(const double[:, ::1] series, Py_ssize_t lag, double[::1] ou
 
 
 def regress_on_lags(double[:, :, ::1] products, double[:, ::1] out):
-    """out[b] = solve(P[1:, 1:], P[1:, 0]) for P = products[b], which is overwritten; or NaN, where
-    that is nearly singular. A Gram matrix needs no pivoting."""
+    """out[b] = solve(P[1:, 1:], P[1:, 0]) for P = products[b]; or NaN, where that is nearly
+    singular. P is overwritten, and its diagonal left with the pivots, which need no choosing."""
     cdef Py_ssize_t b, i, j, k, size = products.shape[1]
     cdef double factor, largest
     with nogil:

@@ -27,7 +27,7 @@ def suited_to(design: Design, estimator: Estimator) -> Design:
             f"FrequencyDomain cannot estimate the variance of the mean, which is the same in every "
             f"resample, and {traits.label} moves with the mean. Use rs.Stationary() or rs.Sieve()"
         )
-    if design.fixed_mean and traits.label in ("skew", "kurtosis"):
+    if design.fixed_mean and traits.measures_shape:
         raise ValueError(
             f"FrequencyDomain makes nearly normal series, which say nothing of {traits.label}. "
             "Use rs.Stationary()"

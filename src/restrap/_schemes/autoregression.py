@@ -96,9 +96,9 @@ class _Recursive(Scheme):
     @abstractmethod
     def _burn_in(self, fit: AutoregressiveFit) -> int: ...
 
-    def fit(self, series: Any) -> AutoregressiveFit:
+    def fit(self, x: Any) -> AutoregressiveFit:
         """The model that this scheme fits to a series. After a run it is `result.scheme.fitted`."""
-        values = single_series(read_samples(series, True, "raise"), type(self).__name__)
+        values = single_series(read_samples(x, True, "raise"), type(self).__name__)
         return fit_autoregression(values, self._order(values))
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:

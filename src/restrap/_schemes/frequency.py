@@ -1,7 +1,7 @@
 """Resampling in the frequency domain, where a stationary series is nearly independent."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class FrequencyDomain(Scheme):
         Keep each coefficient's size, and draw only its phase.
     """
 
-    random_phases: bool = False
+    random_phases: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         check_flag(self.random_phases, "random_phases")

@@ -1,6 +1,6 @@
 """Resampling from a kernel density estimate."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,7 +32,7 @@ class Smoothed(Scheme):
     """
 
     bandwidth: ArrayLike | None = None
-    preserve_variance: bool = False
+    preserve_variance: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         check_flag(self.preserve_variance, "preserve_variance")

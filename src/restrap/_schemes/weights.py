@@ -31,7 +31,7 @@ class Bayesian(Scheme):
         not depend on the number of rows, as a sum does.
     """
 
-    approximate: bool = False
+    approximate: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         check_flag(self.approximate, "approximate")

@@ -112,25 +112,25 @@ def normal_quantiles(
 
 
 def null_distribution(
-    test: Significance, *, component: int | None = None, ax: Axes | None = None
+    result: Significance, *, component: int | None = None, ax: Axes | None = None
 ) -> Axes:
     """A test's null distribution, with the observed statistic and its p-value.
 
     Parameters
     ----------
-    test
+    result
         From `rs.permutation_test`, `rs.bootstrap_test` or `Regression.test`.
     component, ax
         As in `replicates`; components go by position.
     """
     check_axes(ax)
-    check_kind(test, "test", Significance, "rs.permutation_test or rs.bootstrap_test")
-    index = read_component(component, np.shape(test.statistic))
-    values = test.null_distribution.reshape(len(test.null_distribution), -1)[:, index]
-    observed, pvalue = np.ravel(test.statistic)[index], np.ravel(test.pvalue)[index]
+    check_kind(result, "result", Significance, "rs.permutation_test or rs.bootstrap_test")
+    index = read_component(component, np.shape(result.statistic))
+    values = result.null_distribution.reshape(len(result.null_distribution), -1)[:, index]
+    observed, pvalue = np.ravel(result.statistic)[index], np.ravel(result.pvalue)[index]
     finite = values[np.isfinite(values)]
     rounding = 1e-9 * np.ptp(np.quantile(finite, [0.01, 0.99])) if len(finite) else 0.0
-    ax, name = axes(ax), f"{'exact ' * test.exact}null distribution"
+    ax, name = axes(ax), f"{'exact ' * result.exact}null distribution"
     unit, heights = draw_law(ax, Distribution(values), rounding, name)
     label = f"observed {observed:.4g} (p = {pvalue:.3g})"
     ax.axvline(float(unit(observed)), 0, _TOP, color=ACCENT, linewidth=1.8, label=label)

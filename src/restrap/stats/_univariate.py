@@ -3,12 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 
 from .._base.arguments import check_count
-from .._base.features import Moments, Monomial
+from .._base.features import Moments
 from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Source
@@ -151,12 +150,18 @@ class StandardDeviation(Variance):
         return [-m[0] * factor, factor / 2]
 
 
-@dataclass(frozen=True)
-class Skewness(MomentStatistic):
-    _label = "skew"
+class _OfShape(MomentStatistic):
     _ignores_level = True
-    _monomials: ClassVar[tuple[Monomial, ...]] = ((0,), (0, 0), (0, 0, 0))
     _undefined_when = "the values are all equal"
+
+    def _traits(self, sample: Sample) -> Traits:
+        return replace(super()._traits(sample), measures_shape=True)
+
+
+@dataclass(frozen=True)
+class Skewness(_OfShape):
+    _label = "skew"
+    _monomials = ((0,), (0, 0), (0, 0, 0))
 
     def _value(self, m: Floats, units: Units) -> Floats:
         variance = central_square(m[0], m[1], np.nan)
@@ -175,14 +180,12 @@ class Skewness(MomentStatistic):
 
 
 @dataclass(frozen=True)
-class Kurtosis(MomentStatistic):
+class Kurtosis(_OfShape):
     """Excess kurtosis: 0 for a normal law."""
 
     _label = "kurtosis"
-    _ignores_level = True
     _monomials = ((0,), (0, 0), (0, 0, 0), (0, 0, 0, 0))
     _bounds = (-2.0, math.inf)
-    _undefined_when = "the values are all equal"
 
     def _value(self, m: Floats, units: Units) -> Floats:
         return _fourth_moment(m) / central_square(m[0], m[1], np.nan) ** 2 - 3
