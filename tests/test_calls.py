@@ -228,6 +228,7 @@ def test_results_pickle_without_their_schemes_lambda(scheme):
     result = run(X, "mean", scheme=scheme)
     copy = pickle.loads(pickle.dumps(result))
     assert copy.interval() == result.interval() and copy.to_dict() == result.to_dict()
+    assert copy.scheme.fitted == (X.mean() if isinstance(scheme, rs.Parametric) else None)
     with pytest.raises(ValueError, match="make the scheme again"):
         run(X, "mean", scheme=copy.scheme)
     groups = rs.bootstrap_by(X, np.arange(30) % 2, "mean", scheme=scheme, n_resamples=300, rng=1)

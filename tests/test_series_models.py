@@ -154,6 +154,24 @@ def test_the_sieve_sees_past_a_huge_first_value(size):
     assert rs.Sieve(6).fit(x).order == np.argmin(194 * np.log(errors) + 2 * np.arange(7)) > 1
 
 
+@pytest.mark.parametrize("order", [12, 20, 26])
+def test_a_smooth_series_whose_pivots_look_safe(order):
+    """At order 26 the lags' products have a condition number of 5e15, but no pivot under 1e-8."""
+    noise = np.random.default_rng(0).normal(size=800)
+    x = signal.sosfilt(signal.butter(8, 0.25, output="sos"), noise)[300:]
+    table = lags(x - x.mean(), order)
+    expected = np.linalg.lstsq(table[:, 1:], table[:, 0], rcond=None)[0]
+    found = rs.Autoregressive(order).fit(x).coefficients
+    assert_allclose(found, expected, atol=1e-6 * np.abs(expected).max())
+    assert rs.Sieve().fit(x).stationary
+
+
+def test_sieve_stops_short_of_lags_that_the_first_rows_make_collinear():
+    x = np.round(0.5 ** np.arange(100.0), 12)
+    fit = rs.Sieve().fit(x)
+    assert fit.order > 0 and np.abs(fit.residuals).max() < 1e-9
+
+
 def test_collinear_lags_are_refused():
     options = {"scheme": rs.Stationary(3), "n_resamples": 9}
     with pytest.raises(ValueError, match=r"ar\(2\) is undefined.*collinear"):

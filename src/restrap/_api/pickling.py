@@ -22,10 +22,12 @@ def picklable_schemes(schemes: Sequence[Scheme]) -> tuple[Scheme, ...]:
 
 
 class DescribedScheme(Scheme):
-    """It prints as the original did, and draws nothing."""
+    """It prints as the original did and keeps what that fitted, but draws nothing."""
 
     def __init__(self, original: Scheme) -> None:
         self._text = describe_schemes([original])
+        fitted = getattr(original, "fitted", None)
+        self.fitted = fitted if can_pickle(fitted) else None
 
     def __repr__(self) -> str:
         return self._text

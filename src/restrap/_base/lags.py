@@ -9,9 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._core import series as kernels
 from .series import standardised
-from .types import Floats
+from .types import Floats, Ints
 
 _HALF_THE_DIGITS = 1e-8
+_FACTORED_NUMBERS = 2**16  # at a time
 _DEPENDENT = 1e-10  # the share of a column's length that lies outside the earlier columns' span
 
 
@@ -31,23 +32,23 @@ def solve_products(products: Floats) -> Floats:
         return slopes
     flat = products.reshape(-1, order + 1, order + 1).copy()
     coefficients = np.empty((len(flat), order))
-    # Lag 0's squares count too: the others' are made from them, and share their rounding error.
-    least = _HALF_THE_DIGITS * flat[:, :1, 0]
-    kernels.regress_on_lags(flat, coefficients)
-    pivots = flat.diagonal(axis1=1, axis2=2)[:, 1:]
-    coefficients[~(pivots > least).all(axis=1)] = np.nan
+    kernels.regress_on_lags(flat, _HALF_THE_DIGITS, coefficients)
     return coefficients.reshape(*products.shape[:-2], order)
 
 
 def fit_lags(series: Floats, centred: Floats, order: int) -> Floats:
     """By (series, lag), and NaN where the lags are collinear. `centred` may be in any unit."""
     coefficients = solve_products(lagged_products(centred, order))
-    for row in np.flatnonzero(np.isnan(coefficients).any(axis=1)):
-        triangle, units, rank = _factor(series[row], order)
-        if rank == order:
-            found = np.linalg.solve(triangle[:order, :order], triangle[:order, order])
-            level, *steps = found * units[-1] / units[:-1]
-            coefficients[row] = np.diff([-1 - level, *steps, 0])
+    unsolved = np.flatnonzero(np.isnan(coefficients).any(axis=1))
+    step = _FACTORED_NUMBERS // (series.shape[1] * (order + 1)) + 1
+    for first in range(0, len(unsolved), step):
+        rows = unsolved[first : first + step]
+        triangles, units, ranks = _factor(series[rows], order)
+        rows, triangles, units = (each[ranks == order] for each in (rows, triangles, units))
+        found = np.linalg.solve(triangles[:, :order, :order], triangles[:, :order, order:])[..., 0]
+        found *= units[:, -1:] / units[:, :-1]
+        found[:, 0] = -1 - found[:, 0]  # back from a level and steps to lags
+        coefficients[rows] = np.diff(found, append=0)
     return coefficients
 
 
@@ -62,23 +63,25 @@ def errors_by_order(series: Floats, most: int) -> Floats:
     errors = np.array([own[0, 0] - solve_products(own) @ own[0, 1:] for own in nested])
     if most == 0 or (errors > _HALF_THE_DIGITS * errors[0]).all():
         return errors
-    triangle, units, rank = _factor(series, most)
+    (triangle,), (units,), (rank,) = _factor(series[np.newaxis], most)
     unexplained = ((triangle[::-1, -1] * (units[-1] / unit)) ** 2).cumsum()[::-1]
     return np.append(errors[0], unexplained[1 : rank + 1])
 
 
-def _factor(series: Floats, order: int) -> tuple[Floats, Floats, int]:
-    """QR's triangle, each column's unit, and how many of the first columns are independent.
+def _factor(series: Floats, order: int) -> tuple[Floats, Floats, Ints]:
+    """By series: QR's triangle, each column's unit, and how many first columns are independent.
 
     The columns are the last value, the order - 1 steps before it, and the step to be predicted.
     They span what the lags do, but steps keep their digits however far off the mean lies.
     """
     centred, _, unit = standardised(series)
-    steps = sliding_window_view(np.diff(series), order)[:, ::-1]
-    table = np.column_stack([centred[order - 1 : -1] * unit, steps[:, 1:], steps[:, 0]])
-    units = np.abs(table).max(axis=0)
-    units[units == 0] = unit
-    table /= units
-    triangle = np.asarray(np.linalg.qr(table, "r"))
-    independent = np.abs(triangle.diagonal()) > _DEPENDENT * np.linalg.norm(table, axis=0)
-    return triangle, units, int(independent[:order].cumprod().sum())
+    steps = sliding_window_view(np.diff(series), series.shape[1] - order, axis=1)[:, ::-1]
+    last = (centred[:, order - 1 : -1] * unit)[:, np.newaxis]
+    columns = np.concatenate([last, steps[:, 1:], steps[:, :1]], axis=1)
+    units = np.abs(columns).max(axis=2)
+    units = np.where(units > 0, units, unit)
+    columns /= units[..., np.newaxis]
+    triangles = np.asarray(np.linalg.qr(columns.swapaxes(1, 2), "r"))
+    lengths = np.linalg.norm(triangles, axis=1)
+    independent = np.abs(triangles.diagonal(axis1=1, axis2=2)) > _DEPENDENT * lengths
+    return triangles, units, independent[:, :order].cumprod(axis=1).sum(axis=1)

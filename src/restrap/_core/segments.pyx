@@ -93,7 +93,8 @@ cdef inline rs_pcg remove_draws(
     uint64_t *words, Py_ssize_t lanes, rs_pcg rng, int64_t length, int64_t fullest, int64_t draws
 ) noexcept nogil:
     """Each of `length` words has `fullest` places, the first of which hold its rows' draws. A try
-    empties a uniform place, so every draw is as likely to go."""
+    empties a uniform place, so every draw is as likely to go. No word's total comes near the
+    limit of 128."""
     cdef rs_bounded places = rs_bounded_by(length * fullest)
     cdef uint64_t bits, beyond
     cdef uint64_t *word

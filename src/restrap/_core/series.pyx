@@ -192,22 +192,37 @@ def lag_correlations(const double[:, ::1] series, Py_ssize_t lag, double[::1] ou
             )
 
 
-def regress_on_lags(double[:, :, ::1] products, double[:, ::1] out):
-    """out[b] = solve(P[1:, 1:], P[1:, 0]) for P = products[b]; or NaN, where that is nearly
-    singular. P is overwritten, and its diagonal left with the pivots, which need no choosing."""
-    cdef Py_ssize_t b, i, j, k, size = products.shape[1]
-    cdef double factor, largest
+cdef bint sweep(double *products, Py_ssize_t size, double precision) noexcept nogil:
+    """Column 0 becomes the coefficients, and the lags' block its inverse. Whether each lag has
+    over `precision` of the greatest sum of squares left once all the others explain it."""
+    cdef Py_ssize_t i, j, k
+    cdef double pivot, factor, least = 0
+    for i in range(size):  # lag 0's too: the others' are made from it, and share its rounding
+        least = max(least, precision * products[i * size + i])
+    for i in range(1, size):  # a Gram matrix needs no choice of pivots
+        pivot, products[i * size + i] = products[i * size + i], 1
+        if not pivot > least:
+            return False
+        for k in range(size):
+            products[i * size + k] /= pivot
+        for j in range(1, size):
+            if j != i:
+                factor, products[j * size + i] = products[j * size + i], 0
+                for k in range(size):
+                    products[j * size + k] -= factor * products[i * size + k]
+    for i in range(1, size):  # large pivots alone can hide a nearly singular matrix
+        if not products[i * size + i] * least < 1:
+            return False
+    return True
+
+
+def regress_on_lags(double[:, :, ::1] products, double precision, double[:, ::1] out):
+    """out[b] = solve(P[1:, 1:], P[1:, 0]) for P = products[b], which is overwritten; or NaN, where
+    that is singular to this precision."""
+    cdef Py_ssize_t b, i, size = products.shape[1]
+    cdef bint solved
     with nogil:
         for b in range(products.shape[0]):
-            largest = 0
+            solved = sweep(&products[b, 0, 0], size, precision)
             for i in range(1, size):
-                largest = max(largest, products[b, i, i])
-            for i in range(1, size):
-                if not products[b, i, i] > 1e-8 * largest:
-                    products[b, i, i] = NAN
-                for j in range(1, size):
-                    factor = products[b, j, i] / products[b, i, i]
-                    for k in range(size if j != i else 0):
-                        products[b, j, k] -= factor * products[b, i, k]
-            for i in range(1, size):
-                out[b, i - 1] = products[b, i, 0] / products[b, i, i]
+                out[b, i - 1] = products[b, i, 0] if solved else NAN

@@ -83,7 +83,12 @@ def order_by_aic(series: Floats, most: int | None = None) -> int:
     elif 2 * most + 1 > n:
         raise ValueError(f"max_order is {most}, but {n} values allow at most {(n - 1) // 2}")
     errors = np.maximum(errors_by_order(series, most), 1e-300)
-    return int(np.argmin((n - most) * np.log(errors) + 2 * np.arange(len(errors))))
+    scores = (n - most) * np.log(errors) + 2 * np.arange(len(errors))
+    # The fit itself has the first rows too, which can make its lags collinear.
+    one = series[np.newaxis]
+    orders = scores.argsort(kind="stable").tolist()
+    centred = standardised(one)[0]
+    return next(int(each) for each in orders if np.isfinite(fit_lags(one, centred, each)).all())
 
 
 @dataclass(frozen=True)
