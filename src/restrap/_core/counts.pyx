@@ -23,6 +23,12 @@ cdef inline int sharers_for(Py_ssize_t features) noexcept nogil:
     return 8 if features >= 8 else 2 if features >= 2 else 1
 
 
+cdef inline Py_ssize_t numbers_to_keep(int64_t rows, Py_ssize_t tile_size) noexcept nogil:
+    """Those of all the tiles, if they are of one segment and fit the cache; otherwise none."""
+    cdef Py_ssize_t numbers = tile_size * ((rows + RS_TILE - 1) // RS_TILE)
+    return numbers if rows <= SEGMENT and numbers <= MOST_KEPT else 0
+
+
 cdef int draw_counts(const Request *request, int64_t n, double *out) noexcept nogil:
     cdef Segments segments
     cdef Py_ssize_t b = 0, first, rows, lanes
@@ -199,9 +205,7 @@ cdef int sum_features(
     work.bunch = min(table.groups, max(1, FEATURES_IN_A_TILE // features))
     work.per_sharer = table.groups * features * lanes
     cdef Py_ssize_t tile_size = RS_TILE * (work.bunch * features + table.skipped)
-    cdef Py_ssize_t kept = tile_size * ((singles + RS_TILE - 1) // RS_TILE)
-    if kept > MOST_KEPT or singles > SEGMENT or work.bunch < table.groups:
-        kept = 0
+    cdef Py_ssize_t kept = numbers_to_keep(singles, tile_size) if work.bunch == table.groups else 0
     work.tile_step, work.tiles_ready = tile_size if kept else 0, False
     cdef int most = 1 if kept else sharers_for(table.groups * features)
     work.segments = <Segments *>calloc(most, sizeof(Segments))
