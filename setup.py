@@ -13,6 +13,8 @@ PACKAGE = Path("src/restrap")
 CORE = PACKAGE / "_core"
 SHARED = "restrap._core._memoryviews"  # Cython's support code, compiled once for all modules
 CHECK_BOUNDS = os.environ.get("RESTRAP_CHECK_BOUNDS") == "1"
+# Apart, or an ordinary build would take the checked modules for up to date.
+BUILD = "build/checked" if CHECK_BOUNDS else "build"
 # One wheel serves every Python from 3.11. Free-threaded builds have no stable ABI.
 STABLE_ABI = (
     sys.implementation.name == "cpython"
@@ -53,11 +55,14 @@ def module(source):
 
 setup(
     cmdclass={"build_ext": BuildCore},
-    options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
+    options={
+        "build": {"build_base": BUILD},
+        "bdist_wheel": {"py_limited_api": "cp311"} if STABLE_ABI else {},
+    },
     ext_modules=cythonize(
         [extension(SHARED, []), *map(module, sorted(PACKAGE.glob("*/*.pyx")))],
         shared_utility_qualified_name=SHARED,
-        build_dir="build/checked" if CHECK_BOUNDS else "build/cython",
+        build_dir=f"{BUILD}/cython",
         include_path=["src"],
         compiler_directives={
             "language_level": 3,
