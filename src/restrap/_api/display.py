@@ -52,7 +52,7 @@ class _Notes(Remarks):
 
 
 def result_table(run: Run) -> Table:
-    notes = _Notes([text for text in (run.failure, *run.standing_cautions) if text], "Component")
+    notes = _Notes(run.standing_notes, "Component")
     names, size = run.traits.names, run.estimate.size
 
     def line(index: int) -> Line:

@@ -3,7 +3,7 @@
 import functools
 from typing import Any
 
-from .._base.arguments import check_choice, check_flag
+from .._base.inputs import read_nan_policy, read_paired
 from .._base.seeds import root_key
 from .._engine.job import check_room
 from .._engine.partitions import Partitioned
@@ -38,9 +38,9 @@ def run_on_partitions(
             raise ValueError(
                 f"Dask data cannot take {what}; leave it out, or call .compute() first"
             )
-    check_choice(nan_policy, "nan_policy", ("raise", "omit"))
+    read_nan_policy(nan_policy)
     check_room(plan.count, 1)
-    paired = None if paired is None else check_flag(paired, "paired")
+    paired = read_paired(paired)
     found = Partitioned.read(data, as_statistic(statistic), paired, nan_policy, plan.executor)
     redraw = functools.partial(found.tallies, root_key(seed))
     run: Run = TalliedRun(found.statistic, redraw(plan.count, False), IID(), seed, redraw)

@@ -86,8 +86,7 @@ def check_method(run: Run, method: str) -> None:
 def _begin(run: Run, query: Query) -> Remarks:
     check_method(run, query.method)
     run.check_enough_survive()
-    standing = [text for text in (run.failure, *run.standing_cautions) if text]
-    return Remarks(standing, run.traits.names or range(run.estimate.size), "Component")
+    return Remarks(run.standing_notes, run.traits.names or range(run.estimate.size), "Component")
 
 
 def gather_ends(

@@ -214,6 +214,11 @@ class Run:
             self.samples, self.estimate, self.standard_error, self.by_column
         )
 
+    @property
+    def standing_notes(self) -> list[str]:
+        """All that `announce` warns of."""
+        return [text for text in (self.failure, *self.standing_cautions) if text]
+
     def add_note(self, note: str) -> None:
         self.standing_cautions += (note,)
 

@@ -5,8 +5,8 @@ import threading
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .._base.arguments import check_choice, check_count, check_flag
-from .._base.inputs import read_samples
+from .._base.arguments import check_count
+from .._base.inputs import read_nan_policy, read_paired, read_samples
 from .._base.labels import labels_by_sample
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._base.statistic import Statistic
@@ -68,10 +68,10 @@ class Stream:
     ) -> None:
         self._statistic = as_statistic(statistic)
         refuse_other_statistics(self._statistic, "a Stream")
-        self._paired = None if paired is None else check_flag(paired, "paired")
+        self._paired = read_paired(paired)
         self._count = check_count(n_resamples, "n_resamples", least=2)
         check_room(self._count, 1)
-        self._nan_policy = check_choice(nan_policy, "nan_policy", ("raise", "omit"))
+        self._nan_policy = read_nan_policy(nan_policy)
         self._workers, self._seed = read_workers(workers), resolve_seed(rng)
         self._seen, self._lock = _Seen(), threading.Lock()
 

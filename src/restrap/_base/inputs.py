@@ -34,6 +34,14 @@ def ask_if_ambiguous(arrays: Sequence[Floats]) -> bool:
     )
 
 
+def read_nan_policy(nan_policy: str) -> str:
+    return check_choice(nan_policy, "nan_policy", ("raise", "omit"))
+
+
+def read_paired(paired: bool | None) -> bool | None:
+    return None if paired is None else check_flag(paired, "paired")
+
+
 def read_samples(
     data: Any,
     paired: bool | None,
@@ -49,9 +57,8 @@ def read_samples(
     With `frames`, a data frame may have columns of any type. A piece of larger data may have any
     number of rows.
     """
-    omit = check_choice(nan_policy, "nan_policy", ("raise", "omit")) == "omit"
-    if paired is not None:
-        paired = check_flag(paired, "paired")
+    omit = read_nan_policy(nan_policy) == "omit"
+    paired = read_paired(paired)
     if labels:  # separate arguments, each with a name of its own
         parts = [_read_part(item, label, frames) for item, label in zip(data, labels, strict=True)]
     elif holds_arrays(data):
