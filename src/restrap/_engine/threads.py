@@ -14,7 +14,7 @@ from .progress import Report
 
 T = TypeVar("T")
 # In nanoseconds. Less work than this does not repay starting a thread.
-_WORK_PER_THREAD = 3e5
+_WORK_PER_THREAD = 7e5
 # Between chunks Python runs, and Ctrl-C is heard.
 _LONGEST_CHUNK = 2.5e7
 _CHUNKS_PER_THREAD = 10

@@ -1,6 +1,5 @@
 /* The loops of vector.h, written once. Each instruction set's file defines RS_TARGET, WIDTH,
  * the types `bits`, `reals`, `packed` and `pair` and their operations, and then includes this. */
-#include <string.h>
 
 /* Four vectors at a time hide the latency of the generator's multiply and of each sum's add. */
 enum { VECTORS = 4, LANES = VECTORS * WIDTH };
@@ -176,20 +175,26 @@ RS_TARGET static void random_offsets(rs_lanes *rng, uint16_t n, uint64_t *offset
     for (int r = 0; r < LANES; r++) missing[r] = 4 * words - missing[r];
 }
 
+/* Loads are the limit, so each word of offsets is read once; two lanes hide the adds' latency. */
 RS_TARGET static void sum_pairs(const uint64_t *offsets, ptrdiff_t words, const double *pairs,
                                 double *sums) {
     const double zeros[2] = {0, 0};
-    for (int r = 0; r < LANES; r++) {
-        pair sum[4];
-        for (int j = 0; j < 4; j++) sum[j] = pair_load(zeros);
+    for (int r = 0; r < LANES; r += 2) {
+        pair sum[2][4];
+        for (int j = 0; j < 4; j++) sum[0][j] = sum[1][j] = pair_load(zeros);
         for (ptrdiff_t w = 0; w < words; w++) {
             RS_UNROLL
-            for (int j = 0; j < 4; j++) {
-                uint16_t offset;
-                memcpy(&offset, (const char *)(offsets + w * LANES + r) + 2 * j, sizeof offset);
-                sum[j] = pair_add(sum[j], pair_load((const double *)((const char *)pairs + offset)));
+            for (int k = 0; k < 2; k++) {
+                const uint64_t word = offsets[w * LANES + r + k];
+                RS_UNROLL
+                for (int j = 0; j < 4; j++) {
+                    const char *row = (const char *)pairs + (uint16_t)(word >> 16 * j);
+                    sum[k][j] = pair_add(sum[k][j], pair_load((const double *)row));
+                }
             }
         }
-        pair_store(sums + 2 * r, pair_add(pair_add(sum[0], sum[1]), pair_add(sum[2], sum[3])));
+        for (int k = 0; k < 2; k++)
+            pair_store(sums + 2 * (r + k),
+                       pair_add(pair_add(sum[k][0], sum[k][1]), pair_add(sum[k][2], sum[k][3])));
     }
 }
