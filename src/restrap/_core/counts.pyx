@@ -20,7 +20,7 @@ cdef enum:
 
 cdef inline int sharers_for(Py_ssize_t features) noexcept nogil:
     """Vectors of replicates that share each tile. More save building it, but crowd the cache."""
-    return 8 if features >= 8 else 2 if features >= 2 else 1
+    return 16 if features >= 32 else 8 if features >= 8 else 2 if features >= 2 else 1
 
 
 cdef inline Py_ssize_t numbers_to_keep(int64_t rows, Py_ssize_t tile_size) noexcept nogil:
