@@ -165,7 +165,7 @@ class Run:
 
     def __getstate__(self) -> dict[str, Any]:
         if can_pickle(self._job and replace(self._job, samples=())):
-            return self.__dict__
+            return self.__dict__.copy()  # another thread may be adding lazy values
         _ = is_valid("bca", self.design) and self.acceleration
         _ = self.has_errors and (self.with_errors, self.own_error)
         _ = self.centre

@@ -20,13 +20,15 @@ def check_choice(value: object, name: str, choices: Collection[str]) -> str:
     raise ValueError(f"unknown {name} {value!r}.{hint} Use one of {options}")
 
 
-def check_count(value: object, name: str, least: int = 1) -> int:
+def check_count(value: object, name: str, least: int = 1, most: float = math.inf) -> int:
     """A whole number; 1e4 counts as one."""
-    if type(value) is int and value >= least:
+    if type(value) is int and least <= value <= most:
         return value
     number = check_real(value, name, "a whole number")
     if number != int(number) or number < least:
         raise ValueError(f"{name} must be a whole number, at least {least}; got {value!r}")
+    if number > most:
+        raise ValueError(f"{name} is {value}, which passes the limit of {most:,}; lower it")
     return int(value) if isinstance(value, numbers.Integral) else int(number)
 
 

@@ -44,18 +44,23 @@ class Program:
         return self.count == 2 and self.pairs is not None and self.pairs.tolist() == [[1]]
 
     def moments(self, feature_sums: Floats, size: float | Floats) -> Moments:
-        """From the sums of all features, over rows that are independent."""
-        averages = feature_sums / size
-        if self._is_mean_with_square:  # a mean, with no copies
+        """From the sums of all features, over rows that are independent.
+
+        The sums may be overwritten, and the result shares no memory with them.
+        """
+        if self._is_mean_with_square:  # a mean, with one copy
+            averages = feature_sums / size
             means, covariance = averages[:1], averages[np.newaxis, 1:]
             covariance -= means * means
             covariance /= size
             return Moments(means, size, covariance)
+        averages = np.divide(feature_sums, size, out=feature_sums)
         means = averages.take(self.wanted, axis=0)
         if self.pairs is None:
             return Moments(means, size)
         covariance = averages.take(self.pairs, axis=0)
-        covariance -= means * means[:, np.newaxis]
+        for row, mean in zip(covariance, means, strict=True):
+            row -= means * mean
         covariance /= size
         return Moments(means, size, covariance)
 

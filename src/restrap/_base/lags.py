@@ -11,6 +11,7 @@ from .._core import series as kernels
 from .series import standardised
 from .types import Floats, Ints
 
+MOST_ORDER = 1000  # a fit's time grows as the cube of its order, and cannot be interrupted
 _HALF_THE_DIGITS = 1e-8
 _FACTORED_NUMBERS = 2**16  # at a time
 _DEPENDENT = 1e-10  # the share of a column's length that lies outside the earlier columns' span

@@ -26,6 +26,10 @@ class Sample:
     stands_for: int | None = None  # how many rows, if these are only witnesses of more
     frames: tuple[Frame | None, ...] = ()  # for each array that was a data frame
 
+    def __getstate__(self) -> dict[str, object]:
+        """Not the lazy values, which another thread may be adding while this one pickles."""
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
     @property
     def n(self) -> int:
         return len(self.arrays[0])

@@ -198,6 +198,7 @@ class Sampler:
     independent_rows = True  # if not, standard errors need `error_from_influence`
     partition: Partition | None = None
     block = 1  # replicates are cheapest in multiples of this
+    overhead = 0.0  # rough nanoseconds a replicate that do not follow its size
     design = Design()
 
     def __init__(self, scheme: Scheme, sample: Sample, key: Key, size: int | None = None) -> None:
@@ -206,6 +207,11 @@ class Sampler:
         self.key = key
         self.size = sample.n if size is None else size
         self.units = sample.n  # how many independent pieces the sample amounts to
+
+    @property
+    def longest(self) -> int:
+        """Of the sample and a resample: the numbers that it takes to count one replicate's rows."""
+        return max(self.sample.n, self.size)
 
     def indices(self, start: int, stop: int) -> Ints:
         """The rows drawn, by (replicate, position)."""

@@ -115,6 +115,7 @@ class Estimator(ABC):
     has_errors = False  # whether it can fill `Draws.errors`
     cheap_errors = False  # whether they are worth making before anyone asks
     cost = 5.0  # rough nanoseconds for each value it is given
+    workspace = 0  # numbers that it holds for each resample, beyond a few copies of that
     cost_is_guess = False  # as for the user's code, if its results cannot depend on the batch
 
     @abstractmethod

@@ -29,10 +29,21 @@ def _folders(membership: str, root: str) -> Iterator[str]:
     """Up to the root, which in a container is often the group itself under another name."""
     for line in membership.splitlines():
         _, controllers, path = line.split(":", 2)
-        if not controllers or "cpu" in controllers.split(","):
-            steps = path.rstrip("/").split("/")
+        steps = path.rstrip("/").split("/")
+        for mount in _mounts(controllers, root):
             for depth in range(len(steps), 0, -1):
-                yield f"{root}/{controllers}{'/'.join(steps[:depth])}"
+                yield f"{root}/{mount}{'/'.join(steps[:depth])}"
+
+
+def _mounts(controllers: str, root: str) -> list[str]:
+    """A version 1 folder need not name its controllers in the order that they are listed in."""
+    if not controllers:
+        return [""]
+    try:
+        names = os.listdir(root) if "cpu" in controllers.split(",") else []
+    except OSError:
+        return []
+    return [name for name in names if "cpu" in name.split(",")]
 
 
 def _read(path: str) -> str:

@@ -1,8 +1,10 @@
 """Ranges of replicates on a `concurrent.futures.Executor`."""
 
+import functools
 import itertools
 import pickle
 import sys
+import threading
 from collections.abc import Callable, Generator
 from typing import Any, TypeVar
 
@@ -10,7 +12,8 @@ from .cpus import usable_cpus
 
 T = TypeVar("T")
 _TASKS_PER_WORKER = 4
-_LARGEST_IN_A_GRAPH = 8e6  # bytes; Dask warns of more
+_LARGEST_IN_A_GRAPH = 8_000_000  # bytes; Dask warns of more
+_WORKERS_TO_COME = 4  # assumed of a cluster that has none yet
 
 
 def read_executor(executor: Any) -> Any:
@@ -32,9 +35,9 @@ def dask_client(executor: Any) -> Any:
 
 
 def spread(
-    executor: Any, task: Callable[[Any, int, int], T], job: Any, size: int, start: int, stop: int
+    executor: Any, task: Callable[[Any, int, int], T], job: Any, start: int, stop: int
 ) -> Generator[tuple[int, int, T], None, None]:
-    """`task(job, first, end)` for ranges that tile the whole, in order. `size` is in bytes.
+    """`task(job, first, end)` for ranges that tile the whole, in order.
 
     Closing the iterator cancels what has not begun.
     """
@@ -43,7 +46,8 @@ def spread(
     if client is not None:
         if client.status != "running":
             raise ValueError(f"the executor's Dask client is {client.status}; pass one that runs")
-        workers, job = max(1, sum(client.nthreads().values())), _ship(client, job, size)
+        workers = sum(client.nthreads().values()) or _WORKERS_TO_COME
+        task, job = functools.partial(_on_shipment, task), _ship(client, job)
     pieces = min(stop - start, _TASKS_PER_WORKER * workers)
     spans = list(
         itertools.pairwise(start + (stop - start) * i // pieces for i in range(pieces + 1))
@@ -65,8 +69,38 @@ def spread(
             future.cancel()
 
 
-def _ship(client: Any, job: Any, size: int) -> Any:
-    """Once to each worker. The scheduler keeps a task, so that outlives any loss of workers."""
-    if size < _LARGEST_IN_A_GRAPH:
-        return client.submit(pickle.loads, sys.modules["cloudpickle"].dumps(job), pure=False)
-    return client.scatter([job], broadcast=True, hash=False)[0]
+class _Shipment:
+    """A job on a worker. It travels on as the bytes that came, whatever tasks do with the job.
+
+    A worker pickles what another asks for while its own tasks run, and Dask waits for good if
+    that fails.
+    """
+
+    def __init__(self, *pieces: bytes) -> None:
+        self.pieces, self.job, self.lock = pieces, None, threading.Lock()
+
+    def __reduce__(self) -> tuple[type, tuple[bytes, ...]]:
+        return _Shipment, self.pieces
+
+    def __sizeof__(self) -> int:
+        return 2 * sum(map(len, self.pieces))
+
+    def opened(self) -> Any:
+        with self.lock:
+            if self.job is None:
+                self.job = pickle.loads(b"".join(self.pieces))
+            return self.job
+
+
+def _on_shipment(task: Callable[[Any, int, int], T], shipment: _Shipment, *span: int) -> T:
+    return task(shipment.opened(), *span)
+
+
+def _ship(client: Any, job: Any) -> Any:
+    """As tasks, which the scheduler keeps: they need no worker yet, and outlive the loss of all."""
+    whole, step = sys.modules["cloudpickle"].dumps(job), _LARGEST_IN_A_GRAPH
+    pieces = [
+        client.submit(bytes, whole[first : first + step], pure=False)
+        for first in range(0, len(whole), step)
+    ]
+    return client.submit(_Shipment, *pieces, pure=False)

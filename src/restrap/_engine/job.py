@@ -217,8 +217,7 @@ class Job:
             return self.replicate(start, stop, early)
         collector = self._collector(start, stop)
         job = self._with(executor=None, progress=False, workers=self.workers or 1)
-        size = sum(array.nbytes for sample in self.samples for array in sample.arrays)
-        ranges = spread(self.executor, _first_pass_elsewhere, job, size, start, stop)
+        ranges = spread(self.executor, _first_pass_elsewhere, job, start, stop)
         with Reporter(self.progress, stop) as report, contextlib.closing(ranges):
             for first, end, draws in ranges:
                 collector.keep(first, end, draws)

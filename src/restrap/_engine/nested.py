@@ -57,7 +57,7 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
         return Draws(outer.values, summarise(replicates), outer.exception)
 
     single = choose_route(estimator, job.samplers, errors=False)
-    numbers = sum(sample.n * sample.width for sample in job.samples)
+    numbers = sum(sampler.longest * sampler.sample.width for sampler in job.samplers)
     source = Source(
         draw,
         5e4 + inner * single.cost,

@@ -193,5 +193,5 @@ def _with_counts(estimator: Estimator, samplers: Sequence[Sampler]) -> Source[Su
         ]
 
     return Source(
-        draw, gathered.cost, sum(each.sample.n * (1 + each.sample.width) for each in samplers)
+        draw, gathered.cost, sum(each.longest * (1 + each.sample.width) for each in samplers)
     )

@@ -59,8 +59,11 @@ class Reporter:
         return time.monotonic() - self.began > _PATIENCE
 
     def _open(self, done: int) -> Any:
-        # tqdm's monitor is a thread that would outlive the call.
-        bar = type("Bar", (require("tqdm", "progress", "a bar").tqdm,), {"monitor_interval": 0})
+        tqdm = require("tqdm.std", "progress", "a bar")
+        # tqdm's monitor is a thread that would outlive the call. Its default lock would fix the
+        # start method of multiprocessing, so take only the part that is for threads.
+        settings = {"monitor_interval": 0, "_lock": tqdm.TqdmDefaultWriteLock.th_lock}
+        bar = type("Bar", (tqdm.tqdm,), settings)
         return bar(total=self.total, initial=done, unit=self.unit, leave=bool(self.progress))
 
 

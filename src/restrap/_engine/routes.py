@@ -32,11 +32,11 @@ def counts_route(
         return estimator.at_counts([each.counts(start, stop) for each in samplers], errors)
 
     numbers = sum(sampler.sample.n * sampler.sample.width for sampler in samplers)
-    rows = sum(sampler.sample.n for sampler in samplers)
+    rows = sum(sampler.longest for sampler in samplers)
     return Source(
         draw,
-        _cost(estimator, numbers),
-        rows + 8 * estimator.estimate.size,
+        _cost(estimator, max(numbers, rows)),
+        rows + 8 * estimator.estimate.size + estimator.workspace,
         1,
         estimator.cost_is_guess,
     )
@@ -54,7 +54,7 @@ def gather_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool
     numbers = sum(sampler.size * sampler.sample.width for sampler in samplers)
     source = Source(
         draw,
-        _cost(estimator, numbers),
+        _cost(estimator, numbers) + sum(sampler.overhead for sampler in samplers),
         _footprint(estimator, numbers),
         block,
         estimator.cost_is_guess,
@@ -89,7 +89,8 @@ def one_at_a_time(source: Source[Draws]) -> Source[Draws]:
 def _footprint(estimator: Estimator, numbers: int) -> int:
     """Gathered rows are read straight back, so a batch should stay in the cache. For a Python
     function it is larger, so that threads pass the GIL less often."""
-    return numbers * BATCH_NUMBERS // (2**16 if estimator.compiled else 2**18)
+    gathered = numbers * BATCH_NUMBERS // (2**16 if estimator.compiled else 2**18)
+    return max(gathered, estimator.workspace, estimator.estimate.size)
 
 
 def _cost(estimator: Estimator, numbers: int) -> float:

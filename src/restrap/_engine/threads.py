@@ -1,15 +1,15 @@
 """Runs a range of replicates in chunks, on Python threads that live only for the call."""
 
 import _thread
+import contextlib
 import threading
 import time
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-import numpy as np
-
 from .._base import stopping
 from .._base.scheme import BATCH_NUMBERS, Source
+from .cpus import usable_cpus
 from .progress import Report
 
 T = TypeVar("T")
@@ -19,10 +19,8 @@ _WORK_PER_THREAD = 7e5
 _LONGEST_CHUNK = 2.5e7
 _CHUNKS_PER_THREAD = 10
 _BRIEF_WORK = 5e6
-
-# Until glibc has freed one block this large, it hands a chunk's temporaries back to the system and
-# faults them in again, which adds half to a small call for "corr". No page of the block is touched.
-np.empty(2 * BATCH_NUMBERS)
+# Unless there are more CPUs. Each holds a batch, and more help only a function that waits.
+_MOST_THREADS = 64
 
 
 def run_chunks(
@@ -40,6 +38,8 @@ def run_chunks(
     """
     work = source.cost * (stop - start)
     workers = min(workers, most_threads(source, stop - start))
+    if workers > _MOST_THREADS:
+        workers = min(workers, max(_MOST_THREADS, usable_cpus()))
     size = chunk_size(source, work, workers)
     if size >= stop - start and not source.cost_is_guess:
         keep(start, stop, source.draw(start, stop))
@@ -76,8 +76,9 @@ class _Chunks(Generic[T]):
         if workers > 1 and self.size * self.source.cost > _LONGEST_CHUNK / 2:
             self.taper = 2 * workers
         try:
-            for _ in range(workers - 1):
-                _start(self._help, brief and not self.source.cost_is_guess, waits)
+            with contextlib.suppress(RuntimeError):  # no further thread can start
+                for _ in range(workers - 1):
+                    _start(self._help, brief and not self.source.cost_is_guess, waits)
             self._take_chunks(report)
         except BaseException as error:
             self.interruptions.append(error)

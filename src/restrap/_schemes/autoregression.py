@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._base.arguments import check_count
 from .._base.features import Features, Moments
 from .._base.inputs import read_samples
-from .._base.lags import errors_by_order, fit_lags
+from .._base.lags import MOST_ORDER, errors_by_order, fit_lags
 from .._base.sample import Sample
 from .._base.scheme import Sampler, Scheme, Source
 from .._base.seeds import child_key
@@ -20,6 +20,8 @@ from .._base.types import Arrays, Floats, Key
 from .._core import series as kernels
 from .block_sampler import SERIAL
 from .iid import IndependentRows
+
+_MOST_BURN_IN = 10**6  # one replicate's recursion cannot be interrupted
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,10 +122,10 @@ class Autoregressive(_Recursive):
     Parameters
     ----------
     order
-        How many earlier values each one depends on.
+        How many earlier values each one depends on, up to 1,000.
     burn_in
         Each resample begins with the first `order` observed values. A burn-in runs the recursion
-        this many steps longer, and drops as many from the start.
+        this many steps longer, and drops as many from the start. It is at most a million.
     """
 
     order: int
@@ -131,8 +133,8 @@ class Autoregressive(_Recursive):
     burn_in: int = 0
 
     def __post_init__(self) -> None:
-        for name in ("order", "burn_in"):
-            object.__setattr__(self, name, check_count(getattr(self, name), name, least=0))
+        for name, most in (("order", MOST_ORDER), ("burn_in", _MOST_BURN_IN)):
+            object.__setattr__(self, name, check_count(getattr(self, name), name, 0, most))
 
     def _order(self, series: Floats) -> int:
         return self.order
@@ -159,9 +161,9 @@ class Sieve(_Recursive):
     burn_in: int | None = None
 
     def __post_init__(self) -> None:
-        for name in ("max_order", "burn_in"):
+        for name, most in (("max_order", MOST_ORDER), ("burn_in", _MOST_BURN_IN)):
             if getattr(self, name) is not None:
-                object.__setattr__(self, name, check_count(getattr(self, name), name, least=0))
+                object.__setattr__(self, name, check_count(getattr(self, name), name, 0, most))
 
     def _order(self, series: Floats) -> int:
         return order_by_aic(series, self.max_order)
@@ -182,6 +184,7 @@ class Recursion(Sampler):
     ) -> None:
         super().__init__(scheme, sample, key)
         self.fit, self.burn_in = fit, burn_in
+        self.overhead = 1.5 * burn_in + 0.2 * fit.order * (sample.n + burn_in)
         self.first = sample.columns[0][: fit.order] - fit.mean
         notes = gap_notes(sample)
         if not fit.stationary:

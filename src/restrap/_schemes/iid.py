@@ -10,6 +10,7 @@ from .._base.arguments import check_count
 from .._base.features import Features, Moments, Program
 from .._base.sample import Sample
 from .._base.scheme import MOST_NUMBERS, Design, Need, Sampler, Scheme, Source
+from .._base.scratch import scratch
 from .._base.types import Arrays, Floats, Ints, Key
 from .._core import beta_ranks, counts, gather, isa, small
 from .counted import Law, Table, collapse_repeats
@@ -93,9 +94,10 @@ class IndependentRows(Sampler):
         pairs = _in_pairs(features, program)
 
         def draw(start: int, stop: int) -> Moments:
-            out = np.empty((2 * len(pairs), stop - start))
-            small.gathered_sums(self.key, start, self.size, pairs, out)
-            return _from_pairs(out, program, features.groups, self.size)
+            with scratch(2 * len(pairs) * (stop - start)) as buffer:
+                out = buffer.reshape(-1, stop - start)
+                small.gathered_sums(self.key, start, self.size, pairs, out)
+                return _from_pairs(out, program, features.groups, self.size)
 
         return Source(
             draw, 20 + 10 * total + self.size * (0.2 + 0.15 * total), 8 * total, isa.lanes()

@@ -152,7 +152,9 @@ class MomentEstimator(Estimator):
             return self._moments_of_rows(features, sampler.resamples(start, stop), spread)
 
         numbers = features.groups * features.width * (features.n if by_counts else sampler.size)
-        return Source(draw, 3.0 * numbers, 2 * numbers, sampler.block)
+        numbers = max(numbers, sampler.size)
+        footprint = max(2 * numbers, features.groups * features.program(spread).count)
+        return Source(draw, 3.0 * numbers + sampler.overhead, footprint, sampler.block)
 
     def leave_one_out(self, which: int, rows: slice) -> Floats:
         features = self.features[which]

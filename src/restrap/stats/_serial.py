@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.arguments import check_count, check_flag
-from .._base.lags import fit_lags, lagged_products, solve_products
+from .._base.lags import MOST_ORDER, fit_lags, lagged_products, solve_products
 from .._base.sample import Sample
 from .._base.series import single_series, standardised
 from .._base.statistic import Draws, Estimator, Statistic, Traits
@@ -108,6 +108,8 @@ class SeriesEstimator(Estimator):
         self.formula, self.samples, self.traits = formula, samples, formula._traits
         self.shape = (len(self.traits.names),) if self.traits.names else ()
         self.undefined_when = formula._undefined_when
+        lags = len(formula._lags)
+        self.workspace, self.cost = 2 * lags**2, 3.0 + lags + lags**3 / samples[0].n / 6
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         ((batch,),) = resamples
@@ -182,14 +184,18 @@ class Autocorrelation(LagStatistic):
 def ar(order: int = 1, *, tuples: bool = False) -> Statistic:
     """The least-squares coefficients of a series, centred on its mean, on its last `order` values.
 
-    It is a number for order 1, and otherwise an array. Joining blocks breaks the dependence at each
-    joint, which pulls replicates toward zero. With `tuples=True` the scheme resamples the rows
-    (x[t], x[t - 1], ..., x[t - order]) instead, and no joint falls inside a row. There are
-    then n - order rows, and any labels or weights must be for those.
+    It is a number for order 1, and otherwise an array. The order is at most 1,000.
+
+    Joining blocks breaks the dependence at each joint, which pulls replicates toward zero. With
+    `tuples=True` the scheme resamples the rows (x[t], x[t - 1], ..., x[t - order]) instead, and no
+    joint falls inside a row. There are then n - order rows, and any labels or weights must be for
+    those.
 
     It is undefined where the lags are collinear to ten digits, or with `tuples=True` to four.
     """
-    return Autoregression(check_count(order, "order"), check_flag(tuples, "tuples"))
+    return Autoregression(
+        check_count(order, "order", most=MOST_ORDER), check_flag(tuples, "tuples")
+    )
 
 
 def autocorr(lag: int = 1, *, tuples: bool = False) -> Statistic:
