@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import stats
 from ._api.abc import abc_interval
+from ._api.assumptions import Assumptions
 from ._api.bootstrap import bootstrap
 from ._api.bootstrap_by import bootstrap_by
 from ._api.coverage import Coverage, coverage
@@ -62,6 +63,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "IID",
+    "Assumptions",
     "Autoregressive",
     "AutoregressiveFit",
     "Balanced",

@@ -11,12 +11,14 @@ from .._base.problems import FallbackWarning, ReliabilityWarning, RestrapWarning
 from .._base.statistic import Estimator
 from .._base.types import Floats
 from .._engine import planes
-from .._engine.job import checked_estimate
+from .._engine.job import Job, checked_estimate
 from .._engine.summaries import root_sum_of_squares
 from .._intervals.abc import abc_limits
 from .._intervals.distribution import normal_quantile
 from ..stats._lookup import StatisticLike
 from . import cautions
+from .assumptions import assumed_of
+from .doubts import doubts_of
 from .interval import Ends, Interval, tail_probability
 from .request import read_problem
 from .shapes import shaped
@@ -46,7 +48,8 @@ def abc_interval(
     level = check_level(confidence_level)
     alternative = check_choice(alternative, "alternative", ALTERNATIVES)
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
-    estimator = chosen._bind(samples)
+    job = Job(samples, chosen, (), (0, 0))
+    estimator = job.estimator
     planes.require_smooth(estimator, "the ABC interval", "rs.bootstrap(...).interval() instead")
     estimate = checked_estimate(estimator)
     slopes, bias = planes.tangent(estimator)
@@ -57,7 +60,7 @@ def abc_interval(
     sides = {"two-sided": (0, 1), "greater": (0,), "less": (1,)}[alternative]
     ends = np.outer([-math.inf, math.inf], np.ones(estimate.size))
     methods: list[str] = []
-    notes: dict[str, type[RestrapWarning]] = {}
+    notes: dict[str, type[RestrapWarning]] = dict.fromkeys(doubts_of(job), ReliabilityWarning)
     for j, error in enumerate(errors.tolist()):
         wanted = [(-z, z)[side] for side in sides]
         limits, method = None, "abc"
@@ -75,7 +78,9 @@ def abc_interval(
         warn(text, category)
     low, high, zero = (shaped(each, estimator.shape) for each in (*ends, 0 * estimate))
     used = ", ".join(dict.fromkeys(methods))
-    return Interval(low, high, used, level, alternative, Ends(zero, zero), tuple(notes))
+    return Interval(
+        low, high, used, level, alternative, Ends(zero, zero), tuple(notes), assumed_of(samples)
+    )
 
 
 _UNDEFINED = (

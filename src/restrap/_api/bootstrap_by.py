@@ -1,12 +1,12 @@
 """`rs.bootstrap_by`."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._base.problems import FailedResamplesWarning, ReliabilityWarning, silenced
-from .._base.scheme import Source
+from .._base.scheme import MOST_NUMBERS, Source
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._engine.cpus import usable_cpus
 from .._engine.job import check_room
@@ -15,6 +15,7 @@ from .._engine.threads import run_chunks
 from .._schemes.small_groups import MOST_LISTED
 from ..stats._lookup import StatisticLike
 from . import cautions
+from .doubts import of_the_data
 from .group_batch import GroupBatch
 from .grouping import Grouping, split_by
 from .groups import Groups, Member
@@ -75,6 +76,10 @@ def bootstrap_by(
     with Reporter(progress, len(names), "group") as report:
         members = _run_batches(grouping, remarks, report)
         skipped = _run_the_rest(grouping, names, members, remarks, report)
+    first = next(iter(members.values()))
+    traits, shape = (first.traits, first.shape) if isinstance(first, Run) else (first[0].traits, ())
+    for text in dict.fromkeys(of_the_data(samples, traits, shape)):
+        remarks.add(None, [text], ReliabilityWarning)
     return Groups(grouping, names, dict(sorted(members.items())), skipped, remarks.deliver())
 
 
@@ -114,13 +119,13 @@ def _run_the_rest(
     """Adds to `members`, and returns why the others were skipped."""
     skipped: dict[Any, str] = {}
     shape: tuple[int, ...] | None = () if members else None
-    first_error = None
+    first_error, order, held = None, None, 0
     for group, name in enumerate(names):
         if group in members:
             continue
         report(len(members) + len(skipped))
         try:
-            run = _announced(grouping, group)
+            run = _announced(grouping, group, order)
         except MemoryError:
             raise
         except Exception as error:
@@ -130,12 +135,20 @@ def _run_the_rest(
             first_error, skipped[name] = first_error or error, _reason(error)
             remarks.add(group, [f"Skipped, because {skipped[name]}."], FailedResamplesWarning)
             continue
+        if order is not None and run.traits.labels != order:
+            raise ValueError(
+                f"the statistic has the labels {run.traits.names} on group {name!r}, but others on "
+                "earlier groups. Give the same on all, as with .reindex(labels, fill_value=0)"
+            )
         if shape is not None and run.shape != shape:
             raise ValueError(
                 f"the statistic has shape {run.shape} on group {name!r}, but {shape} on others; "
                 "return a fixed length"
             )
-        shape, members[group] = run.shape, run
+        shape, order, members[group] = run.shape, run.traits.labels, run
+        held += run.draws.values.size
+        to_come = len(names) - len(members) - len(skipped)
+        _check_room(held + to_come * run.estimate.size * min(run.count, grouping.plan.count), run)
         if run.failure:
             text = f"The statistic failed on some resamples, which were dropped. {run.cause}"
             remarks.add(group, [text], FailedResamplesWarning)
@@ -146,10 +159,19 @@ def _run_the_rest(
     return skipped
 
 
+def _check_room(numbers: int, run: Run) -> None:
+    if numbers > MOST_NUMBERS:
+        raise ValueError(
+            f"{run.count:,} resamples of {run.estimate.size:,} component(s) in each group would "
+            f"pass the limit of {MOST_NUMBERS:,} numbers (2 GB); lower n_resamples, or take fewer "
+            "groups or columns at a time"
+        )
+
+
 def _reason(error: Exception) -> str:
     return str(error) if type(error) is ValueError else f"of {type(error).__name__}: {error}"
 
 
-def _announced(grouping: Grouping, group: int) -> Run:
+def _announced(grouping: Grouping, group: int, order: Sequence[Hashable] | None) -> Run:
     with silenced():
-        return grouping.run(group).announce()
+        return grouping.run(group, order).announce()

@@ -38,7 +38,10 @@ def _acts_like_an_extreme(
     """Whether a component is an end of the data, which most replicates repeat and none passes."""
     lows, highs = set(), set()
     for sample in samples:
-        for column, (low, high) in zip(sample.columns, sample.ranges, strict=True):
+        ranges = sample.ranges
+        if not sample.holds_numbers or sample.ends_with_clusters:
+            ranges = [(column.min(), column.max()) for column in sample.measurements]
+        for column, (low, high) in zip(sample.measurements, ranges, strict=True):
             # A value that fills a third of the sample may be a median at the end of a scale.
             if low in estimate and 3 * np.count_nonzero(column == low) <= max(sample.n, 3):
                 lows.add(low)
@@ -83,6 +86,13 @@ NO_WIDTH = (
     "The interval has no width, because most replicates share one value. That does not make the "
     "estimate certain; see diagnose()."
 )
+
+
+def infinite(share: float) -> str:
+    return (
+        f"{100 * share:.3g}% of the replicates are infinite, so there is no finite standard error "
+        "or bias. They keep their place in the order, and an interval may have an infinite end."
+    )
 
 
 def adrift(shift: Floats, spread: Floats) -> str | None:

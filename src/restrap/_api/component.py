@@ -31,6 +31,7 @@ class Component:
         self.estimate = float(run.estimate[index])
         self.tolerance = float(run.tolerance[index])
         self.standard_error = float(run.standard_error[index])
+        self.spread = float(run.spread[index])
         self.sizes = run.units
         self.errors_at_hand = run.errors_at_hand
         self.count = len(run.values)
@@ -93,14 +94,15 @@ class Component:
             point = Curve(name, lambda level: Limit(self.estimate, 0.0))
             return point, [], [self._why_all_tied()]
         fallbacks: list[str] = []
-        scale.check_at(self.estimate, self.standard_error)
+        scale.check_at(self.estimate, self.spread)
         doubts = []
         one_sided = self.traits.kind == "unknown" and self.design.ordinary and method == "auto"
         if one_sided and max(self.replicates.shares(self.estimate, self.tolerance)) > 0.99:
             doubts.append(cautions.ONE_SIDED)
         while True:
             try:
-                return METHODS[method].formula(self, scale), fallbacks, doubts
+                curve = METHODS[method].formula(self, scale)
+                return curve, [*fallbacks, *curve.fallbacks], doubts
             except Undefined as why:
                 instead = why.instead if is_valid(why.instead, self.design) else "basic"
                 if instead == method:  # only a scale can undo the basic interval

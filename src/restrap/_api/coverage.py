@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import check_callable, check_count
-from .._base.conversion import number_or_array
+from .._base.conversion import column_order, number_or_array
 from .._base.problems import FailedResamplesWarning, silenced, warn
+from .._base.scheme import MOST_OUTCOMES
 from .._base.seeds import Rng, child_key, numpy_generator, resolve_seed, root_key
 from .._base.types import Value
 from .._engine.progress import Progress, Reporter, read_progress
 from ..stats._lookup import StatisticLike
 from .bootstrap import bootstrap
+from .request import by_label
 from .shapes import shaped
 
 
@@ -65,7 +67,7 @@ def coverage(
     simulate
         `simulate(rng)` returns a data set, drawn with the NumPy generator that it is given.
     truth
-        The statistic's value in the population.
+        The statistic's value in the population. For an output with labels, give a pandas Series.
     progress
         As in `rs.bootstrap`, counting trials.
     options
@@ -79,12 +81,15 @@ def coverage(
     True
     """
     check_callable(simulate, "simulate")
-    trials, target = check_count(n_trials, "n_trials", least=2), number_or_array(truth, "truth")
+    trials, target = (
+        check_count(n_trials, "n_trials", 2, MOST_OUTCOMES),
+        number_or_array(truth, "truth"),
+    )
     if not np.isfinite(target).all():
         raise ValueError(f"truth must be finite; got {truth!r}")
     seed = resolve_seed(rng)
     data_key, seed_key = (child_key(root_key(seed), label) for label in (0, 1))
-    ends, first_failure = [], None
+    ends, first_failure, names = [], None, None
     with Reporter(read_progress(progress), trials, "trial") as report:
         for trial in range(trials):
             data = simulate(numpy_generator(data_key, trial))
@@ -97,7 +102,12 @@ def coverage(
                         progress=False,
                         **options,
                     )
-                    ends.append(tuple(result.interval(method, confidence_level, alternative)))
+                    found = np.array(result.interval(method, confidence_level, alternative))
+                names = names or result.names
+                order = column_order(result.names, names)  # a function's labels may move about
+                ends.append(
+                    found if order is None else found.reshape(2, -1)[:, order].reshape(found.shape)
+                )
             except ValueError as failure:
                 first_failure = first_failure or failure
                 if not ends and (
@@ -107,6 +117,7 @@ def coverage(
             report(trial + 1)
 
     low, high = np.moveaxis(np.array(ends), 1, 0)
+    target = by_label(truth, "truth", names)
     if target.shape not in ((), low.shape[1:]):
         raise ValueError(f"truth has shape {target.shape}, but the statistic {low.shape[1:]}")
     if first_failure is not None:

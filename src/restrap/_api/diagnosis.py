@@ -19,13 +19,16 @@ from .run import Run
 from .steadiness import relative_error
 
 _RERUN = 499  # resamples without the most influential row
+# Two humps' distance in their standard deviations. The halves of a uniform law are 3.5 apart.
+_APART = 4.5
 
 
 class Finding(str):
     """A reason for doubt, in plain words.
 
-    `kind` is "failures", "atom", "dominant", "heavy_tails", "serial_correlation", "few_resamples"
-    or "scheme". The wording may change between releases; the kinds will not.
+    `kind` is "failures", "atom", "dominant", "two_humps", "heavy_tails", "serial_correlation",
+    "few_resamples" or "scheme". The wording may change between releases. A kind keeps its meaning,
+    and others may be added.
     """
 
     kind: str
@@ -47,8 +50,14 @@ def diagnose(run: Run) -> Diagnosis:
     findings = [Finding(run.failure, "failures")] if run.failure else []
     findings += [Finding(note) for note in run.standing_cautions]
     findings += _atom(run)
+    humps = list(_two_humps(run))
     if run.design.ordinary and run.has_rows:
-        findings += [*_influential_rows(run), *_serial_correlation(run)]
+        rows = list(_influential_rows(run))
+        # A jump between humps passes for a heavy tail, and one dominant row makes humps.
+        dominant = [each for each in rows if each.kind == "dominant"]
+        findings += [*((dominant or humps) if humps else rows), *_serial_correlation(run)]
+    else:
+        findings += humps
     findings += _few_resamples(run)
     return Diagnosis(findings)
 
@@ -78,6 +87,35 @@ def _atom(run: Run) -> Iterator[Finding]:
     )
 
 
+def _two_humps(run: Run) -> Iterator[Finding]:
+    for j, column in enumerate(run.values.T):
+        values = np.sort(column[np.isfinite(column)])
+        if len(values) < 100 or run.probabilities is not None or not run.spread[j] > 0:
+            continue
+        low, high = _best_split((values - values[len(values) // 2]) / run.spread[j])
+        # On a lattice, as for a median of few values, any two points would be two humps.
+        varied = all(np.count_nonzero(np.diff(side) > 1e-6) >= 10 for side in (low, high))
+        if varied and high.mean() - low.mean() > _APART * math.sqrt((low.var() + high.var()) / 2):
+            first, second = map(np.median, np.split(values, [len(low)]))
+            yield Finding(
+                f"The replicates{_where(run, j)} have two humps, near {first:.3g} and "
+                f"{second:.3g}, so the standard error and interval "
+                "describe neither. The statistic may flip its sign or swap its labels, as singular "
+                "vectors and mixtures do: fix the sign or the order inside the function.",
+                "two_humps",
+            )
+            return
+
+
+def _best_split(ordered: Floats) -> tuple[Floats, Floats]:
+    """The one that explains most variance, of those with at least 0.5% on each side."""
+    n, least = len(ordered), len(ordered) // 200 + 1
+    sizes = np.arange(1.0, n)
+    between = (ordered - ordered.mean()).cumsum()[:-1] ** 2 / (sizes * (n - sizes))
+    split = least + int(between[least - 1 : n - least].argmax())
+    return ordered[:split], ordered[split:]
+
+
 def _influential_rows(run: Run) -> Iterator[Finding]:
     if run.traits.kind in ("quantile", "extreme"):
         return
@@ -88,7 +126,7 @@ def _influential_rows(run: Run) -> Iterator[Finding]:
         with np.errstate(all="ignore"):
             sizes = np.nan_to_num(np.abs(slopes - np.median(slopes, axis=0)), posinf=0)
             largest = np.where(sizes == sizes.max(axis=0), sizes, 0).sum(axis=0)  # a whole group's
-            shares = np.nan_to_num(largest / sample.n / run.standard_error, posinf=0)
+            shares = np.nan_to_num(largest / sample.n / run.spread, posinf=0)
         j = int(shares.argmax())
         if shares[j] > 0.5:
             yield from _dominant_row(run, which, _likeliest_row(run, which, sizes[:, j]), j)
@@ -107,14 +145,15 @@ def _dominant_row(run: Run, which: int, row: int, component: int) -> Iterator[Fi
     """Jackknife-after-bootstrap: the resamples that miss a row are a bootstrap of the others."""
     sample, samples = run.samples[which], list(run.samples)
     samples[which] = sample.without(row)
-    job: Job = replace(run.job, samples=samples, raise_on_failure=False)
+    statistic = run.job.statistic._in_order(run.traits.labels)
+    job: Job = replace(run.job, samples=samples, statistic=statistic, raise_on_failure=False)
     try:
         without = Run.start(replace(job, std_error=None), run.seed, _RERUN)
     except ValueError:  # the statistic needs that row, and the failures say so already
         return
-    if len(without.values) < 2:
+    if len(without.values) < 2 or without.shape != run.shape:
         return
-    ratio = without.standard_error[component] / run.standard_error[component]
+    ratio = without.spread[component] / run.spread[component]
     # Among a few normal values, one often stands apart by chance.
     if ratio < min(0.4, (0.003 / sample.n) ** (1 / (sample.n - 2))):
         position = row if sample.kept is None else int(np.flatnonzero(sample.kept)[row])

@@ -10,6 +10,7 @@ from .._base.lazy import lazy
 from .._base.problems import silenced
 from .._base.scheme import Scheme
 from .._intervals.distribution import Distribution
+from .assumptions import Assumptions
 from .component import Component
 from .effort import centre_is_quick, default_is_quick
 from .group_batch import GroupBatch, GroupComponent
@@ -24,8 +25,8 @@ _STAND_IN = "This is a quick interval. The default takes more work: call interva
 _NO_BIAS = "The bias takes more work under this scheme: read .bias."
 _REFUSED = "Over a fifth of the resamples failed, so there is no interval."
 
-# The estimate, bias, standard error, ends and method, as in a `Line`.
-Figures: TypeAlias = tuple[float, float, float, float, float, str]
+# The estimate, bias, standard error, ends, method and spread, as in a `Line`.
+Figures: TypeAlias = tuple[float, float, float, float, float, str, float]
 
 
 class _Uncentred(Component):
@@ -63,7 +64,9 @@ def result_table(run: Run) -> Table:
     count = f"{'all ' * run.design.complete}{run.count:,} resamples"
     details = [count, *[f"{size:,} components"] * (size > _MOST_LINES)]
     headings = ("",) if run.shape else ()
-    return _table(run.traits.label, run.schemes, details, headings, size, line, notes)
+    return _table(
+        run.traits.label, run.assumptions, run.schemes, details, headings, size, line, notes
+    )
 
 
 def groups_table(
@@ -73,6 +76,7 @@ def groups_table(
     labels: Sequence[Any],
     members: Sequence[Run | tuple[GroupBatch, int]],
     standing: Sequence[str],
+    assumptions: Assumptions,
 ) -> Table:
     notes, first = _Notes(standing, "Group"), members[0]
     traits, shape = (first.traits, first.shape) if isinstance(first, Run) else (first[0].traits, ())
@@ -98,11 +102,12 @@ def groups_table(
     )
     details = [f"{len(labels):,} group{'s' * (len(labels) > 1)}", count]
     total = len(labels) * size
-    return _table(traits.label, schemes, details, headings, total, line, notes)
+    return _table(traits.label, assumptions, schemes, details, headings, total, line, notes)
 
 
 def _table(
     statistic: str,
+    assumptions: Assumptions,
     schemes: Sequence[Scheme],
     details: Sequence[str],
     headings: tuple[str, ...],
@@ -116,7 +121,7 @@ def _table(
     with silenced(), np.errstate(all="ignore"):
         lines = [None if number is None else line(number) for number in shown]
         return Table(
-            f"Bootstrap of {one_line(statistic, 70)}",
+            f"Bootstrap of {one_line(statistic, 70)}: {assumptions}",
             ", ".join([one_line(describe_schemes(schemes), 120), *details]),
             headings,
             lines,
@@ -126,6 +131,7 @@ def _table(
 
 def _of_run(run: Run, index: int, notes: Remarks, place: int) -> Figures:
     estimate, error = float(run.estimate[index]), float(run.standard_error[index])
+    spread = 0.0 if math.isnan(error) else float(run.spread[index])
     try:
         centred = centre_is_quick(run)
         bias = float(run.bias[index]) if centred else math.nan
@@ -133,7 +139,7 @@ def _of_run(run: Run, index: int, notes: Remarks, place: int) -> Figures:
             notes.add(place, [_NO_BIAS], None)
         if run.too_many_failed:
             notes.add(place, [_REFUSED], None)
-            return estimate, bias, error, math.nan, math.nan, ""
+            return estimate, bias, error, math.nan, math.nan, "", spread
         if centred and default_is_quick(run):
             return _figures(Component(run, index, None), bias, "auto", notes, place)
         notes.add(place, [_STAND_IN], None)
@@ -142,11 +148,11 @@ def _of_run(run: Run, index: int, notes: Remarks, place: int) -> Figures:
         return _figures(_Uncentred(run, index, None), bias, "normal", notes, place)
     except Exception as problem:  # the user's g, say, which a debugger's repr must survive
         notes.add(place, [f"No interval: {type(problem).__name__}: {problem}"], None)
-        return estimate, math.nan, error, math.nan, math.nan, ""
+        return estimate, math.nan, error, math.nan, math.nan, "", spread
 
 
 def _figures(component: Component, bias: float, method: str, notes: Remarks, place: int) -> Figures:
     used, low, high, _, _ = Query.read(method).ends(component, notes, place)
     if low == high and component.standard_error <= 2 * math.ulp(low):  # only rounding varies
-        return component.estimate, 0.0, 0.0, low, high, used
-    return component.estimate, bias, component.standard_error, low, high, used
+        return component.estimate, 0.0, 0.0, low, high, used, 0.0
+    return component.estimate, bias, component.standard_error, low, high, used, component.spread

@@ -10,6 +10,7 @@ from .._base.extras import require
 from .._base.scheme import Scheme
 from .._base.statistic import Traits
 from .._base.types import Value
+from .assumptions import Assumptions
 from .component import Component
 from .interval import Interval
 from .naming import component_label, describe_schemes
@@ -28,6 +29,9 @@ class Estimates(Protocol):
     @property
     def seed(self) -> int: ...
 
+    @property
+    def assumptions(self) -> Assumptions: ...
+
 
 def as_dict(
     source: Estimates, traits: Traits, schemes: Sequence[Scheme], interval: Interval
@@ -38,6 +42,7 @@ def as_dict(
         **{name: plain_numbers(getattr(source, name)) for name in _FIGURES},
         "interval": interval.to_dict(),
         "scheme": describe_schemes(schemes),
+        "assumptions": source.assumptions.to_dict(),
         "seed": plain_seed(source.seed),
     }
 
@@ -70,9 +75,7 @@ def as_frame(
     columns: dict[str, Any] = {name: np.ravel(getattr(source, name)) for name in _FIGURES}
     columns |= {"low": np.ravel(interval.low), "high": np.ravel(interval.high)}
     if "," in interval.method:  # they differ, and the interval does not say which is whose
-        columns["method"] = [
-            each and each.curve(query.method, query.scale)[0].method for each in components
-        ]
+        columns["method"] = [each and query.method_for(each) for each in components]
     else:
         columns["method"] = np.where(np.isnan(columns["low"]), np.array(None), interval.method)
     frame = load_pandas().DataFrame(columns, index=index, copy=True)
@@ -80,5 +83,6 @@ def as_frame(
         confidence_level=interval.confidence_level,
         alternative=interval.alternative,
         notes=list(interval.notes),
+        assumptions=source.assumptions.to_dict(),
     )
     return frame

@@ -42,12 +42,14 @@ class GroupBatch:
         self.errors = None if draws.errors is None else np.ascontiguousarray(draws.errors.T)
         # The others need the full account of their failures that a run by themselves gives.
         self.regular = np.isfinite(self.values).all(axis=1) & np.isfinite(self.estimate)
+        self.regular &= estimator.divisor is None
         with np.errstate(all="ignore"):
             self.bias, self.standard_error = summaries.by_group(
                 self.values, self.estimate, self.repeats
             )
-            tolerance = summaries.tie_tolerance([table], self.estimate, self.standard_error, True)
-            self.acceleration = deletion.acceleration(estimator, [None], self.standard_error)
+            spread = summaries.tamed(self.standard_error, self.values.T, self.estimate)
+            tolerance = summaries.tie_tolerance([table], self.estimate, spread, True)
+            self.acceleration = deletion.acceleration(estimator, [None], spread)
         self.own_error = self.standard_error
         if with_errors:
             own = estimator.at_counts([np.ones((1, table.n))], True).errors
@@ -55,7 +57,7 @@ class GroupBatch:
             self.own_error = own[0]
         binary = np.all([((a == 0) | (a == 1)).all(axis=0) for a in table.arrays], axis=0)
         # As plain floats, which is what each group's formulas want.
-        columns = self.estimate, tolerance, self.standard_error, binary
+        columns = self.estimate, tolerance, self.standard_error, spread, binary
         self.facts = list(zip(*(column.tolist() for column in columns), strict=True))
 
     @lazy
@@ -78,7 +80,8 @@ class GroupComponent(Component):
     ) -> None:
         self.batch, self.place, self.inner, self.own_run = batch, place, inner, own_run
         self.traits, self.sizes, self.count = batch.traits, (batch.table.n,), batch.count
-        self.estimate, self.tolerance, self.standard_error, self.binary = batch.facts[place]
+        facts = batch.facts[place]
+        self.estimate, self.tolerance, self.standard_error, self.spread, self.binary = facts
         self.errors_at_hand = batch.errors is not None
 
     @lazy

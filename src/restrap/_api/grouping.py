@@ -1,14 +1,14 @@
 """Data split by label, and the job for each group."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._base.labels import declared_order, labels_by_sample, read_labels
 from .._base.lazy import lazy
-from .._base.sample import Sample
+from .._base.sample import Reading, Sample
 from .._base.scheme import BATCH_NUMBERS, Scheme
 from .._base.seeds import Purpose, child_key, root_key
 from .._base.statistic import Statistic
@@ -16,6 +16,7 @@ from .._base.types import Ints, Key
 from .._engine.job import Job
 from .._schemes.iid import IID
 from .._schemes.small_groups import MOST_LISTED, OneOfMany
+from .assumptions import Assumptions, assumed_of
 from .group_batch import MOST_ROWS, GroupBatch
 from .plan import Plan
 from .run import Run
@@ -28,11 +29,17 @@ class Split:
     order: Ints
     edges: Ints
     streams: Ints  # each group's place in sorted order, so that its draws ignore the labels' type
+    omitted: Ints  # how many of each group's rows
 
     @classmethod
-    def by(cls, codes: Ints, streams: Ints) -> "Split":
+    def by(cls, codes: Ints, streams: Ints, omitted: Ints) -> "Split":
         edges = np.append(0, np.bincount(codes, minlength=len(streams)).cumsum())
-        return cls(np.argsort(codes, kind="stable"), edges, streams)
+        return cls(
+            np.argsort(codes, kind="stable"),
+            edges,
+            streams,
+            np.bincount(omitted, minlength=len(streams)),
+        )
 
     def rows(self, group: int) -> Ints:
         return self.order[self.edges[group] : self.edges[group + 1]]
@@ -48,9 +55,10 @@ def split_by(labels: Any, samples: Sequence[Sample]) -> tuple[tuple[Any, ...], l
     values = tuple(values[stream] for stream in streams)
     places, splits = {value: place for place, value in enumerate(values)}, []
     for each, sample in zip(found, samples, strict=True):
-        own = each.of(sample)
-        codes = np.array([places[value] for value in own.values], np.int64)[own.codes]
-        splits.append(Split.by(codes, streams))
+        each.check_length(sample)
+        codes = np.array([places[value] for value in each.values], np.int64)[each.codes]
+        kept = np.ones(len(codes), bool) if sample.kept is None else sample.kept
+        splits.append(Split.by(codes[kept], streams, codes[~kept]))
     return values, splits
 
 
@@ -81,11 +89,28 @@ class Grouping:
     def _key(self, label: int) -> Key:
         return child_key(root_key(self.seed), label)
 
-    def run(self, group: int) -> Run:
+    def assumptions(self, groups: Sequence[int]) -> Assumptions:
+        """Of these groups together."""
+        if len(groups) == len(self.sizes):
+            return assumed_of(self.samples, self.schemes)
+        samples, schemes = [], []
+        for sample, scheme, split in zip(self.samples, self.schemes, self.splits, strict=True):
+            rows = np.concatenate([split.rows(group) for group in groups])
+            samples.append(replace(sample.take(rows), reading=sample.reading))
+            schemes.append(scheme._for_rows(sample, rows))
+        return assumed_of(samples, schemes)
+
+    def run(self, group: int, order: Sequence[Hashable] | None = None) -> Run:
+        """`order` is that of another group's components."""
         if self.sizes[group] < 2:
             raise ValueError(f"it has {self.sizes[group]} row(s), and resampling needs at least 2")
         rows = [split.rows(group) for split in self.splits]
-        taken = [sample.take(own) for sample, own in zip(self.samples, rows, strict=True)]
+        taken = [
+            replace(
+                sample.take(own), reading=Reading(sample.reading.paired, int(split.omitted[group]))
+            )
+            for sample, own, split in zip(self.samples, rows, self.splits, strict=True)
+        ]
         samples = self.statistic._prepare(taken)
         stream = int(self.splits[0].streams[group])
         if self.sizes[group] <= self.most_in_a_batch:
@@ -95,7 +120,8 @@ class Grouping:
             parts = zip(self.schemes, self.samples, rows, strict=True)
             schemes = [scheme._for_rows(sample, own) for scheme, sample, own in parts]
             key = self._key(stream)
-        return self.plan.run(self.plan.job(samples, self.statistic, schemes, key), self.seed)
+        job = self.plan.job(samples, self.statistic._in_order(order), schemes, key)
+        return self.plan.run(job, self.seed)
 
     def batches(self) -> Iterator[Ints]:
         """Groups that can be one table. Its sign decides a statistic's bounds, so that is alike."""

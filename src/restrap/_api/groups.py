@@ -11,6 +11,7 @@ from .._base.labels import plain_time
 from .._base.problems import FailedResamplesWarning
 from .._base.types import Floats
 from .._intervals.scales import Function
+from .assumptions import Assumptions
 from .component import Component
 from .display import groups_table
 from .export import as_dict, as_frame, frame_index
@@ -54,6 +55,7 @@ class Groups(Mapping[Any, Result]):
         # Only batches need it again, and theirs is a built-in, which a pickle can hold.
         self._grouping = grouping if grouping.most_in_a_batch else None
         self._numbers, self._notes = {labels[group]: group for group in members}, notes
+        self._assumptions = grouping.assumptions(list(members))
         first = next(iter(members.values()))
         self._shape = first.shape if isinstance(first, Run) else ()
         self._traits = (first if isinstance(first, Run) else first[0]).traits
@@ -98,6 +100,11 @@ class Groups(Mapping[Any, Result]):
     def seed(self) -> int:
         """Passed as `rng` to `rs.bootstrap_by`, it repeats these results."""
         return self._seed
+
+    @property
+    def assumptions(self) -> Assumptions:
+        """As `Result.assumptions`, over all the groups that have a result."""
+        return self._assumptions
 
     @property
     def estimate(self) -> Floats:
@@ -149,7 +156,7 @@ class Groups(Mapping[Any, Result]):
             if component is None:
                 remarks.add(place, [_REFUSED], FailedResamplesWarning)
             rows.append(None if component is None else query.ends(component, remarks, place))
-        return gather_ends(rows, (len(self), *self._shape), query, remarks)
+        return gather_ends(rows, (len(self), *self._shape), query, remarks, self._assumptions)
 
     def _components(self, inner: int | None) -> Iterator[Component | None]:
         """Of each group in turn; None where too many resamples failed."""
@@ -228,6 +235,7 @@ class Groups(Mapping[Any, Result]):
             self.labels,
             list(self._members.values()),
             self._notes,
+            self._assumptions,
         )
 
     def __repr__(self) -> str:

@@ -1,5 +1,6 @@
 """`rs.permutation_test` and `rs.bootstrap_test`."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -27,7 +28,7 @@ from .request import (
     with_clusters,
 )
 from .run import Run
-from .significance import Sides, Significance, compare_with_value, conclude
+from .significance import Null, Sides, Significance, conclude, null_from_run, null_from_source
 
 _KINDS: dict[str, type[Arrangements]] = {
     "independent": Regroupings,
@@ -63,7 +64,11 @@ def permutation_test(
     alternative
         "less" or "greater" if that is how the statistic would be against the null.
     two_sided
-        "double" doubles the smaller tail; "absolute" compares absolute values.
+        "double" doubles the smaller tail; "absolute" compares absolute values. For a statistic
+        that is only ever large against the null, such as F or chi-squared, pass
+        `alternative="greater"` instead.
+    n_resamples
+        A whole number.
 
     Examples
     --------
@@ -73,7 +78,9 @@ def permutation_test(
     """
     kind, sides = check_choice(kind, "kind", _KINDS), Sides.read(alternative, two_sided)
     most = check_count(n_resamples, "n_resamples")
-    samples, chosen = read_problem(data, statistic, kind != "independent", nan_policy)
+    samples, chosen = read_problem(
+        data, statistic, kind != "independent", nan_policy, kind != "association"
+    )
     seed = resolve_seed(rng)
     workers, progress = read_workers(workers), read_progress(progress)
     job = Job(samples, chosen, (), root_key(seed), workers=workers, progress=progress)
@@ -84,7 +91,8 @@ def permutation_test(
         first = Subsets(samples[0].n)._bind(arrangements.pooled, job.key)
         source = job.estimator.regrouped(first)
     source = source or batch_route(job.estimator, arrangements.batch)
-    return conclude(job, source, arrangements.count, arrangements.listed, sides, seed)
+    find = functools.partial(null_from_source, job, source, arrangements.count, arrangements.listed)
+    return conclude(job, seed, sides, find)
 
 
 def bootstrap_test(
@@ -116,6 +124,8 @@ def bootstrap_test(
         standard errors where the statistic has a formula for them.
     scheme
         How to redraw, when `null` is a number.
+    n_resamples
+        A whole number.
     """
     sides, count = Sides.read(alternative, two_sided), check_count(n_resamples, "n_resamples", 2)
     name = None
@@ -124,17 +134,25 @@ def bootstrap_test(
         if scheme is not None or paired:
             raise ValueError(f"null={name!r} is for independent rows; for others, test null=0")
         paired = False
-    samples, chosen = read_problem(data, statistic, paired, nan_policy)
+    samples, chosen = read_problem(data, statistic, paired, nan_policy, name is not None)
     seed, schemes = resolve_seed(rng), read_schemes(scheme, len(samples))
     samples, chosen = with_clusters(samples, chosen, schemes)
     workers, progress = read_workers(workers), read_progress(progress)
     job = Job(samples, chosen, schemes, root_key(seed), workers=workers, progress=progress)
     checked_estimate(job.estimator)
-    if name is None:
-        shape = job.estimator.shape
-        value = read_by_component(null, "null", shape)
-        return compare_with_value(job, Run.start(job, seed, count).announce(), value, sides, shape)
 
+    def find() -> Null:
+        if name is not None:
+            return _under_named_null(job, name, seed, count)
+        shape = job.estimator.shape
+        value = read_by_component(null, "null", shape, job.estimator.traits.names)
+        return null_from_run(job, Run.start(job, seed, count).announce(), value, shape)
+
+    return conclude(job, seed, sides, find)
+
+
+def _under_named_null(job: Job, name: str, seed: int, count: int) -> Null:
+    samples, chosen = job.samples, job.statistic._in_order(job.estimator.traits.labels)
     pooled = pool(samples)
     if name == "same_distribution":
         sources = [pooled] * len(samples)
@@ -147,10 +165,10 @@ def bootstrap_test(
         is_contrast = np.allclose(at_null, 0, atol=1e-9 * np.abs(pooled.ranges).max())
         if job.estimator.has_errors and is_contrast:
             run = Run.start(replace(job, samples=sources), seed, count).announce()
-            return compare_with_value(job, run, np.zeros(run.shape), sides, run.shape)
+            return null_from_run(job, run, np.zeros(run.shape), run.shape)
     drawn = Job(sources, chosen, [IID(sample.n) for sample in samples], job.key).samplers
     source = batch_route(job.estimator, lambda *span: [each.resamples(*span) for each in drawn])
-    return conclude(job, source, count, False, sides, seed)
+    return null_from_source(job, source, count, False)
 
 
 def _with_the_mean_of(pooled: Sample, samples: Sequence[Sample]) -> list[Sample]:

@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.arguments import check_choice
+from .._base.problems import recorded
 from .._base.types import Floats, Value
 from .._engine import planes
-from .._engine.job import checked_estimate
+from .._engine.job import Job, checked_estimate
 from .._engine.summaries import root_sum_of_squares
 from ..stats._lookup import StatisticLike
+from .assumptions import Assumptions, assumed_of
+from .doubts import warn_of_doubts
 from .jackknife import delete_rows
 from .request import read_problem
 from .shapes import shaped, shaped_rows
@@ -34,6 +37,12 @@ class Influence:
         The infinitesimal jackknife's, or the jackknife's.
     acceleration
         BCa's constant; 0 if no row has any influence.
+    names
+        The components' names, where the data or the statistic gave any.
+    assumptions
+        What the data were taken to be.
+    notes
+        Everything that was warned of.
     """
 
     estimate: Value
@@ -42,6 +51,9 @@ class Influence:
     acceleration: Value
     intercept: Value
     values: Floats = field(repr=False)
+    names: tuple[str, ...] | None = None
+    assumptions: Assumptions | None = None
+    notes: tuple[str, ...] = ()
 
     def plot(self, *, component: int | None = None, ax: "Axes | None" = None) -> "Axes":
         """Each row's influence, by `rs.plot.influence`."""
@@ -72,14 +84,17 @@ def influence(
     """
     method = check_choice(method, "method", ("infinitesimal", "jackknife"))
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
-    estimator = chosen._bind(samples)
+    job = Job(samples, chosen, (), (0, 0))
+    estimator = job.estimator
     estimate = intercept = checked_estimate(estimator)
+    with recorded() as notes:
+        warn_of_doubts(job)
+        deletions = delete_rows(estimator) if method == "jackknife" else []
     if method == "infinitesimal":
         planes.require_smooth(estimator, "the tangent plane", "method='jackknife' instead")
         slopes, bias = planes.tangent(estimator)
         error_parts = planes.error_parts(slopes)
     else:
-        deletions = delete_rows(estimator)
         slopes = [each.inflation * (each.changes.mean(axis=0) - each.changes) for each in deletions]
         bias = np.sum([each.bias for each in deletions], axis=0)
         intercept = estimate + np.sum([each.changes.mean(axis=0) for each in deletions], axis=0)
@@ -92,4 +107,7 @@ def influence(
         acceleration=shaped(planes.acceleration(planes.error_parts(slopes)), shape),
         intercept=shaped(intercept, shape),
         values=shaped_rows(np.concatenate(slopes), shape),
+        names=estimator.traits.names,
+        assumptions=assumed_of(samples),
+        notes=tuple(notes),
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base.types import Value
 from .._intervals.inversion import inside_unit
+from .assumptions import Assumptions
 from .plain import plain_numbers
 
 
@@ -26,13 +27,16 @@ class Interval:
     low, high
         Numbers, or arrays shaped like the estimate.
     method
-        The method really used, after any choice or fallback. Where components differ, their
-        methods are joined by commas.
+        The method really used, after any choice or fallback. A name followed by "(adjusted)" is
+        the method that the default started from, whose own ends may differ. Where components
+        differ, their methods are joined by commas.
     mc_error
         The standard deviation of each end from seed to seed, as `(low, high)`. It is 0 when all
         resamples are listed, leaving aside the noise of any inner ones.
     notes
         What a reader of this interval should know, including everything that was warned of.
+    assumptions
+        What the data were taken to be.
     """
 
     low: Value
@@ -42,6 +46,7 @@ class Interval:
     alternative: str
     mc_error: Ends
     notes: tuple[str, ...] = ()
+    assumptions: Assumptions | None = None
 
     def __iter__(self) -> Iterator[Value]:
         return iter((self.low, self.high))
@@ -68,11 +73,13 @@ class Interval:
             "alternative": self.alternative,
             "mc_error": {end: plain_numbers(v) for end, v in self.mc_error._asdict().items()},
             "notes": list(self.notes),
+            "assumptions": self.assumptions and self.assumptions.to_dict(),
         }
 
     def __repr__(self) -> str:
-        notes = f", notes={self.notes!r}" if self.notes else ""
-        return f"Interval(low={self.low!r}, high={self.high!r}, method={self.method!r}{notes})"
+        names = ["low", "high", "method", "confidence_level", "alternative"]
+        names += [name for name in ("assumptions", "notes") if getattr(self, name)]
+        return f"Interval({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
 
 @lru_cache(maxsize=64)  # rounding to decimals is slow

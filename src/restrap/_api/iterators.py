@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._base.arguments import check_count
-from .._base.frames import present
+from .._base.containers import present
 from .._base.inputs import holds_arrays, read_samples
 from .._base.sample import Sample
 from .._base.scheme import MOST_NUMBERS, Sampler
@@ -31,19 +31,19 @@ def resamples(
 ) -> Iterator[Any]:
     """The resamples that `rs.bootstrap` gives a function with the same seed, one at a time.
 
-    Each is a new float64 array or data frame, or a tuple of them if `data` is a tuple. The
-    arguments are those of `rs.bootstrap`.
+    Each is a new array or data frame, or a tuple of them if `data` is a tuple. An array of numbers
+    is float64. The arguments are those of `rs.bootstrap`, but `n_resamples` must be a number.
     """
     count = check_count(n_resamples, "n_resamples")
-    samples = read_samples(data, paired, nan_policy, frames=True)
+    samples = read_samples(data, paired, nan_policy, any_type=True, columns=None)
     schemes = [each._for_count(count) for each in read_schemes(scheme, len(samples))]
     samplers = bind_samplers(samples, schemes, root_key(resolve_seed(rng)))
     count = count_outcomes(samplers) or count
-    as_tuple, frames = holds_arrays(data), [f for sample in samples for f in sample.frames]
+    as_tuple, containers = holds_arrays(data), [c for sample in samples for c in sample.containers]
 
     def batch(start: int, stop: int) -> Iterator[Any]:
         arrays = [array for sampler in samplers for array in sampler.resamples(start, stop)]
-        each = (present(own, frames) for own in zip(*arrays, strict=True))
+        each = (present(own, containers) for own in zip(*arrays, strict=True))
         return (tuple(own) if as_tuple else own[0] for own in each)
 
     return _in_batches(batch, count, samplers)

@@ -1,14 +1,14 @@
 """`rs.jackknife`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .._base.arguments import check_count
 from .._base.labels import declared_order, read_labels
-from .._base.problems import warn
+from .._base.problems import recorded, warn
 from .._base.seeds import Rng, child_key, resolve_seed, root_key
 from .._base.statistic import Draws, Estimator
 from .._base.types import Floats, Value
@@ -18,6 +18,8 @@ from .._engine.summaries import root_sum_of_squares
 from .._schemes.listed import count_combinations
 from .._schemes.subsets import Subsets
 from ..stats._lookup import StatisticLike
+from .assumptions import Assumptions, assumed_of
+from .doubts import warn_of_doubts
 from .request import read_problem
 from .shapes import shaped, shaped_rows
 
@@ -34,6 +36,12 @@ class Jackknife:
         The estimate less the bias.
     pseudovalues
         n * estimate - (n - 1) * replicate, with n counting the groups where there are any.
+    names
+        The components' names, where the data or the statistic gave any.
+    assumptions
+        What the data were taken to be. Groups count as clusters.
+    notes
+        Everything that was warned of.
     """
 
     estimate: Value
@@ -42,6 +50,9 @@ class Jackknife:
     corrected: Value
     replicates: Floats = field(repr=False)
     pseudovalues: Floats = field(repr=False)
+    names: tuple[str, ...] | None = None
+    assumptions: Assumptions | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -109,18 +120,22 @@ def jackknife(
     estimate = checked_estimate(estimator)
     if groups is not None and size > 1:
         raise ValueError("give either groups or delete, not both")
-    if size > 1:
-        deletions = [_delete_subsets(job, which, size, most) for which in range(len(samples))]
-    elif groups is not None:
-        each = _groups_by_sample(groups, len(samples))
-        deletions = [_delete_groups(estimator, which, own) for which, own in enumerate(each)]
-    else:
-        deletions = delete_rows(estimator)
-    if estimator.traits.grows_with_n:
-        warn(
-            "A sum shrinks when rows are left out, and the jackknife takes that for bias. Use "
-            "'mean', and multiply by the number of rows."
-        )
+    assumptions = assumed_of(samples)
+    with recorded() as notes:
+        warn_of_doubts(job)
+        if size > 1:
+            deletions = [_delete_subsets(job, which, size, most) for which in range(len(samples))]
+        elif groups is not None:
+            each = _groups_by_sample(groups, len(samples))
+            deletions = [_delete_groups(estimator, which, own) for which, own in enumerate(each)]
+            assumptions = replace(assumptions, n_clusters=tuple(len(d.changes) for d in deletions))
+        else:
+            deletions = delete_rows(estimator)
+        if estimator.traits.grows_with_n:
+            warn(
+                "A sum shrinks when rows are left out, and the jackknife takes that for bias. Use "
+                "'mean', and multiply by the number of rows."
+            )
     bias = sum((each.bias for each in deletions), np.zeros_like(estimate))
     error = root_sum_of_squares(np.concatenate([each.error_parts for each in deletions]))
     replicates = np.concatenate([estimate + each.changes for each in deletions])
@@ -133,6 +148,9 @@ def jackknife(
         corrected=shaped(estimate - bias, shape),
         replicates=shaped_rows(replicates, shape),
         pseudovalues=shaped_rows(pseudovalues, shape),
+        names=estimator.traits.names,
+        assumptions=assumptions,
+        notes=tuple(notes),
     )
 
 

@@ -43,7 +43,9 @@ def run_on_partitions(
     paired = read_paired(paired)
     found = Partitioned.read(data, as_statistic(statistic), paired, nan_policy, plan.executor)
     redraw = functools.partial(found.tallies, root_key(seed))
-    run: Run = TalliedRun(found.statistic, redraw(plan.count, False), IID(), seed, redraw)
+    run: Run = TalliedRun(
+        found.statistic, redraw(plan.count, False), IID(), seed, found.readings, redraw
+    )
     if plan.strict and run.failure:
         raise ValueError(f"{run.failure} Pass on_failure='warn' to drop and count such resamples.")
     return until_steady(run) if plan.rule == "auto" else run

@@ -10,10 +10,11 @@ from .._base.arguments import ALTERNATIVES, check_choice, check_count, check_lev
 from .._base.problems import FallbackWarning, ReliabilityWarning
 from .._base.types import Floats, Value
 from .._intervals import METHODS, is_valid
-from .._intervals.evidence import Curve, Limit
+from .._intervals.evidence import Curve, Limit, adjusted
 from .._intervals.inversion import inside_unit, invert
 from .._intervals.scales import Function, Scale, as_scale
 from . import cautions
+from .assumptions import Assumptions
 from .component import Component
 from .interval import Ends, Interval, tail_probability
 from .remarks import Remarks
@@ -64,6 +65,16 @@ class Query(NamedTuple):
             remarks.add(place, curve.notes, None)
         return curve
 
+    def name_of(self, curve: Curve) -> str:
+        """A named method's open end is infinite, and the default's is the statistic's bound."""
+        if self.alternative == "two-sided":
+            return curve.method
+        open_end = curve.bounds[self.alternative == "greater"]
+        return adjusted(curve.method) if math.isfinite(open_end) else curve.method
+
+    def method_for(self, component: Component) -> str:
+        return self.name_of(component.curve(self.method, self.scale)[0])
+
     def ends(self, component: Component, remarks: Remarks, place: int) -> Row:
         curve, side, tail = self.curve(component, remarks, place), self.alternative, self.tail
         least, greatest = curve.bounds
@@ -74,7 +85,7 @@ class Query(NamedTuple):
         doubts = low.warning, high.warning, too_few, cautions.NO_WIDTH if narrow else None
         if any(doubts):
             remarks.add(place, filter(None, doubts), ReliabilityWarning)
-        return curve.method, low.value, high.value, low.mc_error, high.mc_error
+        return self.name_of(curve), low.value, high.value, low.mc_error, high.mc_error
 
 
 def check_method(run: Run, method: str) -> None:
@@ -90,25 +101,31 @@ def _begin(run: Run, query: Query) -> Remarks:
 
 
 def gather_ends(
-    rows: Sequence[Row | None], shape: tuple[int, ...], query: Query, remarks: Remarks
+    rows: Sequence[Row | None],
+    shape: tuple[int, ...],
+    query: Query,
+    remarks: Remarks,
+    assumptions: Assumptions,
 ) -> Interval:
     """None is a component that has no interval."""
     methods, *columns = zip(*[row or _NO_ROW for row in rows], strict=True)
     low, high, *errors = [shaped(column, shape) for column in columns]
     used = ", ".join(filter(None, dict.fromkeys(methods)))
     notes = remarks.deliver()
-    return Interval(low, high, used, query.level, query.alternative, Ends(*errors), notes)
+    return Interval(
+        low, high, used, query.level, query.alternative, Ends(*errors), notes, assumptions
+    )
 
 
-def read_given(method: str, shape: tuple[int, ...], error: Any, acceleration: Any) -> Floats:
+def read_given(method: str, run: Run, error: Any, acceleration: Any) -> Floats:
     """By component, the one constant that the user gives this method."""
     for constant, value in (("standard_error", error), ("acceleration", acceleration)):
         if value is not None and METHODS[method].takes != constant:
             takers = ", ".join(name for name in sorted(METHODS) if METHODS[name].takes == constant)
             raise ValueError(f"{constant} is only for these methods: {takers}")
     if error is None:
-        return read_by_component(acceleration, "acceleration", shape)
-    errors = read_by_component(error, "standard_error", shape)
+        return read_by_component(acceleration, "acceleration", run.shape, run.traits.names)
+    errors = read_by_component(error, "standard_error", run.shape, run.traits.names)
     if (errors < 0).any():
         raise ValueError(f"standard_error must not be negative; got {error!r}")
     return errors
@@ -123,7 +140,7 @@ def read_interval(run: Run, query: Query, given: Floats | None = None) -> Interv
         elif given is not None:
             component.given_error = float(given[j])
         rows.append(query.ends(component, remarks, j))
-    return gather_ends(rows, run.shape, query, remarks)
+    return gather_ends(rows, run.shape, query, remarks, run.assumptions)
 
 
 def read_pvalue(run: Run, nulls: Floats, query: Query) -> Value:
@@ -131,7 +148,7 @@ def read_pvalue(run: Run, nulls: Floats, query: Query) -> Value:
     for j, null in enumerate(nulls):
         curve = query.curve(Component(run, j, query.inner), remarks, j)
         # Replicates cannot show a tail smaller than one of themselves.
-        unlimited = curve.method == "normal" or run.probabilities is not None
+        unlimited = curve.method.startswith("normal") or run.probabilities is not None
         least = 0 if unlimited else 1 / (len(run.values) + 1)
         pvalues[j] = invert(curve, null, run.tolerance[j], query.alternative, least)
     remarks.deliver()

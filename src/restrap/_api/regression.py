@@ -14,8 +14,10 @@ from .._base.arguments import (
     check_real,
 )
 from .._base.conversion import number_or_array
+from .._base.frames import Frame
 from .._base.inputs import read_samples
 from .._base.labels import read_labels
+from .._base.problems import silenced
 from .._base.seeds import Purpose, Rng, child_key, numpy_generator, resolve_seed, root_key
 from .._engine.progress import Progress, read_progress
 from .._intervals.distribution import Distribution
@@ -26,7 +28,8 @@ from .regression_setup import Model, Setup
 from .request import read_workers
 from .result import Result
 from .shapes import shaped
-from .significance import Sides, Significance, compare_with_value
+from .significance import Null, Sides, Significance, conclude, null_from_run
+from .steadiness import FIRST_ROUND
 
 
 class Regression(Result):
@@ -36,6 +39,8 @@ class Regression(Result):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup.run_at(None))
+        if setup.steadied:
+            setup = replace(setup, count=self.n_resamples, steadied=False)
         if callable(setup.progress):  # it served the call, and need not outlive it
             setup = replace(setup, progress=None)
         self.__dict__["_kept_setup"] = setup
@@ -90,8 +95,10 @@ class Regression(Result):
                 [f(p) for f in (law.quantile, law.quantile_error) for p in (tail, 1 - tail)]
             )
         low, high, *mc_error = (shaped(column, run.shape) for column in np.transpose(ends))
-        notes = (run.failure,) if run.failure else ()
-        return Interval(low, high, "basic", level, "two-sided", Ends(*mc_error), notes)
+        notes = tuple(run.standing_notes)
+        return Interval(
+            low, high, "basic", level, "two-sided", Ends(*mc_error), notes, run.assumptions
+        )
 
     def test(
         self,
@@ -103,8 +110,9 @@ class Regression(Result):
     ) -> Significance:
         """The wild bootstrap t test of one coefficient, by position or name, with the null imposed.
 
-        It uses this regression's `cluster` and `wild_weights`, whatever its method. The keyword
-        arguments are as in `rs.permutation_test`.
+        It uses this regression's `cluster` and `wild_weights`, whatever its method. If there are no
+        more patterns of Rademacher's or Webb's weights than resamples, each is used once. The
+        keyword arguments are as in `rs.permutation_test`.
         """
         setup, sides = self._setup, Sides.read(alternative, two_sided)
         if setup.model is not None:
@@ -118,8 +126,13 @@ class Regression(Result):
         ):
             raise ValueError(f"coefficient must be a position or one of {names}; got {index!r}")
         value = check_real(null, "null")
-        run = setup.run_under_null(index, value)
-        return compare_with_value(run.job, run, np.array(value), sides, shape=())
+        with silenced():  # until its notes can be recorded
+            run = setup.run_under_null(index, value)
+
+        def find() -> Null:
+            return null_from_run(run.job, run.announce(), np.array(value), (), run.design.complete)
+
+        return conclude(run.job, run.seed, sides, find, setup.few_patterns)
 
 
 def regression(
@@ -132,7 +145,7 @@ def regression(
     wild_weights: str = "rademacher",
     sigma: Any = None,
     model: Model | None = None,
-    n_resamples: int = 9999,
+    n_resamples: int | str = 9999,
     rng: Rng = None,
     workers: int | None = None,
     nan_policy: str = "raise",
@@ -159,6 +172,8 @@ def regression(
         function of X. By default its logarithm is fitted as linear in X.
     model
         `model(X, y, X_new)` fits any regression and returns its predictions at `X_new`.
+    n_resamples
+        A whole number, or "auto" to draw until the coefficients' default intervals are steady.
 
     Examples
     --------
@@ -175,7 +190,10 @@ def regression(
     if model is not None:
         check_callable(model, "model")
     (sample,) = read_samples((X, y), True, nan_policy, labels=("X", "y"))
-    x, response = sample.arrays
+    (x, response), (of_x, of_y) = sample.arrays, sample.containers
+    steadied = isinstance(n_resamples, str) and bool(
+        check_choice(n_resamples, "n_resamples", ["auto"])
+    )
     if x.ndim > 2 or response.size != sample.n:
         raise ValueError(
             f"X must be a vector or a table, and y a vector; got {x.shape}, {response.shape}"
@@ -193,14 +211,16 @@ def regression(
             y=response.ravel(),
             names=sample.names[0] or tuple(f"x{j}" for j in range(x.size // sample.n)),
             named=sample.names[0] is not None,
-            frame=sample.frames[0],
+            containers=(of_x, None if isinstance(of_y, Frame) else of_y),
+            reading=sample.reading._replace(paired=False),
             method=method,
             intercept=check_flag(intercept, "intercept"),
             clusters=clusters,
             weights=check_choice(wild_weights, "wild_weights", WILD_WEIGHTS),
             sigma=sigma,
             model=model,
-            count=check_count(n_resamples, "n_resamples", least=2),
+            count=FIRST_ROUND if steadied else check_count(n_resamples, "n_resamples", least=2),
+            steadied=steadied,
             seed=resolve_seed(rng),
             workers=read_workers(workers),
             progress=read_progress(progress),

@@ -1,21 +1,20 @@
 """A regression's checked arguments, and the jobs that it runs."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from .._base.containers import Container, first_call, present
 from .._base.conversion import column_names, number_or_array, to_floats
-from .._base.frames import Frame, check_index_unused, present
 from .._base.labels import Labels
 from .._base.lazy import lazy
-from .._base.problems import warn
-from .._base.sample import Sample
-from .._base.scheme import Partition, Scheme
+from .._base.sample import Reading, Sample
+from .._base.scheme import MOST_OUTCOMES, Partition, Scheme
 from .._base.seeds import root_key
 from .._base.statistic import Statistic, Traits
-from .._base.types import Floats
+from .._base.types import Floats, Ints
 from .._engine.job import Job
 from .._engine.progress import Progress
 from .._schemes.errors import Residuals, Wild
@@ -23,9 +22,16 @@ from .._schemes.grouped import Cluster
 from .._schemes.iid import IID
 from ..stats._callables import Plain
 from ..stats._least_squares import Factored, Linear, OnErrors, OnRows, factor
+from .leverage import determined_by_one, rarely_varying, some_of
 from .run import Run
+from .steadiness import until_steady
 
 Model = Callable[[Floats, Floats, Floats], Any]
+_FEWEST_PATTERNS = 40  # for one in each tail of 2.5%
+
+
+def _predictions(output: Any) -> Floats:
+    return to_floats(output, "the output of model").ravel()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +41,14 @@ class Refit:
     model: Model
     x: Floats
     at: Floats
-    frame: Frame | None
+    containers: Sequence[Container]  # of X, y and the new X
     __name__ = "fitted values"
 
     def __call__(self, *arrays: Floats) -> Floats:
         x = arrays[0] if len(arrays) == 2 else self.x.copy()
-        x, at = present([x, self.at.copy()], [self.frame] * 2)
-        values = to_floats(self.model(x, arrays[-1], at), "the output of model").ravel()
+        values = _predictions(
+            self.model(*present([x, arrays[-1], self.at.copy()], self.containers))
+        )
         if len(values) != len(self.at):
             raise ValueError(
                 f"model must give one prediction for each of {len(self.at)} rows; got {len(values)}"
@@ -55,7 +62,8 @@ class Setup:
     y: Floats
     names: tuple[str, ...]  # of the columns of x
     named: bool  # whether the user gave those
-    frame: Frame | None  # if x was a data frame
+    containers: tuple[Container, Container]  # what x and y came in
+    reading: Reading
     method: str
     intercept: bool
     clusters: Labels | None
@@ -63,6 +71,7 @@ class Setup:
     sigma: Floats | Callable[[Floats], Any] | None
     model: Model | None
     count: int
+    steadied: bool  # whether more than `count` are drawn, until the interval is steady
     seed: int
     workers: int | None
     progress: Progress
@@ -72,16 +81,23 @@ class Setup:
         return factor(self.x.reshape(len(self.x), -1), self.y, self.intercept, self.names)
 
     @lazy
+    def _first_fit(self) -> tuple[list[Container], Any, tuple[str, ...]]:
+        """How the user's model takes its arguments, its output, and any warning."""
+        model, (x, y) = self.model, self.containers
+        assert model is not None
+        return first_call(
+            lambda given: model(*given), _predictions, [self.x, self.y, self.x], [x, y, x]
+        )
+
+    def _refit(self, at: Floats) -> Refit:
+        assert self.model is not None
+        return Refit(self.model, self.x, at, self._first_fit[0])
+
+    @lazy
     def residuals(self) -> Floats:
         if self.model is None:
             return self.factored.residuals
-        model = self.model
-        check_index_unused(
-            lambda x: to_floats(model(x[0], self.y.copy(), x[1]), "the output of model"),
-            [self.x] * 2,
-            [self.frame] * 2,
-        )
-        residuals = self.y - Refit(self.model, self.x, self.x, self.frame)(self.y.copy())
+        residuals = self.y - self._refit(self.x)(self.y.copy())
         if not np.isfinite(residuals).all():
             raise ValueError("model gave NaN or infinity on the data itself")
         return residuals
@@ -114,7 +130,7 @@ class Setup:
         if source is None:
             return self._estimated_sigma(rows)
         if callable(source):
-            source = source(*present([rows.copy()], [self.frame]))
+            source = source(*present([rows.copy()], self.containers[:1]))
         sigma = number_or_array(source, "sigma")
         if sigma.shape not in ((), (len(rows),)) or not (np.isfinite(sigma) & (sigma > 0)).all():
             raise ValueError(f"sigma must be a positive number for each of the {len(rows)} rows")
@@ -133,9 +149,7 @@ class Setup:
     def run_at(self, rows: Floats | None) -> Run:
         """Of the fitted values at `rows`, or else of the coefficients. The draws are the same."""
         if self.model is not None:
-            statistic = Plain(
-                Refit(self.model, self.x, self.x if rows is None else rows, self.frame)
-            )
+            statistic = Plain(self._refit(self.x if rows is None else rows))
             if self.method == "pairs":
                 return self._run((self.x, self.y), statistic, self._row_scheme())
             return self._run((self.y,), statistic, self._error_scheme(self.y - self.residuals))
@@ -158,7 +172,10 @@ class Setup:
         slopes = fit.to_coefficients[index]
         shortfall = (value - fit.coefficients[index]) * slopes / (slopes @ slopes)
         scheme = self._wild(np.zeros(len(self.y)), fit.residuals - fit.basis @ shortfall)
-        linear = Linear(fit.coefficients[[index]], slopes[np.newaxis], Traits("coefficient"))
+        if scheme.weights != "mammen" and scheme.patterns <= min(self.count, MOST_OUTCOMES):
+            scheme = replace(scheme, listed=True)
+        traits = Traits("coefficient", "smooth", names=(self.coefficient_names[index],))
+        linear = Linear(fit.coefficients[[index]], slopes[np.newaxis], traits)
         return self._run_on_errors(linear, scheme)
 
     def _row_scheme(self) -> Scheme:
@@ -169,31 +186,65 @@ class Setup:
             return self._wild(fitted, self.residuals)
         return Residuals(fitted, self.residuals, self.sigma_at(self.x))
 
-    def _wild(self, fitted: Floats, residuals: Floats) -> Scheme:
-        if self.model is None and self._greatest_leverage() > 0.99:
-            warn(
-                "One row or cluster alone determines a coefficient, so its residual says nothing "
-                "of its error, and the wild bootstrap is far too sure of that coefficient. Gather "
-                "more such rows or clusters, or leave the column out."
-            )
-        return Wild(fitted, residuals, self.weights, self.clusters.codes if self.clusters else None)
+    @property
+    def _codes(self) -> Ints | None:
+        return self.clusters.codes if self.clusters else None
 
-    def _greatest_leverage(self) -> float:
-        basis = self.factored.basis / len(self.y) ** 0.5
-        by_row = (basis**2).sum(axis=1)
-        if self.clusters is None:
-            return float(by_row.max())
-        codes = self.clusters.codes
-        heavy = np.flatnonzero(np.bincount(codes, by_row) > 0.99)
-        return max((float(np.linalg.norm(basis[codes == c], 2)) ** 2 for c in heavy), default=0.0)
+    @property
+    def _unit(self) -> str:
+        return "cluster" if self.clusters else "row"
+
+    def _wild(self, fitted: Floats, residuals: Floats) -> Wild:
+        return Wild(fitted, residuals, self.weights, self._codes)
+
+    def _notes(self, scheme: Scheme) -> Iterator[str]:
+        unit = self._unit
+        if self.model is not None:
+            yield from self._first_fit[2]
+        elif isinstance(scheme, Wild) and (
+            names := determined_by_one(self.factored, self._codes, self.coefficient_names)
+        ):
+            yield (
+                f"One {unit} alone determines a coefficient ({some_of(names)}), so its residual "
+                "says nothing of its error, and the wild bootstrap is far too sure of that "
+                f"coefficient. Gather more such {unit}s, leave the column out, or read only the "
+                "other coefficients."
+            )
+        if isinstance(scheme, Wild) and scheme.patterns < _FEWEST_PATTERNS and not scheme.listed:
+            yield (
+                f"With {scheme.units} {unit}s there are only {scheme.patterns} patterns of wild "
+                f"weights, too few for a 95% interval or to reject at 5%. {self.few_patterns}."
+            )
+
+    @property
+    def few_patterns(self) -> str:
+        """What to do about them."""
+        more = f"ather more {self._unit}s"
+        return f"G{more}" if self.weights == "webb" else f"Pass wild_weights='webb', or g{more}"
+
+    def _explain_failures(self, run: Run) -> None:
+        if self.model is not None:
+            run.advice = "Make model defined on every resample"
+            return
+        if names := rarely_varying(self.x, self._codes, self.names):
+            run.cause += (
+                f" Column {some_of(names)} varies in only a few {self._unit}s, which a resample "
+                "can miss."
+            )
+        run.advice = "Pass method='wild', which keeps X as it is, or leave out the rare columns"
+        if self.clusters:
+            run.advice += (
+                ". In place of a dummy for each cluster, subtract each cluster's means from X and y"
+            )
 
     def _run_on_errors(self, linear: Linear, scheme: Scheme) -> Run:
         clusters = Partition(self.clusters.codes, np.zeros(0, np.int64)) if self.clusters else None
         return self._run((self.residuals,), OnErrors(linear, self.factored.basis, clusters), scheme)
 
     def _run(self, arrays: Sequence[Floats], statistic: Statistic, scheme: Scheme) -> Run:
+        reading = self.reading.plus(Reading(notes=tuple(self._notes(scheme))))
         job = Job(
-            [Sample(tuple(arrays))],
+            [Sample(tuple(arrays), reading=reading)],
             statistic,
             [scheme],
             root_key(self.seed),
@@ -201,4 +252,9 @@ class Setup:
             self.workers,
             progress=self.progress,
         )
-        return Run.start(job, self.seed, self.count).detach().announce()
+        count = scheme.patterns if isinstance(scheme, Wild) and scheme.listed else self.count
+        run = Run.start(job, self.seed, count)
+        run = (until_steady(run) if self.steadied else run).detach()
+        if run.n_failed:
+            self._explain_failures(run)
+        return run.announce()

@@ -10,9 +10,12 @@ class Remarks:
     def __init__(self, standing: Sequence[str], names: Sequence[Any], noun: str) -> None:
         """`standing` notes were warned of already."""
         self.standing, self.names, self.noun = standing, names, noun
-        self.places: dict[tuple[str, type[RestrapWarning] | None], dict[int, None]] = {}
+        self.places: dict[tuple[str, type[RestrapWarning] | None], dict[Any, None]] = {}
 
-    def add(self, place: int, texts: Iterable[str], category: type[RestrapWarning] | None) -> None:
+    def add(
+        self, place: int | None, texts: Iterable[str], category: type[RestrapWarning] | None
+    ) -> None:
+        """With no place, they are for all."""
         for text in texts:
             self.places.setdefault((text, category), {})[place] = None
 
@@ -20,7 +23,7 @@ class Remarks:
         """Warns of those that call for it, and returns all."""
         notes = list(self.standing)
         for (text, category), places in self.places.items():
-            if len(places) < len(self.names):
+            if len(places) < len(self.names) and None not in places:
                 names = [str(self.names[place]) for place in list(places)[:5]]
                 more = f" and {len(places) - 5} more" if len(places) > 5 else ""
                 text = f"{self.noun} {', '.join(names)}{more}: {text}"

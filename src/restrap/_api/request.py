@@ -7,14 +7,14 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._base.arguments import check_count
-from .._base.conversion import number_or_array
+from .._base.conversion import column_order, number_or_array
 from .._base.inputs import read_samples
 from .._base.sample import Sample
 from .._base.scheme import Scheme
 from .._base.statistic import Statistic
 from .._base.types import Floats
 from .._schemes.iid import IID
-from ..stats._callables import GivenClusters, Plain
+from ..stats._callables import GivenClusters, Plain, Weighted
 from ..stats._lookup import StatisticLike, as_statistic, prefer_built_in
 from ..stats._user_code import has_parameter
 
@@ -23,19 +23,27 @@ _DEFAULT_SCHEME = IID()
 
 
 def read_rows(
-    data: Any, statistic: StatisticLike, paired: bool | None, nan_policy: str
+    data: Any, statistic: StatisticLike, paired: bool | None, nan_policy: str, mixed: bool = False
 ) -> tuple[Sequence[Sample], Statistic]:
-    """The user's own rows."""
+    """The user's own rows. With `mixed`, they will move from one array to another."""
     chosen = as_statistic(statistic)
-    samples = read_samples(data, paired, nan_policy, chosen._pairs, frames=chosen._takes_frames)
+    sees_names = isinstance(chosen, Plain | Weighted) and not mixed
+    samples = read_samples(
+        data,
+        paired,
+        nan_policy,
+        chosen._pairs,
+        any_type=chosen._takes_any_type,
+        columns=None if sees_names else (),
+    )
     return samples, prefer_built_in(chosen, samples)
 
 
 def read_problem(
-    data: Any, statistic: StatisticLike, paired: bool | None, nan_policy: str
+    data: Any, statistic: StatisticLike, paired: bool | None, nan_policy: str, mixed: bool = False
 ) -> tuple[Sequence[Sample], Statistic]:
     """What is to be resampled."""
-    samples, chosen = read_rows(data, statistic, paired, nan_policy)
+    samples, chosen = read_rows(data, statistic, paired, nan_policy, mixed)
     return chosen._prepare(samples), chosen
 
 
@@ -60,8 +68,18 @@ def _read_scheme(scheme: object) -> Scheme:
     raise TypeError(f"scheme must be a scheme such as rs.IID(); got {scheme!r:.60}")
 
 
-def read_by_component(given: Any, name: str, shape: tuple[int, ...]) -> Floats:
+def by_label(given: Any, name: str, names: Sequence[str] | None) -> Floats:
+    """A pandas Series whose labels are the components' names is matched by them."""
     value = number_or_array(given, name)
+    labels = tuple(map(str, given.index)) if hasattr(given, "iloc") and value.ndim == 1 else None
+    order = column_order(labels, names)
+    return value if order is None else value[order]
+
+
+def read_by_component(
+    given: Any, name: str, shape: tuple[int, ...], names: Sequence[str] | None
+) -> Floats:
+    value = by_label(given, name, names)
     if value.shape not in ((), shape) or not np.isfinite(value).all():
         raise ValueError(
             f"{name} must be one finite number, or one for each component; got {given!r}"

@@ -8,6 +8,7 @@ from .._base.arguments import check_count
 from .._base.scheme import Scheme
 from .._base.types import Floats, Value
 from .._intervals.scales import Function
+from .assumptions import Assumptions
 from .component import Component
 from .diagnosis import Diagnosis, diagnose
 from .display import result_table
@@ -54,7 +55,11 @@ class Result:
 
     @property
     def standard_error(self) -> Value:
-        """The replicates' standard deviation, dividing by B - 1, rescaled if the scheme asks."""
+        """The replicates' standard deviation, dividing by B - 1, rescaled if the scheme asks.
+
+        It is infinite if a replicate is. It is NaN, with a warning, if so many resamples failed
+        that those left are too few or too alike.
+        """
         return shaped(self._run.standard_error, self._run.shape)
 
     @property
@@ -88,7 +93,7 @@ class Result:
 
     @property
     def n_failed(self) -> int:
-        """On how many resamples the statistic was undefined or raised."""
+        """On how many resamples the statistic was NaN or raised. An infinite value is kept."""
         return self._run.n_failed
 
     @property
@@ -106,6 +111,11 @@ class Result:
     def names(self) -> tuple[str, ...] | None:
         """The components' names, where the data or the statistic gave any."""
         return self._run.traits.names
+
+    @property
+    def assumptions(self) -> Assumptions:
+        """The rows used and omitted, how arrays were paired, and any clusters and strata."""
+        return self._run.assumptions
 
     def interval(
         self,
@@ -144,7 +154,7 @@ class Result:
         query = Query.read(method, confidence_level, alternative, scale, n_inner)
         if standard_error is None and acceleration is None:
             return read_interval(self._run, query)
-        given = read_given(query.method, self._run.shape, standard_error, acceleration)
+        given = read_given(query.method, self._run, standard_error, acceleration)
         return read_interval(self._run, query, given)
 
     def pvalue(
@@ -163,7 +173,8 @@ class Result:
         A tail is never reported as smaller than 1 / (B + 1), except by "normal" or exact results.
         """
         query = Query.read(method, alternative=alternative, scale=scale, n_inner=n_inner)
-        return read_pvalue(self._run, read_by_component(null, "null", self._run.shape), query)
+        nulls = read_by_component(null, "null", self._run.shape, self.names)
+        return read_pvalue(self._run, nulls, query)
 
     def extend(self, n: int) -> "Result":
         """A new result with `n` more resamples, equal to one run of that many from the start."""
@@ -190,8 +201,8 @@ class Result:
         -------
         dict
             With `statistic`, `names`, `estimate`, `bias`, `standard_error`, `interval` (as from
-            `Interval.to_dict`), `scheme`, `seed`, `n_resamples` and `n_failed`. The seed is text,
-            since most JSON readers would round it.
+            `Interval.to_dict`), `scheme`, `assumptions` (as from `Assumptions.to_dict`), `seed`,
+            `n_resamples` and `n_failed`. The seed is text, since most JSON readers would round it.
         """
         interval = self.interval(
             method, confidence_level, alternative, scale=scale, n_inner=n_inner
@@ -214,7 +225,7 @@ class Result:
         -------
         pandas.DataFrame
             With the columns `estimate`, `bias`, `standard_error`, `low`, `high` and `method`. Its
-            `attrs` hold `confidence_level`, `alternative` and `notes`.
+            `attrs` hold `confidence_level`, `alternative`, `notes` and `assumptions`.
         """
         run, query = self._run, Query.read(method, confidence_level, alternative, scale, n_inner)
         index = frame_index(run.traits, run.shape)

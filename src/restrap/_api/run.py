@@ -9,15 +9,19 @@ import numpy as np
 from .._base.lazy import lazy
 from .._base.problems import FailedResamplesWarning, warn
 from .._base.sample import all_finite, is_binary
+from .._base.scheme import MOST_NUMBERS
 from .._base.statistic import Draws, Estimator
-from .._base.types import Floats
+from .._base.types import Bools, Floats
 from .._engine import centres, deletion, nested, planes, scores, summaries
 from .._engine.job import Job, checked_estimate, count_outcomes
 from .._intervals import is_valid
 from . import cautions
+from .assumptions import assumed_of
+from .doubts import doubts_of
 from .pickling import can_pickle, picklable_schemes
 
 MOST_FAILED = 0.2  # past this share of failures, the survivors say too little about the rest
+_FEWEST_SURVIVORS = 20
 
 
 class Kept(NamedTuple):
@@ -41,6 +45,7 @@ class Run:
         self.units = tuple(sampler.units for sampler in job.samplers)
         self.by_column = job.statistic._by_column
         self.has_errors, self.errors_at_hand = job.has_errors, job.errors_at_hand
+        self.assumptions, self.doubts = assumed_of(job.samples, job.schemes), doubts_of(job)
         self._take(job.estimator, draws, job.probabilities(len(draws.values)))
 
     def _take(self, estimator: Estimator, draws: Draws, probabilities: Floats | None) -> None:
@@ -52,7 +57,7 @@ class Run:
         self.n_failed = self.count - len(self.values)
         self.cause = f"It is undefined when {estimator.undefined_when}."
         if estimator.undefined_when == Estimator.undefined_when:
-            self.cause = "It returned NaN or infinity on those."
+            self.cause = "It returned NaN on those."
         if self.design.may_be_empty:
             self.cause = f"A resample can be empty. {self.cause}"
         if draws.exception is not None:
@@ -109,7 +114,7 @@ class Run:
     def _kept(self, draws: Draws) -> Kept:
         values, errors, probabilities = draws.values, draws.errors, self._all_probabilities
         if not all_finite(values):
-            kept = np.isfinite(values).all(axis=1)
+            kept = ~draws.failed
             values, errors = values[kept], None if errors is None else errors[kept]
             probabilities = None if probabilities is None else probabilities[kept]
         if probabilities is not None:
@@ -131,16 +136,34 @@ class Run:
     def failed_share(self) -> float:
         if self._all_probabilities is None:
             return self.n_failed / self.count
-        return float(self._all_probabilities[~np.isfinite(self.draws.values).all(axis=1)].sum())
+        return float(self._all_probabilities[self.draws.failed].sum())
 
     @property
     def failure(self) -> str | None:
         if not self.n_failed:
             return None
-        return (
+        text = (
             f"The statistic failed on {self.n_failed} of {self.count} resamples "
             f"({self.failed_share:.1%}), which were dropped. {self.cause}"
         )
+        if not self.too_many_failed:
+            return text
+        if len(self.values) >= 2 and self._unmeasured.any():
+            text += " Those left are too few or too alike to give a standard error."
+        return f"{text} With over {MOST_FAILED:.0%} gone, the rest would mislead. {self.advice}."
+
+    @lazy
+    def _unmeasured(self) -> Bools:
+        """By component. Often the only resamples that survive are the data themselves."""
+        if not self.too_many_failed:
+            return np.zeros(self.estimate.size, bool)
+        alike = self._shift_and_spread[1] <= 1e-9 * np.abs(self.estimate)
+        few = len(self.values) < _FEWEST_SURVIVORS and self.failed_share > 0.5
+        unmeasured: Bools = alike | (few and not self.design.complete)
+        return unmeasured
+
+    def _if_measured(self, values: Floats) -> Floats:
+        return np.where(self._unmeasured, np.nan, values) if self.n_failed else values
 
     @property
     def too_many_failed(self) -> bool:
@@ -148,10 +171,7 @@ class Run:
 
     def check_enough_survive(self) -> None:
         if self.too_many_failed:
-            raise ValueError(
-                f"{self.failure} With over {MOST_FAILED:.0%} gone, the rest would mislead. "
-                + self.advice
-            )
+            raise ValueError(self.failure)
 
     @property
     def job(self) -> Job:
@@ -181,7 +201,9 @@ class Run:
         if self.design.ordinary:
             return self.estimate
         shift, spread = self._shift_and_spread
-        return centres.centre(self.job, self.count, self.estimate + shift, spread)
+        with np.errstate(invalid="ignore"):  # as with infinite replicates, which have no mean
+            found = centres.centre(self.job, self.count, self.estimate + shift, spread)
+        return np.where(np.isfinite(found), found, self.estimate)
 
     @property
     def _bias_rescale(self) -> float:
@@ -191,18 +213,28 @@ class Run:
 
     @lazy
     def bias(self) -> Floats:
-        shift: Floats = self._shift_and_spread[0]
+        shift = self._if_measured(self._shift_and_spread[0])
         if centres.joints_bias(self.design, self.traits):
             return shift
         return (shift - (self.centre - self.estimate)) * self._bias_rescale
 
     @lazy
     def standard_error(self) -> Floats:
-        error: Floats = self._shift_and_spread[1] * self.design.rescale
-        return error
+        return self._if_measured(self._shift_and_spread[1] * self.design.rescale)
+
+    @lazy
+    def spread(self) -> Floats:
+        """The standard error, unless a few enormous or infinite replicates have made that."""
+        tame = summaries.tamed(self._shift_and_spread[1], self.values, self.estimate)
+        return tame * self.design.rescale
 
     @lazy
     def covariance(self) -> Floats:
+        if self.estimate.size**2 > MOST_NUMBERS:
+            raise ValueError(
+                f"the covariance of {self.estimate.size:,} components would pass the limit of "
+                f"{MOST_NUMBERS:,} numbers (2 GB); take that of some columns of `replicates`"
+            )
         return (
             summaries.covariance(self.values, self.standard_error, self.probabilities)
             * self.design.rescale**2
@@ -210,9 +242,7 @@ class Run:
 
     @lazy
     def tolerance(self) -> Floats:
-        return summaries.tie_tolerance(
-            self.samples, self.estimate, self.standard_error, self.by_column
-        )
+        return summaries.tie_tolerance(self.samples, self.estimate, self.spread, self.by_column)
 
     @property
     def standing_notes(self) -> list[str]:
@@ -233,7 +263,11 @@ class Run:
         if extreme and self.design.serial:
             extreme = cautions.SERIES_AT_AN_EXTREME
         adrift = None if self.design.rescale == 1 else cautions.adrift(*self._shift_and_spread)
-        return (*filter(None, (extreme, adrift)), *self.design.notes)
+        infinite = None
+        if not all_finite(self.values):
+            rows = np.isinf(self.values).any(axis=1)
+            infinite = cautions.infinite(float(np.average(rows, weights=self.probabilities)))
+        return (*self.doubts, *filter(None, (extreme, adrift, infinite)), *self.design.notes)
 
     @lazy
     def acceleration(self) -> list[float]:
@@ -241,7 +275,7 @@ class Run:
             return scores.acceleration(self.job.samplers, self.draws.values)
         estimator, partitions = self.job.estimator, [each.partition for each in self.job.samplers]
         try:
-            return deletion.acceleration(estimator, partitions, self.standard_error)
+            return deletion.acceleration(estimator, partitions, self.spread)
         except ValueError:  # the statistic needs every row, or its length follows theirs
             return [math.inf] * self.estimate.size
 
@@ -250,7 +284,8 @@ class Run:
         if self.design.complete:
             return self.bias
         mean, centre = planes.at_mean_resample(self.job, self.count)
-        return (mean - centre) * self._bias_rescale
+        better = (mean - centre) * self._bias_rescale
+        return np.where(np.isfinite(self.standard_error), better, self.bias)
 
     @lazy
     def own_error(self) -> Floats:

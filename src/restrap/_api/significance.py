@@ -1,24 +1,29 @@
 """The outcome of a test, and how a p-value is read off a null distribution."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._base.arguments import ALTERNATIVES, check_choice
-from .._base.problems import FailedResamplesWarning, warn
+from .._base.problems import FailedResamplesWarning, recorded, warn
 from .._base.scheme import Source
 from .._base.statistic import Draws
 from .._base.types import Floats, Value
 from .._engine.job import Job
 from .._engine.summaries import tie_tolerance, typical_deviation
 from .._intervals.studentized import pivots
+from .assumptions import Assumptions, assumed_of
+from .doubts import warn_of_doubts
 from .plain import plain_numbers, plain_seed
 from .run import MOST_FAILED, Run
 from .shapes import shaped, shaped_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_USUAL_LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +37,15 @@ class Significance:
     pvalue
         (1 + count) / (1 + resamples) for those at least as extreme, or their share if `exact`.
     exact
-        Whether every arrangement was listed.
+        Whether every arrangement, or every pattern of wild weights, was listed.
+    alternative, two_sided
+        As they were given. `two_sided` is None for a one-sided test.
+    names
+        The components' names, where the data or the statistic gave any.
+    assumptions
+        What the data were taken to be.
+    notes
+        Everything that was warned of.
     """
 
     statistic: Value
@@ -41,6 +54,11 @@ class Significance:
     n_failed: int
     seed: int
     null_distribution: Floats = field(repr=False)
+    alternative: str = "two-sided"
+    two_sided: str | None = "double"
+    names: tuple[str, ...] | None = None
+    assumptions: Assumptions | None = None
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes, in types that strict JSON can hold.
@@ -55,6 +73,11 @@ class Significance:
             "n_resamples": len(self.null_distribution) + self.n_failed,
             "n_failed": self.n_failed,
             "seed": plain_seed(self.seed),
+            "alternative": self.alternative,
+            "two_sided": self.two_sided,
+            "names": self.names and list(self.names),
+            "assumptions": self.assumptions and self.assumptions.to_dict(),
+            "notes": list(self.notes),
         }
 
     def plot(self, *, component: int | None = None, ax: "Axes | None" = None) -> "Axes":
@@ -86,9 +109,61 @@ class Sides:
         return pvalue
 
 
-def compare_with_value(
-    job: Job, run: Run, value: Floats, sides: Sides, shape: tuple[int, ...]
+class Null(NamedTuple):
+    """A statistic's observed value, and its law under the null hypothesis."""
+
+    observed: Floats
+    values: Floats  # by (resample, component)
+    tolerance: Floats
+    exact: bool
+    n_failed: int
+    shape: tuple[int, ...]
+
+
+def conclude(
+    job: Job, seed: int, sides: Sides, find: Callable[[], Null], advice: str = "Gather more data"
 ) -> Significance:
+    """`job` has the observed data. `advice` is for when all outcomes are too few."""
+    with recorded() as notes:
+        observed, values, tolerance, exact, failed, shape = find()
+        pvalue = sides.pvalue(observed, values, tolerance, exact)
+        if (pvalue > _USUAL_LEVEL).any():
+            _warn_if_it_cannot_reject(sides, values, tolerance, exact, advice)
+    return Significance(
+        shaped(observed, shape),
+        shaped(pvalue, shape),
+        exact,
+        failed,
+        seed,
+        shaped_rows(values, shape),
+        sides.alternative,
+        ("absolute" if sides.absolute else "double") if sides.alternative == "two-sided" else None,
+        job.estimator.traits.names if shape else None,
+        assumed_of(job.samples, job.schemes),
+        tuple(notes),
+    )
+
+
+def _warn_if_it_cannot_reject(
+    sides: Sides, values: Floats, tolerance: Floats, exact: bool, advice: str
+) -> None:
+    if exact:
+        extremes = values.min(axis=0), values.max(axis=0)
+        least = min(sides.pvalue(each, values, tolerance, True).min() for each in extremes)
+    else:
+        doubled = sides.alternative == "two-sided" and not sides.absolute
+        least, advice = (1 + doubled) / (len(values) + 1), "Raise n_resamples"
+    if least > _USUAL_LEVEL:
+        outcomes = f"{len(values):,} {'possible outcomes' if exact else 'resamples'}"
+        warn(
+            f"With {outcomes}, the p-value is {least:.3g} at best, so the test cannot reject at "
+            f"{_USUAL_LEVEL:.0%}. {advice}."
+        )
+
+
+def null_from_run(
+    job: Job, run: Run, value: Floats, shape: tuple[int, ...], exact: bool = False
+) -> Null:
     """`job` has the observed data, and `run` the replicates. Unstudentized without a formula."""
     run.check_enough_survive()
     observed, tolerance = job.estimator.estimate - value.ravel(), run.tolerance
@@ -105,16 +180,14 @@ def compare_with_value(
         warn(
             "The data are degenerate: no resample differs from them, so the test cannot be trusted."
         )
-    pvalue = sides.pvalue(observed, null, tolerance, exact=False)
-    return _outcome(observed, pvalue, null, shape, False, run.n_failed, run.seed)
+    return Null(observed, null, tolerance, exact, run.n_failed, shape)
 
 
-def conclude(
-    job: Job, source: Source[Draws], count: int, exact: bool, sides: Sides, seed: int
-) -> Significance:
+def null_from_source(job: Job, source: Source[Draws], count: int, exact: bool) -> Null:
     estimator = job.estimator
-    values, _, exception = job.collect(source, 0, count)
-    null = values[~np.isnan(values).any(axis=1)]  # an infinite value is only the most extreme
+    warn_of_doubts(job)
+    draws = job.collect(source, 0, count)
+    null, exception = draws.values[~draws.failed], draws.exception
     if failed := count - len(null):
         cause = repr(exception) if exception else f"it is undefined when {estimator.undefined_when}"
         message = f"The statistic failed on {failed} of {count} resamples: {cause}."
@@ -123,18 +196,4 @@ def conclude(
         warn(f"{message} They were dropped.", FailedResamplesWarning)
     spread = typical_deviation(null, estimator.estimate)
     tolerance = tie_tolerance(job.samples, estimator.estimate, spread, job.statistic._by_column)
-    pvalue = sides.pvalue(estimator.estimate, null, tolerance, exact)
-    return _outcome(estimator.estimate, pvalue, null, estimator.shape, exact, failed, seed)
-
-
-def _outcome(
-    observed: Floats,
-    pvalue: Floats,
-    null: Floats,
-    shape: tuple[int, ...],
-    exact: bool,
-    failed: int,
-    seed: int,
-) -> Significance:
-    statistic, p = shaped(observed, shape), shaped(pvalue, shape)
-    return Significance(statistic, p, exact, failed, seed, shaped_rows(null, shape))
+    return Null(estimator.estimate, null, tolerance, exact, failed, estimator.shape)

@@ -17,8 +17,11 @@ def relative_error(run: Run) -> float:
         return 0.0  # there is no interval to steady
     with silenced():
         interval = read_interval(run, Query.read())
-    width, error = np.subtract(interval.high, interval.low), np.maximum(*interval.mc_error)
+    # An infinite end needs no steadying, and the other is then held to a normal interval's width.
+    ends = np.reshape([interval.low, interval.high], (2, -1))
+    error = np.where(np.isinf(ends), 0, np.array(interval.mc_error).reshape(2, -1)).max(axis=0)
     with np.errstate(all="ignore"):
+        width = np.where(np.isinf(ends).any(axis=0), 4 * run.spread, ends[1] - ends[0])
         return float(np.nan_to_num(np.where(error > 0, error / width, 0), nan=1, posinf=1).max())
 
 

@@ -1,13 +1,16 @@
 """`rs.Stream`."""
 
+import itertools
 import os
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from .._base.arguments import check_count
-from .._base.inputs import read_nan_policy, read_paired, read_samples
+from .._base.inputs import Names, read_nan_policy, read_paired, read_samples
 from .._base.labels import labels_by_sample
+from .._base.sample import Reading
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._base.statistic import Statistic
 from .._base.types import Ints
@@ -31,6 +34,12 @@ class _Seen:
     keyed: bool = False
     seeds: frozenset[int] = frozenset()  # of the streams whose rows are here
     marks: frozenset[bytes] = frozenset()  # one for each of those streams
+    readings: tuple[Reading, ...] = ()
+    columns: tuple[Names, ...] = ()  # of the first chunk's data frames, whose order all follow
+
+    def having_read(self, readings: Sequence[Reading]) -> "_Seen":
+        pairs = itertools.zip_longest(self.readings, readings, fillvalue=Reading())
+        return replace(self, readings=tuple(old.plus(new) for old, new in pairs))
 
 
 class Stream:
@@ -43,6 +52,8 @@ class Stream:
     ----------
     statistic
         A function of means: a moment by name, `rs.stats.of_means`, or a contrast of those.
+    n_resamples
+        A whole number, since the rows are gone before an interval can be judged.
     rng
         Streams that are to be merged need different seeds, or with `keys` the same seed.
 
@@ -102,10 +113,13 @@ class Stream:
             self._paired,
             self._nan_policy,
             given._pairs,
-            frames=given._takes_frames,
+            any_type=given._takes_any_type,
+            columns=self._seen.columns,
             in_pieces=True,
         )
         if not any(sample.n for sample in raw):
+            with self._lock:
+                self._seen = self._seen.having_read([sample.reading for sample in raw])
             return self
         ids: list[Ints | None] = [None] * len(raw)
         if keys is not None:
@@ -114,6 +128,8 @@ class Stream:
                 for own, each in zip(labels_by_sample(keys, "keys", len(raw)), raw, strict=True)
             ]
         samples = [given._featured(sample) if sample.n else sample for sample in raw]
+        known = [names for layout in self._seen.layouts for _, names in layout or ()]
+        samples = [sample.with_columns_as(known) for sample in samples]
         statistic = prefer_built_in(given._on_features(), samples)
         check_layout(statistic, samples, "a Stream", keys is not None)
         layouts = tuple(sample.layout if sample.n else None for sample in samples)
@@ -127,7 +143,11 @@ class Stream:
             parts = zip(seen.intakes, samples, ids, strict=True)
             intakes = tuple(intake.with_rows(sample, own) for intake, sample, own in parts)
             self._seen = replace(
-                seen, intakes=intakes, seeds=seen.seeds | {self._seed}, marks=marks
+                seen.having_read([sample.reading for sample in samples]),
+                intakes=intakes,
+                seeds=seen.seeds | {self._seed},
+                marks=marks,
+                columns=seen.columns or tuple(names for sample in raw for names in sample.names),
             )
         return self
 
@@ -141,7 +161,7 @@ class Stream:
             intakes = tuple(
                 Intake(statistic, key, i, self._count, self._workers) for i in range(len(layouts))
             )
-            return _Seen(intakes, layouts, keyed)
+            return replace(seen, intakes=intakes, layouts=layouts, keyed=keyed)
         if keyed != seen.keyed:
             raise ValueError(f"{who} has {'' if keyed else 'no '}keys, unlike what came before")
         if len(layouts) != len(seen.layouts):
@@ -157,9 +177,10 @@ class Stream:
         if other._count != self._count or not self._statistic._is_like(other._statistic):
             raise ValueError("streams merge only if they have the same statistic and n_resamples")
         theirs = other._seen
-        if not theirs.intakes:
-            return self
         with self._lock:
+            if not theirs.intakes:  # though it may have omitted rows
+                self._seen = self._seen.having_read(theirs.readings)
+                return self
             statistic = theirs.intakes[0].statistic
             seen = self._joined_by(theirs.layouts, theirs.keyed, statistic, "the other stream")
             if seen.marks & theirs.marks:
@@ -171,20 +192,23 @@ class Stream:
             if not seen.keyed and seen.seeds & theirs.seeds:
                 raise ValueError(_SHARED)
             pairs = zip(seen.intakes, theirs.intakes, strict=True)
-            intakes = tuple(own.with_tally(more.flushed().tally) for own, more in pairs)
+            intakes = tuple(own.merged(more) for own, more in pairs)
             seeds, marks = seen.seeds | theirs.seeds, seen.marks | theirs.marks
-            self._seen = replace(seen, intakes=intakes, seeds=seeds, marks=marks)
+            seen = replace(seen, intakes=intakes, columns=seen.columns or theirs.columns)
+            self._seen = replace(seen.having_read(theirs.readings), seeds=seeds, marks=marks)
         return self
 
     def result(self) -> Result:
         """For the rows so far. The stream can go on."""
         seen = self._seen
-        tallies = [intake.flushed().tally for intake in seen.intakes]
+        intakes = [intake.flushed() for intake in seen.intakes]
+        tallies = [intake.tally for intake in intakes]
         filled = [tally for tally in tallies if tally is not None and tally.n >= 2]
         if not filled or len(filled) < len(tallies):
             raise ValueError("the stream needs at least 2 rows of each sample; call update first")
         statistic = seen.intakes[0].statistic
-        run = TalliedRun(statistic, filled, Poisson(), self._seed, keyed=seen.keyed)
+        keys = [intake.keys.count for intake in intakes] if seen.keyed else None
+        run = TalliedRun(statistic, filled, Poisson(), self._seed, seen.readings, keys=keys)
         return Result(run.announce())
 
     def __getstate__(self) -> dict[str, Any]:

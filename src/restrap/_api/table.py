@@ -27,6 +27,7 @@ class Line(NamedTuple):
     low: float
     high: float
     method: str
+    spread: float  # to whose third digit the line is rounded
 
 
 @dataclass(frozen=True)
@@ -91,10 +92,17 @@ def _tagged(tag: str, *texts: str) -> str:
 
 
 def _cells(line: Line) -> list[str]:
-    numbers = line.estimate, line.bias, line.standard_error, line.low, line.high
+    def cell(value: float, distance: float) -> str:
+        """A number that a few enormous replicates have carried off keeps three digits."""
+        return rounded(
+            value, abs(distance) if abs(distance) > 1e3 * line.spread > 0 else line.spread
+        )
+
     return [
         *map(one_line, line.labels),
-        *(rounded(number, line.standard_error) for number in numbers),
+        cell(line.estimate, 0),
+        *(cell(value, value) for value in (line.bias, line.standard_error)),
+        *(cell(end, end - line.estimate) for end in (line.low, line.high)),
         line.method or _ABSENT,
     ]
 

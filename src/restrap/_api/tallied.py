@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NoReturn
 
 import numpy as np
 
 from .._base.features import Features, Moments
 from .._base.lazy import lazy
+from .._base.sample import Reading
 from .._base.scheme import Design, Scheme
 from .._base.statistic import Draws, Statistic
 from .._base.types import Floats
+from .._engine.distinct import MOST_COUNTED
 from .._engine.job import checked_estimate
 from .._engine.pieces import refuse_keyed_sums
 from .._engine.tally import Tally, is_narrow
 from .._schemes.iid import IID
+from .assumptions import assumed_of
+from .doubts import of_a_divisor, of_the_data
 from .run import Kept, Run
 
 # Reads the data again, for this many resamples, with standard errors if the flag is set.
@@ -32,12 +37,19 @@ class TalliedRun(Run):
         tallies: Sequence[Tally],
         scheme: Scheme,
         seed: int,
+        readings: Sequence[Reading],
         redraw: Redraw | None = None,
-        keyed: bool = False,
+        keys: Sequence[int] | None = None,
     ) -> None:
-        """With `keyed`, rows came in clusters, whose own sums were never seen."""
+        """`keys` counts each sample's clusters, whose own sums were never seen."""
+        keyed = keys is not None
         self.statistic, self.tallies, self.redraw, self.keyed = statistic, tallies, redraw, keyed
-        self.seed, self.samples = seed, [tally.witnesses for tally in tallies]
+        pairs = zip(tallies, readings, strict=True)
+        self.seed, self.samples = seed, [replace(t.witnesses, reading=own) for t, own in pairs]
+        self.assumptions = assumed_of(self.samples)
+        if keys is not None:
+            rough = max(keys) > MOST_COUNTED
+            self.assumptions = replace(self.assumptions, n_clusters=tuple(keys), approximate=rough)
         self.schemes, self._job = (scheme,) * len(tallies), None
         estimator = statistic._bind(self.samples)
         if keyed:
@@ -58,6 +70,11 @@ class TalliedRun(Run):
         drawn = self._moments(tallies, "drawn", self.errors_at_hand)
         self._take(estimator, estimator.from_moments(drawn), None)
 
+        self.doubts = tuple(dict.fromkeys(of_the_data(self.samples, self.traits, self.shape)))
+        if estimator.divisor is not None:
+            divisor = estimator.divisor.statistic._bind(self.samples).from_moments
+            found = divisor(observed).values[0], divisor(drawn).values
+            self.doubts += tuple(of_a_divisor(estimator.divisor, *found))
         # Whatever needs the statistic is done now, so that a pickle can do without it.
         steps = [self._steps(which) for which in range(len(tallies))]
         slopes = [_slopes(estimator.from_moments, observed, *each) for each in enumerate(steps)]
@@ -65,7 +82,8 @@ class TalliedRun(Run):
         kept = np.isfinite(self.draws.values).all(axis=1)
         if kept.any():
             means = [Moments(m.means[:, kept].mean(axis=1, keepdims=True), m.size) for m in drawn]
-            self.better_bias = self.values.mean(axis=0) - estimator.from_moments(means).values[0]
+            centre = estimator.from_moments(means).values[0]
+            self.better_bias = self.bias + (self.estimate - centre)
         if self.errors_at_hand:
             self._studentized = self._survivors, self._own_error(tallies)
 
@@ -126,7 +144,10 @@ class TalliedRun(Run):
 
     def extended(self, more: int) -> Run:
         tallies = self._again(self.count + more, False)
-        return TalliedRun(self.statistic, tallies, self.schemes[0], self.seed, self.redraw)
+        readings = [sample.reading for sample in self.samples]
+        return TalliedRun(
+            self.statistic, tallies, self.schemes[0], self.seed, readings, self.redraw
+        )
 
     def _again(self, count: int, spread: bool) -> Sequence[Tally]:
         return self.job if self.redraw is None else self.redraw(count, spread)

@@ -11,10 +11,11 @@ from .._base.problems import warn
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._base.series import gap_notes
 from .._base.types import Value
-from .._engine.job import Job
+from .._engine.job import Job, checked_estimate
 from .._schemes.block_length import optimal_lengths
 from .._schemes.rate import Rate, fit_rate, nested_deviations, size_grid
 from ..stats._lookup import StatisticLike
+from .doubts import warn_of_doubts
 from .request import read_problem
 from .shapes import shaped
 
@@ -70,6 +71,8 @@ def estimate_rate(
         sizes for the shortest, and the others keep in proportion.
     blocks
         For a time series: use all runs of consecutive rows.
+    n_resamples
+        Subsamples of each size; a whole number.
     """
     count = check_count(n_resamples, "n_resamples", least=20)
     samples, chosen = read_problem(data, statistic, paired, nan_policy)
@@ -85,4 +88,6 @@ def estimate_rate(
         for note in (note for sample in samples for note in gap_notes(sample)):
             warn(note)
     job = Job(samples, chosen, (), root_key(resolve_seed(rng)))
+    checked_estimate(job.estimator)
+    warn_of_doubts(job)
     return fit_rate(grid, nested_deviations(job.trial, lengths, grid, blocks, count))

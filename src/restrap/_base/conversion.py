@@ -2,14 +2,14 @@
 
 import decimal
 import numbers
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from .libraries import library_of
-from .types import Floats
+from .types import Bools, Floats
 
 _REFUSED_KINDS = {
     "c": "complex numbers; pass their real and imaginary parts as two columns",
@@ -24,6 +24,7 @@ def to_floats(source: Any, name: str) -> Floats:
         return source.copy()
     if isinstance(source, str | bytes):
         raise TypeError(f"{name} is text ({source!r:.40}); pass an array of numbers")
+    refuse_grouped(source, name)
     if isinstance(source, Mapping | Set):
         raise TypeError(
             f"{name} is a {type(source).__name__}, which has no rows; pass an array or a list, "
@@ -40,7 +41,7 @@ def to_floats(source: Any, name: str) -> Floats:
         return np.column_stack(found) if found else np.empty((len(source), 0))
     if hasattr(type(source), "collect"):
         raise TypeError(f"{name} is a {type(source).__name__}, not yet computed; call .collect()")
-    array = _to_array(source, name)
+    array = to_array(source, name)
     if array.ndim == 0:
         raise TypeError(f"{name} must be an array whose rows are observations; got {source!r:.60}")
     if array.size == 0:
@@ -55,6 +56,28 @@ def to_floats(source: Any, name: str) -> Floats:
     # NumPy turns [1, "a"] into two strings, so look at the original for the culprit.
     items = np.asarray(source, dtype=object) if isinstance(source, list | tuple) else array
     return _from_objects(items, name)
+
+
+def refuse_grouped(source: Any, name: str) -> None:
+    kind = type(source).__name__
+    if kind.endswith(("GroupBy", "Resampler")):
+        raise TypeError(
+            f"{name} is a {kind}, not rows of data. For a result for each group, pass the rows and "
+            "their labels, as in rs.bootstrap_by(df['value'], df['group'], 'mean')"
+        )
+
+
+def missing_items(array: np.ndarray[Any, Any]) -> Bools:
+    """Of any type: None, NaN, NaT and pandas' NA."""
+    if array.dtype != object:
+        return np.asarray(array != array)
+    return np.fromiter(map(is_missing, array.flat), bool, array.size).reshape(array.shape)
+
+
+def is_missing(item: Any) -> bool:
+    if item is None or type(item).__name__ == "NAType":
+        return True
+    return not isinstance(item, np.ndarray) and bool(item != item)
 
 
 def number_or_array(source: Any, name: str) -> Floats:
@@ -86,6 +109,16 @@ def column_names(source: Any) -> tuple[str, ...] | None:
     return (name,) if isinstance(name, str) and name else None
 
 
+def column_order(names: Sequence[str] | None, wanted: Sequence[str] | None) -> list[int] | None:
+    """Where each wanted name stands, if these are the same names in another order."""
+    if not names or not wanted or names == wanted or len(names) != len(wanted):
+        return None
+    places = {name: place for place, name in enumerate(names)}
+    if len(places) < len(names) or places.keys() != set(wanted):
+        return None
+    return [places[name] for name in wanted]
+
+
 def describe_position(index: Iterable[Any]) -> str:
     row, *rest = (int(i) for i in index)
     if not rest:
@@ -111,7 +144,7 @@ def plain_array(source: Any) -> np.ndarray[Any, Any]:
     return np.asarray(source)
 
 
-def _to_array(source: Any, name: str) -> np.ndarray[Any, Any]:
+def to_array(source: Any, name: str) -> np.ndarray[Any, Any]:
     if isinstance(source, Iterator) or type(source) is type({}.values()):
         source = list(source)
     masked = {np.ma.MaskedArray, type(np.ma.masked)}  # NumPy drops their masks inside a list

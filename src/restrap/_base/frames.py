@@ -3,7 +3,7 @@
 A column of anything but numbers stays in a store, and the table holds each row's place there.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,9 +11,9 @@ import numpy as np
 
 from .conversion import column_to_floats
 from .libraries import Library
-from .types import Floats
+from .types import Floats, Ints
 
-_CATEGORICAL = ("categor", "enum", "dictionary")
+CATEGORICAL = ("categor", "enum", "dictionary")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,20 +32,28 @@ class Frame:
     def of_rows(self, rows: Any) -> "Frame":
         return self if self.index is None else replace(self, index=self.index[rows])
 
+    def of_columns(self, order: list[int]) -> "Frame":
+        labels = self.labels
+        return replace(
+            self,
+            labels=[labels[j] for j in order] if isinstance(labels, list) else labels[order],
+            plain=tuple(self.plain[j] for j in order),
+            stores={new: self.stores[j] for new, j in enumerate(order) if j in self.stores},
+        )
+
     def _column(self, j: int, values: Floats) -> Any:
-        if self.plain[j] is float:
-            return values.copy()
-        with np.errstate(invalid="ignore"):
-            whole: Any = values.astype(self.plain[j])
-        same = bool((whole == values).all())
         if j not in self.stores:
-            return whole if same else values.copy()  # as when a scheme has added noise
-        if not (same and whole.min() >= 0 and whole.max() < len(self.stores[j])):
-            raise ValueError(
-                f"column {str(self.labels[j])!r} does not hold numbers, so its values cannot be "
-                "shifted, negated or smoothed; leave it out, or use a scheme that picks rows"
-            )
-        return self.library.take(self.stores[j], whole)
+            return as_plain(values, self.plain[j])
+        places = as_places(values, len(self.stores[j]), f"column {str(self.labels[j])!r}")
+        return self.library.take(self.stores[j], places)
+
+    @property
+    def stored(self) -> list[int]:
+        """The columns that hold places in a store."""
+        return list(self.stores)
+
+    def joined_stores(self, frames: Sequence[Any]) -> dict[int, Any]:
+        return {j: self.library.joined([each.stores[j] for each in frames]) for j in self.stores}
 
     @property
     def schema(self) -> object:
@@ -54,20 +62,44 @@ class Frame:
         return self.library.name, list(self.labels), kinds
 
 
+def as_plain(values: Floats, kind: type) -> Any:
+    """A copy of that type, unless it would change them, as when a scheme has added noise."""
+    if kind is float:
+        return values.copy()
+    with np.errstate(invalid="ignore"):
+        whole: Any = values.astype(kind)
+    return whole if (whole == values).all() else values.copy()
+
+
+def as_places(values: Floats, stored: int, who: str) -> Ints:
+    places: Ints = as_plain(values, np.int64)
+    if places.dtype != np.int64 or places.min(initial=0) < 0 or places.max(initial=0) >= stored:
+        raise ValueError(
+            f"{who} does not hold numbers, so its values cannot be shifted, negated or smoothed; "
+            "leave it out, or use a scheme that picks rows"
+        )
+    return places
+
+
+def plain_type(dtype: str) -> type:
+    """What numbers of a type with this name are given back as."""
+    return bool if "bool" in dtype else np.int64 if dtype.lstrip("u")[:3] == "int" else float
+
+
 def read_frame(source: Any, library: Library, name: str, any_column: bool) -> tuple[Floats, Frame]:
     """Without `any_column`, one that is not numbers is refused."""
     labels, columns = library.split(source)
     table, plain, stores = np.empty((len(source), len(columns))), [], {}
     for j, column in enumerate(columns):
         dtype = library.dtype(column).lower()
-        kind = bool if "bool" in dtype else np.int64 if dtype.lstrip("u")[:3] == "int" else float
+        kind = plain_type(dtype)
         try:
             table[:, j] = column_to_floats(column, name, labels[j])
             if dtype == "object" and isinstance(next(iter(column.dropna()), 0), bool | np.bool_):
                 kind = bool
             exact = not dtype.startswith(("float", "double", "halffloat"))
             rounded = exact and (np.abs(table[:, j]) >= 2**53).any()
-            stored = any_column and (rounded or dtype.startswith(_CATEGORICAL))
+            stored = any_column and (rounded or dtype.startswith(CATEGORICAL))
         except (TypeError, ValueError):
             if not any_column:
                 raise
@@ -77,67 +109,3 @@ def read_frame(source: Any, library: Library, name: str, any_column: bool) -> tu
             stores[j] = library.joined([column])
         plain.append(np.int64 if stored else kind)
     return table, Frame(library, labels, tuple(plain), stores, library.own_index(source))
-
-
-def share_stores(tables: Sequence[Floats], frames: Sequence[Frame | None]) -> list[Frame | None]:
-    """So that a test can move rows between the tables, which are changed to match."""
-    found = [frame for frame in frames if frame is not None and frame.stores]
-    if len(found) < max(2, len(frames)) or any(each.schema != found[0].schema for each in found):
-        return list(frames)
-    first, passed = found[0], 0
-    for table in tables:
-        table[:, list(first.stores)] += passed
-        passed += len(table)
-    stores = {j: first.library.joined([each.stores[j] for each in found]) for j in first.stores}
-    return [replace(frame, stores=stores) for frame in found]
-
-
-def check_exchangeable(frames: Sequence[Frame | None]) -> None:
-    """That rows may move between arrays that have these frames."""
-    stores = {id(frame.stores) if frame and frame.stores else None for frame in frames}
-    labels = {tuple(map(str, frame.labels)) for frame in frames if frame}
-    if len(stores) > 1 or len(labels) > 1:
-        raise ValueError(
-            "the data frames need the same columns, in the same order and of the same types"
-        )
-
-
-def check_index_unused(
-    call: Callable[[list[Any]], Floats], arrays: Sequence[Floats], frames: Sequence[Frame | None]
-) -> None:
-    """Resamples are numbered from 0, which must make no difference to the user's function."""
-    pairs = list(zip(arrays, frames, strict=False))
-    if not any(f and f.index is not None and len(f.index) == len(a) for a, f in pairs):
-        return
-
-    def value(indexed: bool) -> Floats | None:
-        given = present([array.copy() for array in arrays], frames)
-        for place, (array, frame) in enumerate(pairs if indexed else ()):
-            if frame and frame.index is not None and len(frame.index) == len(array):
-                given[place].index = frame.index
-        try:
-            return call(given)
-        except Exception:
-            return None
-
-    rounding = 1e-15 * min(
-        size for array, _ in pairs for size in np.ravel(np.abs(array).sum(axis=0))
-    )
-
-    def same(a: Floats | None, b: Floats | None) -> bool:
-        if a is None or b is None:
-            return a is b
-        return a.shape == b.shape and np.allclose(a, b, rtol=1e-9, atol=rounding, equal_nan=True)
-
-    indexed, plain = value(True), value(False)
-    if indexed is not None and not same(indexed, plain) and same(plain, value(False)):
-        raise ValueError(
-            "the function's value depends on the data frame's index, which resamples do not keep; "
-            "make it a column with reset_index()"
-        )
-
-
-def present(arrays: Sequence[Floats], frames: Sequence[Frame | None]) -> list[Any]:
-    """As the user's function takes them. Arrays past the last frame stay arrays."""
-    given = [f.restore(a) if f else a for a, f in zip(arrays, frames, strict=False)]
-    return [*given, *arrays[len(given) :]]

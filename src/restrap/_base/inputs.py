@@ -1,18 +1,22 @@
 """The user's `data` to checked samples."""
 
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .arguments import check_choice, check_flag
-from .conversion import column_names, describe_position, to_floats
-from .frames import Frame, read_frame, share_stores
+from .containers import Container, share_stores
+from .conversion import column_names, column_order, describe_position
+from .frames import Frame, read_frame
 from .libraries import library_of
-from .sample import Sample, all_finite
-from .types import Floats
+from .own_arrays import read_array
+from .sample import Reading, Sample, all_finite
+from .types import Bools, Floats
 
+Names = tuple[str, ...] | None
 Pairing = Callable[[Sequence[Floats]], bool]
 
 
@@ -20,8 +24,9 @@ Pairing = Callable[[Sequence[Floats]], bool]
 class _Part:
     label: str  # as the user would write it: data, data[1]
     values: Floats
-    names: tuple[str, ...] | None
-    frame: Frame | None = None
+    names: Names
+    container: Container = None
+    index: Any = None  # pandas' row labels
 
 
 def ask_if_ambiguous(arrays: Sequence[Floats]) -> bool:
@@ -49,28 +54,72 @@ def read_samples(
     pairing: Pairing = ask_if_ambiguous,
     labels: Sequence[str] = (),
     *,
-    frames: bool = False,
+    any_type: bool = False,
     in_pieces: bool = False,
+    columns: Sequence[Names] | None = (),
 ) -> tuple[Sample, ...]:
     """One sample, or several independent ones. `pairing` decides where `paired` is None.
 
-    With `frames`, a data frame may have columns of any type. A piece of larger data may have any
-    number of rows.
+    With `any_type`, the data need not be numbers. A piece of larger data may have any number of
+    rows. Tables with the same column names are put in one order, which is that in `columns` or
+    else the first table's; with None they are left as they are.
     """
     omit = read_nan_policy(nan_policy) == "omit"
     paired = read_paired(paired)
     if labels:  # separate arguments, each with a name of its own
-        parts = [_read_part(item, label, frames) for item, label in zip(data, labels, strict=True)]
+        parts = [_read_part(*each, any_type) for each in zip(data, labels, strict=True)]
     elif holds_arrays(data):
-        parts = [_read_part(item, f"data[{i}]", frames) for i, item in enumerate(data)]
+        parts = [_read_part(item, f"data[{i}]", any_type) for i, item in enumerate(data)]
     else:
-        parts = [_read_part(data, "data", frames)]
-    if frames and len(parts) > 1:
-        shared = share_stores([part.values for part in parts], [part.frame for part in parts])
-        parts = [replace(part, frame=frame) for part, frame in zip(parts, shared, strict=True)]
+        parts = [_read_part(data, "data", any_type)]
+    notes: list[str] = []
+    if columns is not None and len(parts) + len(columns) > 1:
+        orders = [*columns, *(part.names for part in parts if part.values.ndim == 2)]
+        parts = [_in_order(part, orders) for part in parts]
+        notes += _misplaced_columns(parts)
+    if any_type and len(parts) > 1:
+        shared = share_stores([part.values for part in parts], [part.container for part in parts])
+        parts = [replace(part, container=each) for part, each in zip(parts, shared, strict=True)]
     if len(parts) == 1 or (pairing([part.values for part in parts]) if paired is None else paired):
-        return (_join(parts, omit, in_pieces),)
-    return tuple(_join([part], omit, in_pieces) for part in parts)
+        return (_join(parts, omit, in_pieces, (*notes, *_misplaced_rows(parts))),)
+    return tuple(_join([part], omit, in_pieces, tuple(notes)) for part in parts)
+
+
+def _in_order(part: _Part, orders: Sequence[Names]) -> _Part:
+    if not isinstance(part.container, Frame):
+        return part
+    wanted = next((each for each in orders if set(each or ()) == set(part.names or ())), None)
+    if (order := column_order(part.names, wanted)) is None:
+        return part
+    values = np.ascontiguousarray(part.values[:, order])
+    return replace(part, values=values, names=wanted, container=part.container.of_columns(order))
+
+
+def _misplaced_columns(parts: Sequence[_Part]) -> Iterator[str]:
+    """Tables that share only some of their names can only be matched by position."""
+    tables = [(part.label, part.names) for part in parts if part.names and part.values.ndim == 2]
+    for (first, ours), (other, theirs) in itertools.combinations(tables, 2):
+        shared = set(ours) & set(theirs) if len(ours) == len(theirs) else set()
+        for a, b in zip(ours, theirs, strict=False):
+            if a != b and shared & {a, b}:
+                yield (
+                    f"{first} and {other} share only some column names, so their columns are "
+                    f"matched by position: {a!r} with {b!r}. Select the same columns from both, or "
+                    "pass arrays if that is meant."
+                )
+                return
+
+
+def _misplaced_rows(parts: Sequence[_Part]) -> Iterator[str]:
+    indexed = [part for part in parts if part.index is not None] if len(parts) > 1 else []
+    for first, other in itertools.pairwise(indexed):
+        a, b = first.index, other.index
+        if not a.equals(b) and len(a) == len(b) and a.is_unique and a.isin(b).all():
+            yield (
+                f"{first.label} and {other.label} have the same pandas index in another order, and "
+                "their rows are paired by position. To pair them by label, sort both by the index."
+            )
+            return
 
 
 def holds_arrays(data: Any) -> bool:
@@ -82,18 +131,21 @@ def holds_arrays(data: Any) -> bool:
     )
 
 
-def _read_part(source: Any, label: str, any_column: bool = False) -> _Part:
+def _read_part(source: Any, label: str, any_type: bool = False) -> _Part:
+    container: Container
     if type(source) is np.ndarray:
-        return _Part(label, to_floats(source, label), None)
+        values, container = read_array(source, label, any_type)
+        return _Part(label, values, None, container)
     if (library := library_of(source)) is not None:
-        table, frame = read_frame(source, library, label, any_column)
-        return _Part(label, table, column_names(source), frame)
-    if holds_arrays(source):  # a tuple in the tuple: the columns of one sample
+        values, container = read_frame(source, library, label, any_type)
+    elif holds_arrays(source):  # a tuple in the tuple: the columns of one sample
         parts = [_read_part(item, f"{label}[{i}]") for i, item in enumerate(source)]
         _check_lengths(parts)
         return _Part(label, np.column_stack([part.values for part in parts]), None)
-    values = to_floats(source, label)
-    return _Part(label, values, column_names(source))
+    else:
+        values, container = read_array(source, label, any_type)
+    index = source.index if hasattr(source, "iloc") else None
+    return _Part(label, values, column_names(source), container, index)
 
 
 def _check_lengths(parts: Sequence[_Part]) -> None:
@@ -105,7 +157,7 @@ def _check_lengths(parts: Sequence[_Part]) -> None:
         )
 
 
-def _join(parts: Sequence[_Part], omit: bool, in_pieces: bool) -> Sample:
+def _join(parts: Sequence[_Part], omit: bool, in_pieces: bool, notes: tuple[str, ...]) -> Sample:
     _check_lengths(parts)
     arrays = [part.values for part in parts]
     kept = None
@@ -118,9 +170,10 @@ def _join(parts: Sequence[_Part], omit: bool, in_pieces: bool) -> Sample:
             _refuse_unusable(part, omit)
             complete = np.asarray(~np.isnan(part.values).reshape(len(part.values), -1).any(axis=1))
             kept = complete if kept is None else kept & complete
-    frames = [part.frame for part in parts]
+    containers, reading = [part.container for part in parts], Reading(len(parts) > 1, notes=notes)
     if kept is not None:
-        frames = [frame and frame.of_rows(kept) for frame in frames]
+        reading = reading.plus(_omission(parts, ~kept))
+        containers = [each and each.of_rows(kept) for each in containers]
         arrays = [array[kept] for array in arrays]
     if len(arrays[0]) < 2 and not in_pieces:
         left = "" if kept is None else " once those with missing values are omitted"
@@ -135,8 +188,20 @@ def _join(parts: Sequence[_Part], omit: bool, in_pieces: bool) -> Sample:
         tuple(arrays),
         tuple(part.names for part in parts),
         kept,
-        frames=tuple(frames),
+        containers=tuple(containers),
+        reading=reading,
     )
+
+
+def _omission(parts: Sequence[_Part], omitted: Bools) -> Reading:
+    columns, lost = [], []
+    for part in parts:
+        table = part.values[omitted].reshape(int(omitted.sum()), -1)
+        if table.shape[1] > 1:
+            names = map(repr, part.names) if part.names else range(table.shape[1])
+            columns += [f"{part.label}'s column {name}" for name in names]
+            lost += np.isfinite(table).sum(axis=0).tolist()
+    return Reading(False, int(omitted.sum()), tuple(columns), tuple(lost))
 
 
 def _refuse_unusable(part: _Part, omit: bool) -> None:

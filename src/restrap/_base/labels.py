@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .conversion import plain_array
+from .conversion import missing_items, plain_array
 from .libraries import ordered_categories
 from .sample import Sample
 from .types import Bools, Ints
@@ -34,13 +34,16 @@ class Labels:
 
     def of(self, sample: Sample) -> "Labels":
         """Those of the rows that the sample has kept."""
+        self.check_length(sample)
+        return self if sample.kept is None else self.take(sample.kept)
+
+    def check_length(self, sample: Sample) -> None:
         rows = sample.n if sample.kept is None else len(sample.kept)
         if len(self.codes) != rows:
             raise ValueError(
                 f"{self.name} has {len(self.codes)} entries, but the data have {rows} rows; "
                 "give one label for each row"
             )
-        return self if sample.kept is None else self.take(sample.kept)
 
     def take(self, rows: Ints | Bools) -> "Labels":
         used, codes = np.unique(self.codes[rows], return_inverse=True)
@@ -56,10 +59,7 @@ def read_labels(source: Any, name: str) -> Labels:
     array = plain_array(source) if hasattr(source, "__array__") else np.fromiter(source, object)
     if array.ndim != 1:
         raise ValueError(f"{name} must be one label for each row; got shape {array.shape}")
-    if array.dtype == object:
-        missing = np.fromiter(map(_is_missing, array), bool, len(array))
-    else:
-        missing = array != array
+    missing = missing_items(array)
     if isinstance(source, np.ma.MaskedArray):
         missing |= np.ma.getmaskarray(source)
     if missing.any():
@@ -98,12 +98,6 @@ def plain_time(label: Any) -> Any:
     coarser = label.astype(f"{label.dtype.kind}8[us]")
     plain = (coarser if isinstance(label.item(), int) and coarser == label else label).item()
     return label if isinstance(plain, int) else plain
-
-
-def _is_missing(label: Any) -> bool:
-    if label is None or type(label).__name__ == "NAType":
-        return True
-    return not isinstance(label, np.ndarray) and bool(label != label)
 
 
 def labels_by_sample(labels: Any, name: str, samples: int) -> list[Labels]:

@@ -14,6 +14,7 @@ from .types import Bools, Ints
 class Library(ABC):
     name: str
     tables: tuple[str, ...] = ("DataFrame",)
+    vectors: tuple[str, ...] = ("Series",)
 
     @property
     def module(self) -> Any:
@@ -29,6 +30,10 @@ class Library(ABC):
 
     @abstractmethod
     def build(self, labels: Any, columns: Sequence[Any]) -> Any: ...
+
+    @abstractmethod
+    def series(self, label: Any, values: Any, dtype: Any) -> Any:
+        """A column by itself, from a NumPy vector. Without a `dtype` it has the vector's."""
 
     @abstractmethod
     def dtype(self, column: Any) -> str: ...
@@ -59,6 +64,9 @@ class Pandas(Library):
         frame.columns = labels
         return frame
 
+    def series(self, label: Any, values: Any, dtype: Any) -> Any:
+        return self.module.Series(values, name=label, dtype=dtype, copy=False)
+
     def dtype(self, column: Any) -> str:
         return str(column.dtype)
 
@@ -81,6 +89,11 @@ class Polars(Library):
     def build(self, labels: Any, columns: Sequence[Any]) -> Any:
         return self.module.DataFrame(dict(zip(labels, columns, strict=True)))
 
+    def series(self, label: Any, values: Any, dtype: Any) -> Any:
+        return self.module.Series(
+            label, values.tolist() if values.dtype == object else values, dtype
+        )
+
     def dtype(self, column: Any) -> str:
         return str(column.dtype)
 
@@ -97,12 +110,16 @@ class Polars(Library):
 class Arrow(Library):
     name = "pyarrow"
     tables = ("Table", "RecordBatch")
+    vectors = ("Array", "ChunkedArray")
 
     def split(self, frame: Any) -> tuple[Any, list[Any]]:
         return frame.schema.names, frame.columns
 
     def build(self, labels: Any, columns: Sequence[Any]) -> Any:
         return self.module.Table.from_arrays(columns, names=labels)
+
+    def series(self, label: Any, values: Any, dtype: Any) -> Any:
+        return self.module.array(values, dtype)
 
     def dtype(self, column: Any) -> str:
         return str(column.type)
@@ -135,11 +152,11 @@ def ordered_categories(column: Any) -> Any:
     return None
 
 
-def library_of(source: Any) -> Library | None:
-    """If it is a data frame."""
+def library_of(source: Any, series: bool = False) -> Library | None:
+    """If it is a data frame or, with `series`, a column by itself."""
     for library in _LIBRARIES:
         if library.name in sys.modules:
-            kinds = tuple(getattr(library.module, name, ()) for name in library.tables)
-            if isinstance(source, kinds):
+            names = library.vectors if series else library.tables
+            if isinstance(source, tuple(getattr(library.module, name, ()) for name in names)):
                 return library
     return None

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 
 _silenced = contextvars.ContextVar("silenced", default=False)
+_record: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("record", default=None)
 
 
 class RestrapWarning(UserWarning):
@@ -39,10 +40,23 @@ def silenced() -> Iterator[None]:
         _silenced.reset(token)
 
 
+@contextlib.contextmanager
+def recorded() -> Iterator[list[str]]:
+    """Gives the messages that are warned of within it, for a result's notes."""
+    messages: list[str] = []
+    token = _record.set(messages)
+    try:
+        yield messages
+    finally:
+        _record.reset(token)
+
+
 def warn(message: str, category: type[RestrapWarning] = ReliabilityWarning) -> None:
     """Warns from the line that called into this package."""
     if _silenced.get():
         return
+    if (messages := _record.get()) is not None:
+        messages.append(message)
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("restrap."):
         frame, level = frame.f_back, level + 1

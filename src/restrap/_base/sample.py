@@ -2,14 +2,41 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from .._core import reductions
-from .frames import Frame
+from .containers import Container
+from .conversion import column_order
 from .lazy import lazy
 from .types import Arrays, Bools, Floats, Ints
+
+
+class Reading(NamedTuple):
+    """How a sample was made of the user's data."""
+
+    paired: bool = False  # whether it joins the rows of several arrays
+    omitted: int = 0  # rows, for their missing values
+    # Of tables: what each column is called, and how many omitted rows had a value in it.
+    columns: tuple[str, ...] = ()
+    lost: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()  # what the user must be warned of
+
+    def plus(self, other: "Reading") -> "Reading":
+        """Of two pieces of the same data."""
+        return Reading(
+            self.paired or other.paired,
+            self.omitted + other.omitted,
+            self.columns or other.columns,
+            tuple(map(sum, itertools.zip_longest(self.lost, other.lost, fillvalue=0))),
+            tuple(dict.fromkeys(self.notes + other.notes)),
+        )
+
+
+_PLAINLY = Reading()
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +51,8 @@ class Sample:
     kept: Bools | None = None  # which of the caller's rows remain, if some were omitted
     ends_with_clusters: bool = False  # whether the last array is each row's cluster
     stands_for: int | None = None  # how many rows, if these are only witnesses of more
-    frames: tuple[Frame | None, ...] = ()  # for each array that was a data frame
+    containers: tuple[Container, ...] = ()  # what each array came in
+    reading: Reading = _PLAINLY
 
     def __getstate__(self) -> dict[str, object]:
         """Not the lazy values, which another thread may be adding while this one pickles."""
@@ -58,12 +86,17 @@ class Sample:
     def measurements(self) -> list[Floats]:
         """The columns that hold the user's numbers, and not places in a store or cluster codes."""
         arrays = self.arrays[: len(self.arrays) - self.ends_with_clusters]
-        return [
-            column
-            for array, frame in itertools.zip_longest(arrays, self.frames)
-            for j, column in enumerate(array.reshape(self.n, -1).T)
-            if frame is None or j not in frame.stores
-        ]
+        found = []
+        for array, container in itertools.zip_longest(arrays, self.containers):
+            columns = array.reshape(self.n, -1).T
+            numbers = np.ones(len(columns), bool)
+            numbers[container.stored if container else []] = False
+            found += [columns[j] for j in np.flatnonzero(numbers)]
+        return found
+
+    @property
+    def holds_numbers(self) -> bool:
+        return not any(each and each.stores for each in self.containers)
 
     @lazy
     def ranges(self) -> list[tuple[float, float]]:
@@ -95,9 +128,10 @@ class Sample:
         return tuple(batches)
 
     def take(self, rows: Ints) -> "Sample":
-        frames = tuple(frame and frame.of_rows(rows) for frame in self.frames)
+        containers = tuple(each and each.of_rows(rows) for each in self.containers)
         arrays = tuple(array[rows] for array in self.arrays)
-        return replace(self, arrays=arrays, kept=None, frames=frames)
+        reading = Reading(self.reading.paired)
+        return replace(self, arrays=arrays, kept=None, containers=containers, reading=reading)
 
     def followed_by(self, *others: "Sample") -> "Sample":
         pieces = zip(self.arrays, *(other.arrays for other in others), strict=True)
@@ -115,8 +149,17 @@ class Sample:
             self.kept,
             False,
             self.stands_for,
-            self.frames[part],
+            self.containers[part],
         )
+
+    def with_columns_as(self, orders: Sequence[tuple[str, ...] | None]) -> "Sample":
+        """Each table of numbers in the order of the first of those that has its column names."""
+        arrays, names = list(self.arrays), list(self.names)
+        for i, own in enumerate(self.names):
+            wanted = next((each for each in orders if set(each or ()) == set(own or ())), None)
+            if (order := column_order(own, wanted)) is not None:
+                arrays[i], names[i] = np.ascontiguousarray(arrays[i][:, order]), wanted
+        return replace(self, arrays=tuple(arrays), names=tuple(names))
 
     def as_batch(self) -> Arrays:
         """A copy shaped like a batch of one resample, which its user may overwrite."""

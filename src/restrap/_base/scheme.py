@@ -177,6 +177,10 @@ class Scheme(ABC):
     def _cluster_codes(self, sample: Sample) -> Ints | None:
         return None
 
+    def _count_units(self, sample: Sample) -> tuple[int | None, int | None]:
+        """The numbers of clusters and of strata, where it has any."""
+        return None, None
+
     def _exact(self) -> "Scheme":
         """The scheme that lists this one's outcomes."""
         raise ValueError(

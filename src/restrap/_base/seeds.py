@@ -65,3 +65,8 @@ def numpy_generator(key: Key, replicate: int = 0) -> "np.random.Generator":
         "uinteger": 0,
     }
     return np.random.Generator(bits)
+
+
+def fixed_generator() -> "np.random.Generator":
+    """For arbitrary choices that must not depend on the user's seed."""
+    return numpy_generator(child_key((0, 0), Purpose.GROUPING))

@@ -2,16 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
 
 from .features import Features, Moments
 from .inputs import ask_if_ambiguous
 from .lazy import lazy
 from .sample import Sample
 from .scheme import Sampler, Source
-from .types import Arrays, Floats, Ints, Key
+from .types import Arrays, Bools, Floats, Ints, Key
 
 Kind = Literal["smooth", "rank", "quantile", "extreme", "lagged", "unknown"]
 _BLOCK_NUMBERS = 2**15
@@ -30,14 +32,22 @@ class Traits:
     grows_with_n: bool = False  # like a sum, so that samples of other sizes do not compare
     needs_order: bool = False  # whether it means nothing once the rows are shuffled
     measures_shape: bool = False  # whether it is the same for every normal law
+    labels: tuple[Hashable, ...] | None = None  # by which a function's outputs are matched
+    notes: tuple[str, ...] = ()  # what the user must be warned of
 
 
 class Draws(NamedTuple):
-    """The statistic on a batch, by (resample, component). A failure is not finite."""
+    """The statistic on a batch, by (resample, component). A failure is NaN."""
 
     values: Floats
     errors: Floats | None = None  # each resample's own standard error
     exception: Exception | None = None  # the first that the user's code raised
+
+    @property
+    def failed(self) -> Bools:
+        """By resample. An infinite value is no failure: it has its place in the order."""
+        failed: Bools = np.asarray(np.isnan(self.values).any(axis=1))
+        return failed
 
 
 class Tangent(NamedTuple):
@@ -45,6 +55,13 @@ class Tangent(NamedTuple):
 
     slopes: Sequence[Floats]  # each sample's influence values, by (row, component)
     bias: Floats
+
+
+class Divisor(NamedTuple):
+    """What a statistic divides by, where that could be of either sign."""
+
+    statistic: "Statistic"  # of the same samples
+    is_baseline: bool  # of a relative change, which a negative one turns around
 
 
 # A batch's values, and for each sample something to average over resamples along its first axis.
@@ -60,9 +77,13 @@ class Statistic(ABC):
         return False
 
     @property
-    def _takes_frames(self) -> bool:
-        """Whether it has a function of the user's, which should get a data frame as one."""
+    def _takes_any_type(self) -> bool:
+        """Whether it has a function of the user's, which can be given more than numbers."""
         return False
+
+    def _in_order(self, labels: Sequence[Hashable] | None) -> "Statistic":
+        """With its components in this order, if these are their `Traits.labels`."""
+        return self
 
     # The next five serve data that come in pieces.
 
@@ -109,6 +130,7 @@ class Estimator(ABC):
     traits: Traits
     shape: tuple[int, ...]  # of the output, as the user sees it
     undefined_when = "it returns NaN or infinity"
+    divisor: Divisor | None = None
     compiled = True  # whether it releases the GIL for most of its work
     takes_counts = False  # whether it has `at_counts`
     linear = False  # whether its mean over resamples is its value at their mean

@@ -7,6 +7,7 @@ from libc.string cimport memcpy
 
 cdef enum:
     PROBE = 33
+    WIDE_PROBE = 129
 
 cdef double TWO_TO_THE_640 = ldexp(1, 640)
 
@@ -227,3 +228,25 @@ def mean_errors(
                     out[b, k] = 0
                 else:
                     out[b, k] = units[k] * sqrt(variances[b, k])
+
+
+def typical_deviations(const double[:, :] values, const double[:] centres, double[::1] out):
+    """out[k] = the upper quartile of abs(values[:, k] - centres[k]), over an evenly spaced few.
+
+    It leaves out those that are not finite or only rounding error, and is 0 if none is left.
+    """
+    cdef double probe[WIDE_PROBE]
+    cdef Py_ssize_t i, j, k, found, n = values.shape[0], count = min(n, <Py_ssize_t>WIDE_PROBE)
+    cdef double size
+    with nogil:
+        for k in range(values.shape[1]):
+            found = 0
+            for i in range(count):
+                size, j = fabs(values[i * n // count, k] - centres[k]), found
+                if 1e-14 * fabs(centres[k]) < size < INFINITY:
+                    while j > 0 and probe[j - 1] > size:
+                        probe[j] = probe[j - 1]
+                        j -= 1
+                    probe[j] = size
+                    found += 1
+            out[k] = probe[3 * found // 4] if found else 0

@@ -1,7 +1,7 @@
 """The functions of restrap.h: each checks its arguments, and passes them on."""
 
 from cpython.pycapsule cimport PyCapsule_New
-from libc.math cimport NAN, floor, isfinite
+from libc.math cimport floor, isfinite
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
@@ -117,14 +117,6 @@ cdef int counts(
     return status
 
 
-cdef int finish(Sampler *sampler, int status, double *out, int64_t count) noexcept nogil:
-    cdef int64_t b
-    close_sampler(sampler)
-    for b in range(0 if status else count):
-        out[b] = out[b] if isfinite(out[b]) else NAN
-    return status
-
-
 cdef int replicates(
     c.restrap_key key, const c.restrap_scheme *scheme, const c.restrap_statistic *statistic,
     const double *x, const double *y, int64_t n, int64_t start, int64_t count, double *out,
@@ -144,7 +136,8 @@ cdef int replicates(
         status = replicates_over_counts(&sampler, statistic, x, y, start, count, out)
     else:
         status = replicates_of_means(&sampler, statistic, x, y, start, count, out)
-    return finish(&sampler, status, out, count)
+    close_sampler(&sampler)
+    return status
 
 
 cdef int call_on_resamples(
@@ -188,7 +181,8 @@ cdef int replicates_of(
     status = status or call_on_resamples(
         &sampler, function, context, rows, width, start, count, out
     )
-    return finish(&sampler, status, out, count)
+    close_sampler(&sampler)
+    return status
 
 
 cdef int select_value(double *values, int64_t n, int64_t rank) noexcept nogil:

@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from .._base.scheme import Design, Source
+from .._base.seeds import fixed_generator
 from .._base.statistic import Draws, Traits
 from .._base.types import Floats, Ints
 from . import planes
-from .fixed import fixed_generator
 from .job import Job
 from .routes import gather_route
 

@@ -38,9 +38,9 @@ class Collector:
         if draws.exception is not None:
             draws.exception.add_note(f"The statistic raised this on a resample. {advice}")
             raise draws.exception
-        finite = np.isfinite(draws.values).all(axis=1)
-        if not finite.all():
+        failed = draws.failed
+        if failed.any():
             raise ValueError(
                 f"{self.estimator.traits.label} is undefined on resample "
-                f"{first + finite.argmin()}: {self.estimator.undefined_when}. {advice}"
+                f"{first + failed.argmax()}: {self.estimator.undefined_when}. {advice}"
             )

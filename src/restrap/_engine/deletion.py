@@ -6,15 +6,21 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from .._base.scheme import BATCH_NUMBERS, Partition
+from .._base.seeds import fixed_generator
 from .._base.statistic import Draws, Estimator
 from .._base.types import Bools, Floats, Ints
 from .._core import reductions
-from .fixed import fixed_groups
 
 # With no closed form, a sample longer than this is left out in groups, not row by row.
 LONGEST_UNGROUPED = 1000
 GROUPS = 250
 _EPSILON = float(np.finfo(float).eps)
+
+
+def fixed_groups(n: int, groups: int) -> Ints:
+    """Nearly equal groups that ignore any order in the rows."""
+    labels: Ints = fixed_generator().permutation(np.arange(n) % groups)
+    return labels
 
 
 def without_rows(estimator: Estimator, which: int, kept: Iterable[Bools]) -> Draws:

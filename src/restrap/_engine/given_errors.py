@@ -1,6 +1,7 @@
 """A statistic together with the user's formula for its standard error."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ class WithGivenErrors(Estimator):
         self.statistic, self.std_error = statistic, std_error
         self.samples, self.shape, self.traits = statistic.samples, statistic.shape, statistic.traits
         self.estimate = statistic.estimate
+        self.traits = replace(self.traits, notes=self.traits.notes + std_error.traits.notes)
         self.compiled = statistic.compiled and std_error.compiled
         self.cost_is_guess = statistic.cost_is_guess and std_error.cost_is_guess
         if std_error.estimate.size != self.estimate.size:

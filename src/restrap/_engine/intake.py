@@ -1,7 +1,7 @@
 """One sample of a stream: rows wait until they fill a block, so chunk sizes change no result."""
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .._base.statistic import Statistic
 from .._base.types import Ints, Key
 from .._schemes.pieces import poisson_by_key, poisson_by_row
 from .cpus import usable_cpus
+from .distinct import Distinct
 from .tally import Tally, Weights
 
 _BLOCK_NUMBERS = 2**16
@@ -27,6 +28,7 @@ class Intake:
     tally: Tally | None = None
     blocks: int = 0  # of its own rows, already in the tally
     waiting: tuple[tuple[Sample, Ints | None], ...] = ()  # with their ids, if rows have keys
+    keys: Distinct = field(default_factory=Distinct)  # of the rows in the tally
 
     @property
     def n(self) -> int:
@@ -61,9 +63,14 @@ class Intake:
             key = child_key(self.key, Purpose.GROUPING)
             weights = functools.partial(poisson_by_key, key=key, ids=ids)
         tally = Tally.of(self.statistic, sample, weights, self.count, self.workers or usable_cpus())
-        return replace(self.with_tally(tally), blocks=self.blocks + 1, waiting=())
+        keys = Distinct() if ids is None else Distinct.of(ids)
+        return replace(self._with(tally, keys), blocks=self.blocks + 1, waiting=())
 
-    def with_tally(self, tally: Tally | None) -> "Intake":
+    def merged(self, other: "Intake") -> "Intake":
+        other = other.flushed()
+        return self._with(other.tally, other.keys)
+
+    def _with(self, tally: Tally | None, keys: Distinct) -> "Intake":
         if self.tally is not None and tally is not None:
             tally = self.tally.merged(tally, self.statistic)
-        return replace(self, tally=tally or self.tally)
+        return replace(self, tally=tally or self.tally, keys=self.keys.merged(keys))

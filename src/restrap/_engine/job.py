@@ -103,6 +103,10 @@ class Job:
     def __getstate__(self) -> dict[str, Any]:
         """What is bound holds closures, and is cheap to make again."""
         fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        if (
+            "estimator" in self.__dict__
+        ):  # another process might order a function's labels otherwise
+            fields["statistic"] = self.statistic._in_order(self.estimator.traits.labels)
         return {**fields, "progress": False, "executor": None}
 
     @lazy
@@ -115,7 +119,8 @@ class Job:
         """The statistic with the best standard errors that we have for it."""
         if self.std_error is None:
             return self.estimator
-        return WithGivenErrors(self.estimator, self.std_error._bind(self.samples))
+        std_error = self.std_error._in_order(self.estimator.traits.labels)
+        return WithGivenErrors(self.estimator, std_error._bind(self.samples))
 
     @lazy
     def samplers(self) -> list[Sampler]:
@@ -154,14 +159,16 @@ class Job:
         refuse_if_it_grows(self.estimator)
         job = self.lenient().under(schemes, child_key(self.key, Purpose.TUNING))
         source = choose_route(self.estimator, job.samplers, errors=False)
-        values, _, exception = job.collect(source, 0, count_outcomes(job.samplers) or count)
-        values = values[np.isfinite(values).all(axis=1)]
-        if len(values) < 2:
+        draws = job.collect(source, 0, count_outcomes(job.samplers) or count)
+        values = draws.values[~draws.failed]
+        finite = values[np.isfinite(values).all(axis=1)]
+        if len(finite) < 2:
             raise ValueError(
                 f"{self.estimator.traits.label} fails on subsamples of {job.samplers[0].size} "
                 "rows; give larger sizes yourself"
-            ) from exception
-        deviations: Floats = values - estimate
+            ) from draws.exception
+        # Only quantiles are read off, so an infinite value need only stay the most extreme.
+        deviations: Floats = values.clip(finite.min(axis=0), finite.max(axis=0)) - estimate
         return deviations
 
     def lenient(self) -> "Job":
@@ -232,7 +239,7 @@ class Job:
         return self.collect(later(values), 0, len(values))
 
     def collect(self, source: Source[Draws], start: int, stop: int) -> Draws:
-        """A source's draws over a range. Failed ones stay in place, and are not finite."""
+        """A source's draws over a range. Failed ones stay in place, as NaN."""
         collector = self._collector(start, stop)
         # Counting the CPUs is a system call, which a small job can do without.
         threads = self.threads if most_threads(source, stop - start) > 1 else 1

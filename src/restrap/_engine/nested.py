@@ -34,10 +34,9 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
         keys = [child_key(root, b) for b in range(start, stop)]
         quick = estimator.inner_values(job.samplers, start, keys, inner)
         if quick is not None:
-            quick = np.where(np.isinf(quick), np.nan, quick).reshape(-1, inner, components)
-            return Draws(outer.values, summarise(quick))
+            return Draws(outer.values, summarise(quick.reshape(-1, inner, components)))
         replicates = np.full((stop - start, inner, components), np.nan)
-        for b in np.flatnonzero(np.isfinite(outer.values).all(axis=1)).tolist():
+        for b in np.flatnonzero(~outer.failed).tolist():
             samples = [
                 replace(own, arrays=tuple(array[b] for array in arrays), kept=None)
                 for arrays, own in zip(batches, job.samples, strict=True)
@@ -53,7 +52,6 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
                 checkpoint()
                 end = min(first + step, inner)
                 replicates[b, first:end] = source.draw(first, end).values
-        replicates[np.isinf(replicates)] = np.nan
         return Draws(outer.values, summarise(replicates), outer.exception)
 
     single = choose_route(estimator, job.samplers, errors=False)
@@ -91,13 +89,14 @@ def inner_shares_below(value: Floats, tolerance: Floats) -> Summary:
 
 
 def inner_standard_errors(replicates: Floats) -> Floats:
-    """The sd of those that did not fail, and 0 where fewer than two are left."""
-    usable = ~np.isnan(replicates)
+    """The sd of those that did not fail: 0 if under two are left, and NaN if one is infinite."""
+    usable, infinite = np.isfinite(replicates), np.isinf(replicates).any(axis=1)
+    replicates = np.where(usable, replicates, np.nan)
     count = usable.sum(axis=1)
     # Differences from the largest are exactly zero when all are equal.
     deviations = np.where(usable, replicates - np.fmax.reduce(replicates, 1, keepdims=True), 0)
     unit = np.maximum(-deviations.min(axis=1), np.finfo(float).tiny)
     deviations /= unit[:, np.newaxis]
     squares = (deviations**2).sum(axis=1) - deviations.sum(axis=1) ** 2 / np.maximum(count, 1)
-    errors: Floats = unit * np.sqrt(np.maximum(squares, 0) / np.maximum(count - 1, 1))
-    return errors
+    errors = unit * np.sqrt(np.maximum(squares, 0) / np.maximum(count - 1, 1))
+    return np.where(infinite, np.nan, errors)

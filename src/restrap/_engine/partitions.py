@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from .._base.conversion import column_names, column_order
 from .._base.extras import require
 from .._base.inputs import holds_arrays, read_samples
-from .._base.sample import Sample
+from .._base.sample import Reading, Sample
 from .._base.seeds import child_key
 from .._base.statistic import Statistic
 from .._base.types import Ints, Key
@@ -41,6 +42,7 @@ class Partitioned:
     lengths: Sequence[Sequence[int]]
     statistic: Statistic  # of the features, if the user's has a function for those
     scheduler: Any
+    readings: Sequence[Reading]
 
     @classmethod
     def read(
@@ -50,7 +52,7 @@ class Partitioned:
         dask = require("dask", "dask", _WHO)
 
         refuse_other_statistics(statistic, _WHO)
-        items = data if holds_arrays(data) else (data,)
+        items = _in_one_column_order(data) if holds_arrays(data) else (data,)
         together = len(items) == 1 or (statistic._pairs(items) if paired is None else paired)
         read = dask.delayed(functools.partial(_read, statistic, nan_policy), pure=False)
         parts = [
@@ -68,7 +70,8 @@ class Partitioned:
             [part for part, head in zip(*own, strict=True) if head.n]
             for own in zip(parts, heads, strict=True)
         ]
-        return cls(filled, lengths, chosen, scheduler)
+        readings = [functools.reduce(Reading.plus, (head.reading for head in own)) for own in heads]
+        return cls(filled, lengths, chosen, scheduler, readings)
 
     def tallies(self, key: Key, count: int, spread: bool) -> list[Tally]:
         dask = require("dask", "dask", _WHO)
@@ -91,6 +94,15 @@ class Partitioned:
             for i, (parts, lengths) in enumerate(zip(self.parts, self.lengths, strict=True))
         ]
         return list(dask.compute(*roots, scheduler=self.scheduler))
+
+
+def _in_one_column_order(items: tuple[Any, ...]) -> tuple[Any, ...]:
+    first = column_names(items[0])
+    orders = (column_order(column_names(item), first) for item in items)
+    pairs = zip(items, orders, strict=True)
+    return tuple(
+        item if order is None else item[list(item.columns[order])] for item, order in pairs
+    )
 
 
 def _aligned(items: Any) -> list[Any]:
@@ -130,7 +142,7 @@ def _read(statistic: Statistic, nan_policy: str, part: Any, number: int) -> Samp
         part = part[0]
     try:
         (sample,) = read_samples(
-            part, True, nan_policy, frames=statistic._takes_frames, in_pieces=True
+            part, True, nan_policy, any_type=statistic._takes_any_type, in_pieces=True
         )
         return statistic._featured(sample) if sample.n else sample
     except (ValueError, TypeError) as error:
@@ -139,7 +151,8 @@ def _read(statistic: Statistic, nan_policy: str, part: Any, number: int) -> Samp
 
 
 def _glance(sample: Sample) -> Sample:
-    return replace(sample.take(np.arange(min(sample.n, 2))), stands_for=sample.n)
+    head = sample.take(np.arange(min(sample.n, 2)))
+    return replace(head, stands_for=sample.n, reading=sample.reading)
 
 
 def _first_rows(heads: Sequence[Sample]) -> Sample:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._base.scheme import BATCH_NUMBERS, Sampler, Source, count_indices
+from .._base.seeds import fixed_generator
 from .._base.statistic import Estimator, Summarised, Tangent
 from .._base.types import Floats
 from .deletion import affordable_changes
-from .fixed import fixed_generator
 from .job import Job
 from .routes import gather_route
 from .summaries import root_sum_of_squares

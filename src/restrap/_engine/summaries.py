@@ -1,10 +1,11 @@
 """The mean and spread of replicates."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.sample import Sample
+from .._base.sample import Sample, all_finite
 from .._base.types import Floats
 from .._core import reductions
 
@@ -12,6 +13,18 @@ _TIE = 32 * float(np.finfo(float).eps)
 
 
 def bias_and_spread(values: Floats, centres: Floats, probabilities: Floats | None) -> Floats:
+    """Infinite values make both infinite, or the bias NaN if they have both signs."""
+    with np.errstate(invalid="ignore"):
+        found = _bias_and_spread(values, centres, probabilities)
+        if not all_finite(found):
+            infinite = np.isinf(values)
+            columns = infinite.any(axis=0)
+            found[0, columns] = np.where(infinite, values, 0).sum(axis=0)[columns]
+            found[1, columns] = np.inf
+    return found
+
+
+def _bias_and_spread(values: Floats, centres: Floats, probabilities: Floats | None) -> Floats:
     if probabilities is not None:
         unit = np.maximum(np.ptp(values, axis=0), np.finfo(float).tiny)
         deviations = (values - centres) / unit
@@ -35,9 +48,14 @@ def by_group(values: Floats, centres: Floats, repeats: Floats | None) -> Floats:
 
 def covariance(values: Floats, spread: Floats, probabilities: Floats | None) -> Floats:
     unit = np.where(spread > 0, spread, 1.0)  # so that no square overflows before it must
-    deviations, ddof = (values - values[0]) / unit, int(probabilities is None)
-    scaled: Floats = np.atleast_2d(np.cov(deviations.T, ddof=ddof, aweights=probabilities))
-    return scaled * unit * unit[:, np.newaxis]
+    with np.errstate(invalid="ignore"):
+        deviations, ddof = (values - values[0]) / unit, int(probabilities is None)
+        scaled: Floats = np.atleast_2d(np.cov(deviations.T, ddof=ddof, aweights=probabilities))
+    infinite = np.flatnonzero(np.isinf(spread))
+    scaled[infinite, infinite] = 1
+    scaled *= unit
+    scaled *= unit[:, np.newaxis]
+    return scaled
 
 
 def root_sum_of_squares(parts: Floats) -> Floats:
@@ -86,10 +104,19 @@ def _own_rounding(estimate: Floats, spread: Floats) -> Floats:
     return np.where(spread > slack / 10, np.clip(spread / 100, slack / 64, slack), slack)
 
 
-def typical_deviation(values: Floats, centre: Floats) -> Floats:
-    """A spread along the first axis that a few enormous values cannot inflate."""
-    some = values[:: max(1, len(values) // 1024)]
-    with np.errstate(all="ignore"):
-        distances = np.nan_to_num(np.abs(some - centre), posinf=0)
-    typical: Floats = np.sort(distances, axis=0)[len(some) // 2]
-    return typical
+def typical_deviation(values: Floats, centres: Floats) -> Floats:
+    """From (replicate, component): a spread that a few enormous values cannot inflate."""
+    out = np.empty(len(centres))
+    reductions.typical_deviations(values, centres, out)
+    return out
+
+
+def tamed(errors: Floats, values: Floats, centres: Floats) -> Floats:
+    """The standard errors, unless a few enormous or infinite replicates have made them."""
+    typical = typical_deviation(values, centres).tolist()
+    return np.array(
+        [
+            usual if 0 < 30 * usual < error or not math.isfinite(error) else error
+            for error, usual in zip(errors.tolist(), typical, strict=True)
+        ]
+    )

@@ -11,6 +11,9 @@ The rules were chosen from benchmarks/coverage_study.py:
 4. The whole is at most 1.75 times as wide as BCa, or a little more under 8 rows. A few resamples
    with almost no spread can otherwise throw a studentized end far away.
 
+5. If the bias correction runs off the replicates, BCa is neither a start nor a yardstick. Each end
+   is then the further of the percentile and the basic interval's.
+
 Those are for independent rows. Subsampling takes the basic interval, and the schemes that have no
 BCa take the studentized one where they can.
 """
@@ -24,7 +27,7 @@ from .._base.scheme import Design
 from .._base.statistic import Kind
 from .bca import bca
 from .distribution import normal_cdf, normal_quantile
-from .evidence import Curve, Evidence, Formula, Limit, Undefined
+from .evidence import Curve, Evidence, Formula, Limit, Undefined, adjusted
 from .inversion import inside_unit
 from .methods import is_valid, method
 from .scales import IDENTITY, SCALES, Scale
@@ -35,21 +38,26 @@ Limits = Callable[[float], Limit]
 _VALUE = operator.itemgetter(0)
 _WIDEST = 1.75
 _WIDEST_OVER_STUDENT = 1.35
+# With a smaller share on one side of the estimate, BC's 95% interval ends beyond the 0.01% point.
+_LEAST_SHARE = 0.19
 
 
 @method()
 def auto(evidence: Evidence, scale: Scale) -> Curve:
-    if scale is IDENTITY:
-        scale = SCALES[evidence.traits.scale or "identity"]
-    curve = _rule(evidence.design, evidence.traits.kind, evidence.errors_at_hand)(evidence, scale)
-    low, high = evidence.bounds
+    own = SCALES[evidence.traits.scale or "identity"] if scale is IDENTITY else scale
+    design, (low, high) = evidence.design, evidence.bounds
+    curve = _rule(design, evidence.traits.kind, evidence.errors_at_hand)(evidence, own)
+    # Replicates that were not recentred lie within the bounds, and their quantiles ignore a scale.
+    quantiles = curve.method in ("percentile", "bca") and not (design.from_model or design.serial)
+    as_named = quantiles or (own is scale and low == -math.inf and high == math.inf)
+    name = curve.method if as_named else adjusted(curve.method)
 
     def limit(level: float) -> Limit:
         value, error, _, _ = curve.limit(level)
         tail = 0.5 if evidence.replicates.exact else min(level, 1 - level)
         return Limit(min(max(value, low), high), error if low <= value <= high else 0.0, tail)
 
-    return Curve(curve.method, limit, bounds=evidence.bounds)
+    return Curve(name, limit, (), evidence.bounds, curve.fallbacks)
 
 
 def _rule(design: Design, kind: Kind, with_errors: bool) -> Formula:
@@ -61,13 +69,13 @@ def _rule(design: Design, kind: Kind, with_errors: bool) -> Formula:
         return basic
     if kind in ("quantile", "extreme") and not with_errors:
         return percentile
-    return _under_a_model if design.from_model else _widened
+    return _under_a_model if design.from_model else _for_independent_rows
 
 
 def costly_needs(design: Design, kind: Kind, with_errors: bool) -> tuple[bool, bool]:
     """Whether the default may ask for the resamples' errors, and for the acceleration."""
     rule = _rule(design, kind, with_errors)
-    corrects = rule in (_under_a_model, _widened)
+    corrects = rule in (_under_a_model, _for_independent_rows)
     return with_errors and (corrects or rule is _without_bca), corrects
 
 
@@ -77,7 +85,35 @@ def _rescaled(evidence: Evidence, scale: Scale) -> Curve:
 
 def _under_a_model(evidence: Evidence, scale: Scale) -> Curve:
     """A model has no stray values, and its pivots are often exact."""
-    return _first_defined(evidence, scale, *[studentized] * evidence.errors_at_hand, bca, basic)
+    formulas: list[Formula] = [studentized] * evidence.errors_at_hand
+    # With no replicate on one side it acts as an extreme does, and the basic interval is right.
+    if min(evidence.replicates.shares(evidence.estimate, evidence.tolerance)) > 0:
+        formulas.append(_far_biased)
+    return _first_defined(evidence, scale, *formulas, bca, basic)
+
+
+def _far_biased(evidence: Evidence, scale: Scale) -> Curve:
+    """Rule 5. The two intervals lie on opposite sides, and nothing says which is right."""
+    below, above = evidence.replicates.shares(evidence.estimate, evidence.tolerance)
+    if (1 - abs(below - above)) / 2 >= _LEAST_SHARE:
+        raise Undefined("the bias correction stays among the replicates", "bca")
+    plain = percentile(evidence, scale).limit
+    reflected = _first_defined(evidence, scale, basic, lambda *_: basic(evidence, IDENTITY)).limit
+
+    def further(level: float) -> Limit:
+        return (max if level > 0.5 else min)(plain(level), reflected(level), key=_VALUE)
+
+    side = "below" if below > above else "above"
+    why = (
+        f"Most replicates lie {side} the estimate, so BCa's bias correction runs off them. The "
+        "default falls back on the percentile interval, widened to hold the basic one. The "
+        "estimate may be near a boundary, or far biased."
+    )
+    return Curve(adjusted("percentile"), further, fallbacks=(why,))
+
+
+def _for_independent_rows(evidence: Evidence, scale: Scale) -> Curve:
+    return _first_defined(evidence, scale, _far_biased, _widened)
 
 
 def _widened(evidence: Evidence, scale: Scale) -> Curve:
@@ -89,7 +125,8 @@ def _widened(evidence: Evidence, scale: Scale) -> Curve:
     student = StudentLevels(evidence.sizes)
     plain = percentile(evidence, scale).limit
     start = Curve(corrected.method, lambda level: corrected.limit(student.level(level)))
-    if evidence.errors_at_hand:
+    finite = evidence.replicates.finite  # or else there is no width to hold an end to
+    if evidence.errors_at_hand and finite:
         start = _first_defined(evidence, scale, unbounded_studentized, lambda *_: start)
 
     middle = corrected.limit(0.5)  # where the two sides must meet
@@ -98,9 +135,10 @@ def _widened(evidence: Evidence, scale: Scale) -> Curve:
         ends = start.limit(level), plain(student.level(level)), middle
         return (max if level > 0.5 else min)(ends, key=_VALUE)
 
-    return Curve(
-        start.method, _not_too_wide(_remembered(further), _remembered(corrected.limit), student)
-    )
+    if not finite:
+        return Curve(adjusted(start.method), further)
+    limits = _not_too_wide(_remembered(further), _remembered(corrected.limit), student)
+    return Curve(adjusted(start.method), limits)
 
 
 def _without_bca(evidence: Evidence, scale: Scale) -> Curve:
@@ -110,8 +148,8 @@ def _without_bca(evidence: Evidence, scale: Scale) -> Curve:
         plain = basic if kind == "lagged" else normal
     else:  # the joints between blocks bias a lag statistic's replicates, and not its estimate
         plain = normal if kind == "lagged" else percentile
-    curve = plain(evidence, IDENTITY)
-    expanded = Curve(curve.method, lambda level: curve.limit(student.level(level)))
+    curve = _first_defined(evidence, IDENTITY, plain, percentile)
+    expanded = Curve(adjusted(curve.method), lambda level: curve.limit(student.level(level)))
     formulas = [studentized] * evidence.errors_at_hand
     return _first_defined(evidence, scale, *formulas, lambda *_: expanded)
 

@@ -46,6 +46,10 @@ class Distribution(Ordered):
         Ordered.__init__(made, values, cumulative, False, False)
         return made
 
+    @property
+    def finite(self) -> bool:
+        return math.isfinite(self.values[0]) and math.isfinite(self.values[-1])
+
     def alike(self, values: Floats) -> "Distribution":
         """Of other values, which stand in the order of `self.values`."""
         if self.is_law:

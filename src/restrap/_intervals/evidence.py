@@ -38,6 +38,10 @@ class Evidence(Protocol):
     def standard_error(self) -> float: ...
 
     @property
+    def spread(self) -> float:
+        """The standard error, unless a few enormous or infinite replicates have made that."""
+
+    @property
     def given_error(self) -> float | None:
         """The user's own standard error for the estimate."""
 
@@ -91,6 +95,12 @@ class Curve(NamedTuple):
     limit: Callable[[float], Limit]
     notes: tuple[str, ...] = ()
     bounds: tuple[float, float] = (-math.inf, math.inf)  # the open ends of one-sided intervals
+    fallbacks: tuple[str, ...] = ()  # why it is not the method that would have been used
+
+
+def adjusted(method: str) -> str:
+    """What to call limits that start from a method's, and may differ from them."""
+    return f"{method.partition(' ')[0]} (adjusted)"
 
 
 class Undefined(Exception):

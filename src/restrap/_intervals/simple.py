@@ -33,12 +33,12 @@ def normal(evidence: Evidence, scale: Scale) -> Curve:
     """The estimate plus a normal quantile times the standard error."""
     if (given := evidence.given_error) is None:
         centre, replicates = _on_scale(evidence, scale)
+        if not replicates.finite:
+            raise Undefined("some replicates are infinite", "percentile")
         spread, spread_error = replicates.spread()
     else:
         centre, spread_error = estimate_on_scale(evidence, scale), 0.0
-        spread = given * float(
-            scale.slope(evidence.estimate, 1e-5 * max(given, evidence.standard_error))
-        )
+        spread = given * float(scale.slope(evidence.estimate, 1e-5 * max(given, evidence.spread)))
         if not math.isfinite(spread):
             raise Undefined(f"the {scale.name} scale has no slope at the estimate", "percentile")
 

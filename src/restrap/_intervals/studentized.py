@@ -61,7 +61,7 @@ def _pivots(evidence: Evidence, scale: Scale) -> tuple[float, float, Distributio
     values, errors, target, error, probabilities, repeats = evidence.studentizing()
     deviations = moves = values - target
     if scale is not IDENTITY:
-        step, moved = 1e-5 * evidence.standard_error, scale.forward(values)
+        step, moved = 1e-5 * evidence.spread, scale.forward(values)
         outside = np.isnan(moved)
         if outside.any() and np.average(outside, weights=repeats) > MOST_INFINITE:
             raise Undefined(f"some replicates are outside the {scale.name} scale's domain", "bca")

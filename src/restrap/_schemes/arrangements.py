@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.frames import check_exchangeable
+from .._base.containers import check_exchangeable
 from .._base.sample import Sample
 from .._base.scheme import MOST_OUTCOMES
 from .._base.types import Arrays, Floats, Ints, Key
@@ -56,9 +56,9 @@ def pool(samples: Sequence[Sample]) -> Sample:
             "this test takes a tuple of two or more samples with the same columns; got shape(s) "
             + ", ".join(str(sample.arrays[0].shape) for sample in samples)
         )
-    check_exchangeable([frame for sample in samples for frame in sample.frames])
+    check_exchangeable([each for sample in samples for each in sample.containers])
     rows = np.concatenate([sample.arrays[0] for sample in samples])
-    return Sample((rows,), frames=samples[0].frames)
+    return Sample((rows,), containers=samples[0].containers)
 
 
 class Regroupings(Arrangements):
@@ -99,7 +99,7 @@ class Swaps(Arrangements):
         arrays = self.samples[0].arrays
         if len(arrays) > 2 or arrays[0].shape != arrays[-1].shape:
             raise ValueError("a paired test takes two arrays of one shape, or one of differences")
-        check_exchangeable(self.samples[0].frames)
+        check_exchangeable(self.samples[0].containers)
         return 1 << min(self.samples[0].n, 60)
 
     def batch(self, start: int, stop: int) -> Sequence[Arrays]:

@@ -1,11 +1,11 @@
 """New errors for a regression whose design stays fixed."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .._base.sample import Sample
-from .._base.scheme import Design, Sampler, Scheme
+from .._base.scheme import Design, Listing, Sampler, Scheme
 from .._base.seeds import Purpose, child_key
 from .._base.types import Arrays, Floats, Ints, Key
 from .iid import IndependentRows
@@ -37,18 +37,45 @@ class Wild(Scheme):
     residuals: Floats = field(repr=False)
     weights: str
     clusters: Ints | None = field(repr=False)
+    listed: bool = False  # whether replicates are all the patterns of weights in turn
+
+    @property
+    def units(self) -> int:
+        return len(self.residuals) if self.clusters is None else int(self.clusters.max()) + 1
+
+    @property
+    def patterns(self) -> int:
+        """How many there are, or some number past any limit."""
+        return int((6 if self.weights == "webb" else 2) ** min(self.units, 64))
+
+    def _count_units(self, sample: Sample) -> tuple[int | None, None]:
+        return None if self.clusters is None else self.units, None
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
-        units = sample.n if self.clusters is None else int(self.clusters.max()) + 1
+        units = self.units
         draws: Sampler
         if self.weights == "mammen":
             draws = MammenWeights(self, sample, key, units)
         else:
             sizes = np.sqrt([1.0] if self.weights == "rademacher" else [0.5, 1.0, 1.5])
-            draws = IndependentRows(self, Sample((np.append(-sizes, sizes),)), key, units)
+            kind = EveryPattern if self.listed else IndependentRows
+            draws = kind(self, Sample((np.append(-sizes, sizes),)), key, units)
         sampler = NewResponses(self, sample, key, draws, self.fitted, self.residuals, self.clusters)
-        sampler.units = units
+        sampler.units, sampler.design = units, replace(sampler.design, complete=self.listed)
         return sampler
+
+
+class EveryPattern(Listing):
+    """Each sequence of the sample's values once."""
+
+    @property
+    def outcomes(self) -> int:
+        return int(self.sample.n**self.size)
+
+    def pick(self, numbers: Ints) -> Ints:
+        n = self.sample.n
+        digits: Ints = numbers[:, np.newaxis] // n ** np.arange(self.size) % n
+        return digits
 
 
 class MammenWeights(Sampler):

@@ -31,6 +31,9 @@ class Stratified(Scheme):
     def _for_rows(self, sample: Sample, rows: Ints) -> Scheme:
         return Stratified(self.labels.of(sample).take(rows))
 
+    def _count_units(self, sample: Sample) -> tuple[None, int]:
+        return None, len(self.labels.of(sample).values)
+
     def _bind(self, sample: Sample, key: Key) -> Sampler:
         strata = self.labels.of(sample)
         partition = Partition(None, strata.codes)
@@ -51,7 +54,9 @@ class Cluster(Scheme):
     labels
         Each row's cluster.
     strata
-        Each row's stratum, to draw clusters within strata. A cluster lies in one stratum.
+        Each row's stratum, to draw clusters within strata. A cluster lies in one stratum. Strata
+        are held fixed, so they are no second level of clusters: if they too were sampled, make
+        them the clusters.
     """
 
     labels: Any
@@ -65,6 +70,10 @@ class Cluster(Scheme):
     def _for_rows(self, sample: Sample, rows: Ints) -> Scheme:
         strata = None if self.strata is None else self.strata.of(sample).take(rows)
         return Cluster(self.labels.of(sample).take(rows), strata)
+
+    def _count_units(self, sample: Sample) -> tuple[int, int | None]:
+        strata = None if self.strata is None else len(self.strata.of(sample).values)
+        return len(self.labels.of(sample).values), strata
 
     def _cluster_codes(self, sample: Sample) -> Ints:
         codes: Ints = self.labels.of(sample).codes

@@ -4,11 +4,14 @@ Each message keeps the phrase by which callers of SciPy recognise that error.
 """
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .._base.conversion import column_names, column_order, refuse_grouped
+from .._base.libraries import library_of
 
 Array: TypeAlias = NDArray[Any]  # in the caller's dtype
 
@@ -47,7 +50,8 @@ def read_arrays(data: Any, axis: Any) -> list[Array]:
     axis = read_whole(axis, "axis", "an integer")
     if any(np.ma.is_masked(sample) for sample in data):
         raise ValueError("`data` has masked entries, whose mask would be lost; leave them out")
-    arrays = [np.asarray(sample) for sample in data]
+    refuse_grouped(data, "`data`")
+    arrays = [np.asarray(sample) for sample in _in_one_column_order(data, axis)]
     ndim = max(array.ndim for array in arrays)
     if ndim == 0:
         raise ValueError("`data` holds numbers where samples belong; for one sample x, pass (x,)")
@@ -70,6 +74,17 @@ def read_arrays(data: Any, axis: Any) -> list[Array]:
     if 0 in slices:
         raise ValueError(f"`data` is empty, with shapes {shapes}; pass at least one slice")
     return [np.broadcast_to(array, (*slices, array.shape[-1])) for array in moved]
+
+
+def _in_one_column_order(data: Any, axis: int) -> Iterator[Any]:
+    """Data frames whose rows are the observations are matched by their column names."""
+    first = None
+    for sample in data:
+        refuse_grouped(sample, "a sample in `data`")
+        names = column_names(sample) if library_of(sample) and axis in (0, -2) else None
+        first = first or names
+        order = column_order(names, first)
+        yield sample if order is None else np.asarray(sample)[:, order]
 
 
 def check_one_length(arrays: Sequence[Array], condition: str, otherwise: str) -> None:

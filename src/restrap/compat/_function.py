@@ -3,7 +3,8 @@
 The engine draws row numbers, and the rows are then taken from the caller's own arrays.
 """
 
-from collections.abc import Callable, Sequence
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,12 @@ import numpy as np
 from .._base.lazy import lazy
 from .._base.sample import Sample
 from .._base.scheme import BATCH_NUMBERS
+from .._base.seeds import fixed_generator
 from .._base.statistic import Draws, Estimator
 from .._base.types import Arrays, Floats
 from .._engine.job import check_room
-from ..stats._user_code import as_numbers, has_parameter
+from ..stats._outputs import TRIAL_RESAMPLES, Components, MissingLabel, as_numbers, is_labelled
+from ..stats._user_code import has_parameter
 from ._arguments import Array
 
 # For a range of resamples: each array's row numbers, by (resample, position).
@@ -88,10 +91,41 @@ class Function:
             )
         return np.moveaxis(values, axis, 0).copy()  # a view could keep the whole batch alive
 
+    @lazy
+    def _components(self) -> Components:
+        """Of an output with labels, which must be the same for every slice of the data."""
+        slices = list(
+            zip(*(array.reshape(-1, array.shape[-1]) for array in self.arrays), strict=True)
+        )
+
+        def on_resamples() -> Iterator[Any]:
+            generator = fixed_generator()
+            for _ in range(TRIAL_RESAMPLES):
+                with contextlib.suppress(Exception):
+                    yield self.statistic(*(generator.choice(each, len(each)) for each in slices[0]))
+
+        rows = min(map(len, slices[0]))
+        outputs = (self.statistic(*(each.copy() for each in own)) for own in slices)
+        first, *others = (Components.of(output, on_resamples, rows) for output in outputs)
+        if any(other.in_order(first.labels).labels != first.labels for other in others):
+            raise ValueError(
+                "the statistic gives other labels on some slices of the data than on others; give "
+                "the same on all, as with .reindex(labels, fill_value=0)"
+            )
+        return first
+
+    def _by_label(self, output: Any) -> Floats:
+        try:
+            return self._components.read(output).reshape(self._components.shape)
+        except MissingLabel:
+            return np.full(self._components.shape, np.nan)
+
     def _slice_by_slice(self, arrays: Sequence[Array]) -> Array:
         """By (the output's own axes, the arrays' axes but the last)."""
         tables = [array.reshape(-1, array.shape[-1]) for array in arrays]
         outputs = [self.statistic(*vectors) for vectors in zip(*tables, strict=True)]
+        if is_labelled(outputs[0]):
+            outputs = list(map(self._by_label, outputs))
         try:
             values = np.asarray(outputs)
         except ValueError:

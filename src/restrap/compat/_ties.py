@@ -17,14 +17,14 @@ def tolerance(arrays: Sequence[Array], observed: Array, values: Array) -> Floats
     if observed.dtype.kind != "f":
         return found
     centre = _finite(observed)
-    spread = typical_deviation(_finite(values), centre)
+    spread = typical_deviation(_finite(values).reshape(len(values), -1), centre.ravel())
     slices = arrays[0].shape[:-1]
     by_slice = observed.shape[max(0, observed.ndim - len(slices)) :] == slices
     columns = math.prod(slices) if by_slice else 1
     for array in arrays:
         if array.dtype.kind in "biuf":
             table = Sample((_finite(array).reshape(columns, -1).T,))
-            own = tie_tolerance([table], centre.ravel(), spread.ravel(), by_column=True)
+            own = tie_tolerance([table], centre.ravel(), spread, by_column=True)
             found = np.maximum(found, own.reshape(observed.shape))
     return found
 

@@ -74,7 +74,7 @@ def replicates(
         ax.plot([], [], " ", label=f"no interval: {run.failed_share:.0%} of resamples failed")
     else:
         ends = unit([np.ravel(end)[own.index] for end in interval])
-        name = interval_name(interval, own.curve(query.method, query.scale)[0].method)
+        name = interval_name(interval, query.method_for(own))
         _draw_interval(ax, ends, interval.alternative, name)
     label_axes(ax, unit.label(quantity(run.traits, run.shape, own.index)), heights)
     return _finished(ax)
@@ -103,7 +103,7 @@ def normal_quantiles(
         z, values = z[chosen], values[chosen]
     ax, unit = axes(ax), Unit.of(values)
     ax.plot(z, unit(values), "o", color=MAIN, markersize=2.5, markeredgewidth=0, label=_name(own))
-    line = unit(own.estimate) + unit(own.standard_error) * z[[0, -1]]
+    line = unit(own.estimate) + unit(own.spread) * z[[0, -1]]
     ax.plot(z[[0, -1]], line, color=ACCENT, linewidth=1.2, label="normal law about the estimate")
     name = quantity(own.traits, own.run.shape, own.index)
     label_axes(ax, "standard normal quantile", unit.label(name))

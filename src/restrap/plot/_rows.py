@@ -87,6 +87,8 @@ def jackknife_after_bootstrap(
             "influence; use rs.plot.replicates"
         )
     values, masses, missed = _replay(run, index)
+    if np.isinf(values).any():
+        raise ValueError("infinite replicates have no mean to centre on; use rs.plot.replicates")
     if missed.sum(axis=1).min() < (1 if run.design.complete else _FEWEST_MISSES):
         raise ValueError(
             f"some row is missing from only {missed.sum(axis=1).min()} usable resamples, too few "
@@ -144,7 +146,7 @@ def _replay(run: Run, index: int) -> tuple[Floats, Floats | None, Bools]:
             for each in job.samplers
         ]
     )
-    usable, masses = np.isfinite(values).all(axis=1), job.probabilities(run.count)
+    usable, masses = ~np.isnan(values).any(axis=1), job.probabilities(run.count)
     return values[usable, index], None if masses is None else masses[usable], missed[:, usable]
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._base.sample import Sample, is_binary
-from .._base.statistic import Traits
+from .._base.statistic import Divisor, Traits
 from .._base.types import Arrays, Floats
 from ._moment import MomentStatistic
 from ._moment_estimator import MomentEstimator
@@ -80,12 +80,14 @@ class Ratio(MomentStatistic):
     def _bind(self, samples: Sequence[Sample]) -> MomentEstimator:
         ranges = samples[0].ranges
         cancels = any(low < 0 < high for low, high in ranges[len(ranges) // 2 :])
-        return MomentStatistic._bind(replace(self, _cancels=cancels), samples)
+        estimator = MomentStatistic._bind(replace(self, _cancels=cancels), samples)
+        estimator.divisor = Divisor(Denominator(), False) if cancels else None
+        return estimator
 
     def _value(self, m: Floats, units: Units) -> Floats:
         above, below = units.restore(m)
         if self._cancels:
-            below = np.where(np.abs(below) > 4e-15 * units.unit[1], below, 0.0)
+            below = np.where(np.abs(below) > 4e-15 * units.unit[1], below, np.nan)
         value: Floats = above / below
         return value
 
@@ -97,6 +99,21 @@ class Ratio(MomentStatistic):
         if not sample.never_negative:
             return super()._traits(sample)
         return replace(super()._traits(sample), bounds=(0.0, math.inf), scale="log")
+
+
+@dataclass(frozen=True)
+class Denominator(MomentStatistic):
+    """The mean of the second column, of the data that `Ratio` takes."""
+
+    _label = "denominator"
+    _width, _monomials, _keep_zero = Ratio._width, Ratio._monomials, Ratio._keep_zero
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        value: Floats = units.restore(m)[1]
+        return value
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        return [0 * units.unit[0], units.unit[1]]
 
 
 @dataclass(frozen=True)

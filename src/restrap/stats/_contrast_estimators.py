@@ -44,8 +44,7 @@ class ContrastEstimator(Estimator):
     def _join(self, draws: Sequence[Draws]) -> Draws:
         a, b = draws
         with np.errstate(all="ignore"):
-            # An infinite side is a failure, even where the contrast would be finite.
-            values = self.contrast._compare(a.values, b.values) + 0 * b.values
+            values = self.contrast._compare(a.values, b.values)
             errors = None
             if a.errors is not None and b.errors is not None:
                 by_a, by_b = self.contrast._slopes(a.values, b.values)

@@ -1,16 +1,17 @@
 """One statistic compared between two samples, or between two paired arrays."""
 
+import functools
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
 
 from .._base.features import Features
-from .._base.sample import Sample
-from .._base.statistic import Estimator, Statistic, Traits
+from .._base.sample import Reading, Sample
+from .._base.statistic import Divisor, Estimator, Statistic, Traits
 from .._base.types import Floats
 from ._contrast_estimators import ContrastEstimator, PairedMoments
 from ._lookup import StatisticLike, as_statistic, equivalent_built_in, prefer_built_in
@@ -51,8 +52,11 @@ class Contrast(Statistic):
         return self.stat._by_column
 
     @property
-    def _takes_frames(self) -> bool:
-        return self.stat._takes_frames
+    def _takes_any_type(self) -> bool:
+        return self.stat._takes_any_type
+
+    def _in_order(self, labels: Sequence[Hashable] | None) -> Statistic:
+        return self if labels is None else replace(self, stat=self.stat._in_order(labels))
 
     @property
     def _is_of_means(self) -> bool:
@@ -60,7 +64,10 @@ class Contrast(Statistic):
 
     def _featured(self, sample: Sample) -> Sample:
         sides = [self.stat._featured(sample.only(i)) for i in range(len(sample.arrays))]
-        return Sample(tuple(s.arrays[0] for s in sides), tuple(s.names[0] for s in sides))
+        reading = functools.reduce(Reading.plus, (s.reading for s in sides), sample.reading)
+        arrays, names = tuple(s.arrays[0] for s in sides), tuple(s.names[0] for s in sides)
+        containers = tuple(next(iter(s.containers), None) for s in sides)
+        return Sample(arrays, names, containers=containers, reading=reading)
 
     def _on_features(self) -> Statistic:
         return replace(self, stat=self.stat._on_features())
@@ -83,17 +90,19 @@ class Contrast(Statistic):
                 f"{self._label} compares two arrays, but data has {len(sides)}. Pass (first, "
                 "second); a side with two columns is a table or a tuple, as in ((x1, y1), (x2, y2))"
             )
-        first, second = (prefer_built_in(self.stat, [side])._bind([side]) for side in sides)
-        if first.shape != second.shape:
-            raise ValueError(
-                f"{self._label} needs the same columns on both sides, but the statistic has shape "
-                f"{first.shape} on the first and {second.shape} on the second"
-            )
+        first = prefer_built_in(self.stat, sides[:1])._bind(sides[:1])
+        second = prefer_built_in(self.stat._in_order(first.traits.labels), sides[1:])._bind(
+            sides[1:]
+        )
+        self._check_alike(first, second)
+        self, divisor = self._dividing_by(second)
         bounds, scale = self._range(first.traits, second.traits)
         label = f"{self._label}({first.traits.label})"
         if not all(side.never_negative for side in sides) and bounds[0] == -math.inf:
             scale = None
         traits = replace(first.traits, label=label, bounds=bounds, scale=scale, binary_bounds=None)
+        if second.traits.notes:
+            traits = replace(traits, notes=second.traits.notes)
         paired = len(samples) == 1
         estimator: Estimator
         if paired and isinstance(first, MomentEstimator) and isinstance(second, MomentEstimator):
@@ -102,8 +111,28 @@ class Contrast(Statistic):
         else:
             estimator = ContrastEstimator(self, samples, (first, second), traits)
         divides = "" if self._linear else ", or it divides by zero"
-        estimator.undefined_when = first.undefined_when + divides
+        estimator.undefined_when, estimator.divisor = first.undefined_when + divides, divisor
         return estimator
+
+    def _check_alike(self, first: Estimator, second: Estimator) -> None:
+        a, b = first.traits, second.traits
+        # Tables with different column names are matched by position, and so are their outputs.
+        columns = {side.samples[0].layout for side in (first, second)}
+        if a.labels and b.labels and a.labels != b.labels and len(columns) == 1:
+            raise ValueError(
+                f"{self._label} matches the function's outputs by label, but it gives {a.names} on "
+                f"the first sample and {b.names} on the second. Make it give the same labels on "
+                "both, as with .reindex(labels, fill_value=0)"
+            )
+        if first.shape != second.shape:
+            raise ValueError(
+                f"{self._label} needs the same columns on both sides, but the statistic has shape "
+                f"{first.shape} on the first and {second.shape} on the second"
+            )
+
+    def _dividing_by(self, second: Estimator) -> "tuple[Contrast, Divisor | None]":
+        """The contrast for this second side."""
+        return self, None
 
 
 @dataclass(frozen=True)
@@ -126,10 +155,30 @@ class Difference(Contrast):
 
 @dataclass(frozen=True)
 class RelativeChange(Contrast):
+    # Where the baseline's values can cancel: up to what size it is only rounding error.
+    _rounding: Floats | None = field(default=None, repr=False, compare=False)
+
     _label = "relative_change"
 
+    def _dividing_by(self, second: Estimator) -> tuple[Contrast, Divisor | None]:
+        (side,), traits = second.samples, second.traits
+        averages = traits.binary_bounds is not None or traits.grows_with_n
+        keeps_sign = averages or traits.kind in ("quantile", "extreme")
+        if traits.bounds[0] >= 0 or (keeps_sign and side.never_negative):
+            return self, None
+        size = np.nan_to_num(np.abs(second.estimate), posinf=0)
+        if averages:
+            typical = np.median(np.abs(side.table()[:: side.n // 1024 + 1]), axis=0)
+            size = np.maximum(size, typical * (side.population if traits.grows_with_n else 1))
+        return replace(self, _rounding=1e-13 * size), Divisor(Baseline(self.stat), True)
+
+    def _unless_zero(self, b: Floats) -> Floats:
+        """A baseline that could as well be on either side of zero gives no sign to an infinity."""
+        return b if self._rounding is None else np.where(np.abs(b) > self._rounding, b, np.nan)
+
     def _compare(self, a: Floats, b: Floats) -> Floats:
-        return (a - b) / b
+        change: Floats = (a - b) / self._unless_zero(b)
+        return np.where(np.isinf(b), a / b - 1, change)
 
     def _slopes(self, a: Floats, b: Floats) -> tuple[Floats, Floats]:
         return 1 / b, -a / b / b
@@ -138,7 +187,7 @@ class RelativeChange(Contrast):
         return 2 * a / b / b / b
 
     def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
-        return (da - a / b * db) / (b + db)
+        return (da - a / b * db) / self._unless_zero(b + db)
 
     def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], str | None]:
         positive = first.bounds[0] >= 0 and second.bounds[0] >= 0
@@ -147,14 +196,39 @@ class RelativeChange(Contrast):
         return bounds, "log1p" if positive or averages else None
 
 
+@dataclass(frozen=True)
+class Baseline(Contrast):
+    """The second side alone, of the data that a contrast takes."""
+
+    _label = "baseline"
+
+    def _compare(self, a: Floats, b: Floats) -> Floats:
+        return b
+
+    def _slopes(self, a: Floats, b: Floats) -> tuple[float, float]:
+        return 0.0, 1.0
+
+    def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
+        return np.asarray(0 * da + db)
+
+    def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], None]:
+        return second.bounds, None
+
+
 def difference(stat: StatisticLike) -> Statistic:
     """`stat` of the first sample minus `stat` of the second.
 
-    The samples are independent unless the call says `paired=True`.
+    The samples are independent unless the call says `paired=True`. Data frames that have the same
+    column names are matched by name.
     """
     return Difference(as_statistic(stat))
 
 
 def relative_change(stat: StatisticLike) -> Statistic:
-    """(first - second) / second, of `stat` on two samples: 0.1 means the first is 10% higher."""
+    """(first - second) / second, of `stat` on two samples.
+
+    The second is the baseline. If it is positive, 0.1 means that the first is 10% higher. If it is
+    negative, the sign is reversed: 0.1 means that the first is lower, by 10% of the baseline's
+    size. A baseline that is negative, or may be zero, is warned of.
+    """
     return RelativeChange(as_statistic(stat))

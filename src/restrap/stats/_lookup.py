@@ -81,4 +81,4 @@ def equivalent_built_in(statistic: Statistic) -> Statistic:
 def prefer_built_in(statistic: Statistic, samples: Sequence[Sample]) -> Statistic:
     """The same, if these data are a vector."""
     is_vector = len(samples) == len(samples[0].arrays) == samples[0].arrays[0].ndim == 1
-    return equivalent_built_in(statistic) if is_vector else statistic
+    return equivalent_built_in(statistic) if is_vector and samples[0].holds_numbers else statistic

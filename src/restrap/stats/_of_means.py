@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from .._base.arguments import check_callable
-from .._base.conversion import describe_position, to_floats
+from .._base.containers import Container, check_exchangeable, first_call, present
+from .._base.conversion import column_names, column_order, describe_position, to_floats
 from .._base.features import Features
-from .._base.frames import Frame, check_exchangeable, check_index_unused, present
-from .._base.sample import Sample
+from .._base.libraries import library_of
+from .._base.sample import Reading, Sample
 from .._base.statistic import Statistic, Traits
 from .._base.types import Arrays, Floats
 from ._moment import MomentStatistic
 from ._moment_estimator import MomentEstimator
+from ._outputs import as_numbers
 from ._units import Units
-from ._user_code import as_numbers, name_of, same_function, takes_arrays_apart
+from ._user_code import name_of, same_function, takes_arrays_apart
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,10 @@ class OfMeans(MomentStatistic):
     # Known once there are data: the output's shape, and the step for differentiating each mean.
     _shape: tuple[int, ...] = field(default=(), repr=False)
     _steps: tuple[float, ...] = field(default=(), repr=False)
-    _frames: tuple[Frame | None, ...] = field(default=(), repr=False)
+    # And how `features` takes them, what it calls its columns, and what its first call warned of.
+    _containers: tuple[Container, ...] = field(default=(), repr=False)
+    _names: tuple[str, ...] | None = field(default=None, repr=False)
+    _notes: tuple[str, ...] = field(default=(), repr=False)
     _undefined_when = "g gives NaN or infinity"
 
     @property
@@ -34,18 +39,26 @@ class OfMeans(MomentStatistic):
         return False
 
     @property
-    def _takes_frames(self) -> bool:
+    def _takes_any_type(self) -> bool:
         return self.features is not None
 
     def _featured(self, sample: Sample) -> Sample:
         if self.features is None:
             return sample
-        framed = self._for_frames(sample)
-        return Sample((np.ascontiguousarray(framed._features(sample).columns[0].T),), (None,))
+        tried = self._tried_on(sample)
+        table = np.ascontiguousarray(tried._features(sample).columns[0].T)
+        reading = sample.reading.plus(Reading(notes=tried._notes))
+        return Sample((table,), (tried._names,), reading=reading)
 
-    def _for_frames(self, sample: Sample) -> "OfMeans":
-        check_index_unused(self._table_of, sample.arrays, sample.frames)
-        return replace(self, _frames=sample.frames)
+    def _tried_on(self, sample: Sample) -> "OfMeans":
+        containers, output, notes = first_call(
+            self._output,
+            lambda output: self._as_table(output, sample.n),
+            sample.arrays,
+            sample.containers,
+        )
+        names = column_names(output) if library_of(output) else None
+        return replace(self, _containers=tuple(containers), _names=names, _notes=notes)
 
     def _on_features(self) -> Statistic:
         return replace(self, features=None)
@@ -61,10 +74,10 @@ class OfMeans(MomentStatistic):
         return True
 
     def _bind(self, samples: Sequence[Sample]) -> MomentEstimator:
-        if self.features is not None and any(any(each.frames) for each in samples):
+        if self.features is not None:
             if len(samples) > 1:
-                check_exchangeable([frame for each in samples for frame in each.frames or [None]])
-            self = self._for_frames(samples[0])
+                check_exchangeable([own for each in samples for own in each.containers or [None]])
+            self = self._tried_on(samples[0])
         features = [self._features(sample) for sample in samples]
         moments = [each.columns[0].mean(axis=1) for each in features]
         with np.errstate(all="ignore"):
@@ -84,7 +97,8 @@ class OfMeans(MomentStatistic):
             ]
         )
         formula = replace(self, _shape=shape, _steps=tuple(steps))
-        return MomentEstimator(formula, samples, features, shape, Traits(name_of(self.g), "smooth"))
+        traits = Traits(name_of(self.g), "smooth", notes=self._notes)
+        return MomentEstimator(formula, samples, features, shape, traits)
 
     def _features(self, sample: Sample) -> Features:
         columns = self._columns(tuple(array[np.newaxis] for array in sample.arrays))[0]
@@ -110,18 +124,24 @@ class OfMeans(MomentStatistic):
         return np.ascontiguousarray(table.transpose(0, 2, 1))[:, np.newaxis]
 
     def _table(self, arrays: Arrays) -> Floats:
-        return self._table_of(present([array.copy() for array in arrays], self._frames))
+        output = self._output(present([array.copy() for array in arrays], self._containers))
+        table = self._as_table(output, len(arrays[0]))
+        order = column_order(column_names(output), self._names) if self._names else None
+        return table if order is None else table[:, order]
 
-    def _table_of(self, arrays: Sequence[Any]) -> Floats:
+    def _output(self, arrays: Sequence[Any]) -> Any:
         assert self.features is not None
         apart = takes_arrays_apart(self.features, len(arrays))
-        output = self.features(*arrays) if apart else self.features(tuple(arrays))
+        return self.features(*arrays) if apart else self.features(tuple(arrays))
+
+    @staticmethod
+    def _as_table(output: Any, rows: int) -> Floats:
         table = to_floats(output, "the output of features")
         if isinstance(output, list | tuple) and table.ndim == 2 and hasattr(output[0], "shape"):
             table = table.T  # a sequence of columns
-        if len(table) != len(arrays[0]) or table.size == 0:
+        if len(table) != rows or table.size == 0:
             raise ValueError(
-                f"features must give a row for each of the {len(arrays[0])} observations, as a "
+                f"features must give a row for each of the {rows} observations, as a "
                 f"table or a tuple of columns; got shape {table.shape}"
             )
         return table.reshape(len(table), -1)

@@ -65,7 +65,8 @@ class LagStatistic(Statistic):
         centred = standardised(series)[0]
         table = np.column_stack([centred[self.span - k : len(series) - k] for k in self._lags])
         kept = samples[0].kept
-        return (Sample((table,), kept=None if kept is None else kept[kept.argmax() + self.span :]),)
+        kept = None if kept is None else kept[kept.argmax() + self.span :]
+        return (Sample((table,), kept=kept, reading=samples[0].reading),)
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         if self.tuples and len(samples) == 1 and samples[0].width == len(self._lags):

@@ -15,7 +15,7 @@ import numpy as np
 
 from .._base.statistic import Draws
 from .._base.stopping import checkpoint
-from .._base.types import Floats
+from ._outputs import Components, MissingLabel
 
 
 class Turns:
@@ -78,29 +78,11 @@ def _parts(item: Any) -> Sequence[Any] | None:
     return None
 
 
-def as_numbers(output: object, who: str = "the statistic") -> Floats:
-    try:
-        array = np.asarray(output)
-        if array.dtype.kind in "biuf" or (array.dtype.kind == "O" and output is not None):
-            return np.ma.filled(np.ma.array(output, dtype=np.float64, copy=True), np.nan)
-    except (TypeError, ValueError):
-        pass
-    raise TypeError(f"{who} must return a real number or an array of them; got {output!r:.80}")
-
-
-def check_output_shape(found: tuple[int, ...], expected: tuple[int, ...]) -> None:
-    if found != expected:
-        raise ValueError(
-            f"the statistic's output length varies: shape {expected} on the data, but {found} on "
-            "a resample. If a rare group is sometimes missing, resample within groups with "
-            "scheme=rs.Stratified(labels), or return a fixed length"
-        )
-
-
 def call_each(
-    function: Callable[..., Any], calls: Iterable[Sequence[Any]], count: int, shape: tuple[int, ...]
+    function: Callable[..., Any], calls: Iterable[Sequence[Any]], count: int, components: Components
 ) -> Draws:
     """`function(*arguments)` for each of `count` calls. One that raises gives NaN."""
+    shape = components.shape
     values = np.full((count, math.prod(shape)), np.nan)
     first: Exception | None = None
     for row, arguments in enumerate(calls):
@@ -115,9 +97,10 @@ def call_each(
         if isinstance(output, float) and (not shape or math.isnan(output)):
             values[row, 0] = output
         elif output is not None:
-            numbers = as_numbers(output)
-            check_output_shape(numbers.shape, shape)
-            values[row] = numbers.ravel()
+            try:
+                values[row] = components.read(output)
+            except MissingLabel as error:
+                first = first or error
     return Draws(values, exception=first)
 
 
