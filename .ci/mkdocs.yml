@@ -47,4 +47,5 @@ nav:
       - coverage.md
       - speed.md
       - api.md
+      - changes.md
       - architecture.md

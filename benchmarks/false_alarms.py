@@ -9,6 +9,15 @@ from scipy.signal import lfilter
 import restrap as rs
 
 TRIALS = 500
+
+
+def first_axis(m):
+    """The second coordinate of the first principal axis, whose first is made positive."""
+    x, y, xx, yy, xy = np.moveaxis(m, -1, 0)
+    return np.sin(np.arctan2(2 * (xy - x * y), xx - x * x - yy + y * y) / 2)
+
+
+axis = rs.stats.of_means(first_axis, lambda t: np.c_[t, t**2, t.prod(axis=1)])
 CLEAN = {
     "mean, normal, 10": (lambda g: g.normal(size=10), "mean"),
     "mean, normal, 30": (lambda g: g.normal(size=30), "mean"),
@@ -28,6 +37,10 @@ TROUBLED = {
     "mean, Cauchy, 200": (lambda g: g.standard_cauchy(200), "mean"),
     "mean, Pareto(1.5), 1,000": (lambda g: g.pareto(1.5, 1000), "mean"),
     "mean, lognormal, 100": (lambda g: g.lognormal(size=100), "mean"),
+    "a normal table's first axis, of either sign, 60": (
+        lambda g: g.normal(size=(60, 2)) * [1, 3],
+        axis,
+    ),
     "mean, AR(1) of 0.4, 100": (lambda g: lfilter([1], [1, -0.4], g.normal(size=100)), "mean"),
 }
 

@@ -65,7 +65,7 @@ def small_call(method):
     (seconds,) = best(
         lambda: rs.bootstrap(x, "mean", n_resamples=999, rng=1).interval(method), turns=5000
     )
-    return f"{seconds * 1e3:.2f} ms", "aim: 0.3 ms", True
+    return f"{seconds * 1e3:.2f} ms", "at most 0.3 ms", seconds <= 3e-4
 
 
 def ctrl_c():
@@ -99,7 +99,7 @@ def soak():
 def pieces(run):
     x = lognormal(4 * 10**6)
     (seconds,) = best(lambda: run(x), turns=2)
-    return f"{2e9 * seconds / len(x) / 999:.2f} ns", "", True
+    return f"{2e9 * seconds / len(x) / 999:.2f} ns", "", None  # it has no target
 
 
 def on_dask(x):
@@ -138,7 +138,7 @@ def main():
         if "".join(sys.argv[1:]) in name:
             found, target, reached = measure()
             print(f"| {name} | {found} | {target} |", flush=True)
-            missed += [name] * (not reached)
+            missed += [name] * (reached is not None and not reached)
     if missed:
         sys.exit("\nMissed: " + "; ".join(missed))
 

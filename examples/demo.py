@@ -8,5 +8,6 @@ result = rs.bootstrap(HOURS, "mean", rng=1)
 print(f"Mean of {len(HOURS)} times between failures: {result.estimate:.1f} hours")
 print(f"Standard error: {result.standard_error:.1f}\n\n95% intervals")
 for method in ["auto", "normal", "basic", "percentile", "bc", "bca", "studentized", "symmetric"]:
-    low, high = result.interval(method)
-    print(f"  {method:<12}{low:7.1f} to {high:.1f}")
+    interval = result.interval(method)
+    name = f"default: {interval.method}" if method == "auto" else interval.method
+    print(f"  {name:<32}{interval.low:7.1f} to {interval.high:.1f}")

@@ -77,7 +77,7 @@ def test_a_varying_output_length_names_stratified():
         run([0, 0, 0, 0, 1], np.unique)
 
 
-@pytest.mark.parametrize("output", ["text", None, 1j, [[1], [1, 2]], {"a": 1}])
+@pytest.mark.parametrize("output", ["text", None, 1j, [[1], [1, 2]], {"a": "text"}])
 def test_an_output_that_is_not_numbers(output):
     with pytest.raises(TypeError, match="must return a real number"):
         run(X, lambda x: output)

@@ -10,6 +10,7 @@ import pytest
 from oracles import BUILT_INS, SMOOTH, all_resamples, assert_drawn_from, assert_same_law, example
 
 import restrap as rs
+from restrap._engine.executors import _Shipment
 
 da = pytest.importorskip("dask.array")
 dd = pytest.importorskip("dask.dataframe")
@@ -47,7 +48,9 @@ def test_frames_missing_values_and_two_samples():
     with pytest.raises(ValueError, match="missing value") as caught:
         rs.bootstrap(lazy, "mean")
     assert "partition" in caught.value.__notes__[0]
-    result = rs.bootstrap(lazy, "mean", nan_policy="omit", n_resamples=99, rng=1)
+    with pytest.warns(rs.ReliabilityWarning, match="column 'b' 86 of its 600 values"):
+        result = rs.bootstrap(lazy, "mean", nan_policy="omit", n_resamples=99, rng=1)
+    assert str(result.assumptions) == "514 rows used, 86 omitted"
     assert result.names == ("a", "b")
     np.testing.assert_allclose(result.estimate, frame.dropna().mean())
     arms = lazy.b[lazy.index < 200], lazy.b[lazy.index >= 200]  # each has empty partitions
@@ -146,3 +149,34 @@ def test_columns_of_a_shuffled_frame_keep_their_rows():
     for apart in (lambda: rs.regression(frame[["x"]], frame.y), lambda: rs.Cluster(frame.k)):
         with pytest.raises(TypeError, match=r"dask\.compute"):
             apart()
+
+
+def test_what_is_shipped_does_not_change_when_it_is_used():
+    """A worker pickles it for another while its own tasks run."""
+    job = rs.bootstrap(
+        pd.DataFrame({"k": list("abab"), "x": range(4)}), len, n_resamples=9
+    )._run.job
+    shipment = _Shipment(pickle.dumps(job))
+    fresh = pickle.loads(pickle.dumps(job.samples[0]))
+    before = pickle.dumps(shipment), list(fresh.__getstate__())
+    assert shipment.opened().first_pass(0, 9).values.shape == (9, 1) and fresh.ranges
+    assert (pickle.dumps(shipment), list(fresh.__getstate__())) == before
+
+
+@pytest.mark.whole_process
+@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_large_data_wait_for_an_adaptive_clusters_first_worker():
+    frame = pd.DataFrame({"x": np.arange(300.0), "text": [f"{i:40000}" for i in range(300)]})
+    options = {"n_resamples": 20, "rng": 1}
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        distributed.LocalCluster(
+            n_workers=0, processes=False, protocol="tcp", **settings
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        cluster.adapt(minimum=0, maximum=2, interval="100ms")
+        spread = rs.bootstrap(frame, lambda f: f.x.mean(), executor=client, **options)
+    local = rs.bootstrap(frame.x, lambda x: x.mean(), **options)
+    np.testing.assert_array_equal(spread.replicates, local.replicates)

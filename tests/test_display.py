@@ -143,7 +143,9 @@ def test_printing_groups_never_calls_a_function():
 
 def test_printing_a_wide_table_makes_no_second_pass():
     result = rs.bootstrap(np.tile(NOISE, (5, 1)), "mean", n_resamples=99, rng=1)
-    assert rows(result)[0][-1] == "percentile" and result.interval().method == "studentized"
+    assert (
+        rows(result)[0][-1] == "percentile" and result.interval().method == "studentized (adjusted)"
+    )
 
 
 def test_a_result_that_lost_its_statistic_prints_as_before():
@@ -251,7 +253,7 @@ def test_each_row_of_a_frame_has_its_own_method():
     pandas = pytest.importorskip("pandas")
     table = pandas.DataFrame({"x": X, "won": X > 0})
     frame = rs.bootstrap(table, "mean", rng=1).to_frame(confidence_level=0.9)
-    assert frame["method"].to_dict() == {"x": "studentized", "won": "bca"}
+    assert frame["method"].to_dict() == {"x": "studentized (adjusted)", "won": "bca"}
     assert frame.attrs["confidence_level"] == 0.9
     groups = rs.bootstrap_by(table, [("a", 1), ("b", 2)] * 100, "mean", rng=1).to_frame()
     assert groups.index[3] == (("b", 2), "won") and groups["method"].iloc[3] == "bca"
@@ -259,8 +261,11 @@ def test_each_row_of_a_frame_has_its_own_method():
 
 
 def test_a_test_as_a_dictionary():
-    test = rs.permutation_test(([1, 2, 3, 4], [5, 20]), rs.stats.difference("mean"), rng=7)
+    with pytest.warns(rs.ReliabilityWarning) as heard:
+        test = rs.permutation_test(([1, 2, 3, 4], [5, 20]), rs.stats.difference("mean"), rng=7)
     expected = {"statistic": -10, "pvalue": pytest.approx(2 / 15), "exact": True, "n_resamples": 15}
+    expected |= {"alternative": "two-sided", "two_sided": "double", "names": None}
+    expected |= {"assumptions": test.assumptions.to_dict(), "notes": [str(heard[0].message)]}
     assert through_json(test.to_dict()) == {**expected, "n_failed": 0, "seed": "7"}
 
 

@@ -131,7 +131,7 @@ def test_each_column_of_a_wide_table_is_as_in_its_own_run(offset):
         alone = rs.bootstrap(table[:, j], "mean", n_resamples=300, rng=1)
         np.testing.assert_array_equal(wide.replicates[:, j], alone.replicates)
         np.testing.assert_allclose(np.asarray(wide.interval())[:, j], alone.interval(), 0, 1e-9)
-    assert wide.interval().method == "studentized"
+    assert wide.interval().method == "studentized (adjusted)"
 
 
 def test_bayesian_weights_for_a_plain_function():

@@ -80,6 +80,7 @@ def test_deleting_a_row_that_dwarfs_the_rest(name, groups):
     assert found == pytest.approx(twin(*(column[:-1] for column in data)), rel=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:The denominator may be zero")
 def test_a_denominator_that_cancels_is_a_failure():
     with pytest.raises(ValueError, match="without row 3"):
         rs.jackknife(([1, 2, 3, 4], [0, 0, 0, 0.7]), "ratio")
@@ -135,7 +136,10 @@ def test_a_binary_column_in_a_table_is_as_in_its_own_run():
 
 
 def test_the_default_never_crosses_at_a_low_level():
-    low, high = rs.bootstrap([0.06, 0.67, 0.92, 0.08], "std", rng=1).interval("auto", 0.2)
+    with pytest.warns(rs.FallbackWarning):
+        low, high = rs.bootstrap([0.06, 0.67, 0.92, 0.08], "std", rng=1).interval("auto", 0.2)
+    assert low < high
+    low, high = rs.bootstrap([0.06, 0.67, 0.92, 0.08, 0.5], "std", rng=1).interval("auto", 0.2)
     assert low < high
 
 
@@ -149,7 +153,7 @@ def test_intervals_that_say_nothing_are_flagged():
         rs.bootstrap([1, 2, *[3] * 9, 4, 9], "median", rng=1).interval()
     with pytest.warns(rs.RestrapWarning, match="degenerate"):
         rs.abc_interval((X, 2 * X + 1), "corr")
-    with pytest.warns(rs.RestrapWarning, match="one side"):
+    with pytest.warns(rs.FallbackWarning), pytest.warns(rs.RestrapWarning, match="one side"):
         rs.bootstrap(range(20), lambda x: len(set(x)), n_resamples=999, rng=1).interval()
 
 
@@ -325,6 +329,7 @@ def test_one_column_does_not_blunt_another():
 
 
 @pytest.mark.parametrize("name", ["var", "skew", "kurtosis"])
+@pytest.mark.filterwarnings("ignore:.*cannot reject")
 def test_arrangements_far_from_the_data_keep_their_digits(name):
     x, twin = np.random.default_rng(0).gamma(2, size=6) + 1e6, BUILT_INS[name][1]
     for data, wrap, kind in (

@@ -27,10 +27,12 @@ def difference(x, y):
         ((range(1, 11), range(101, 111)), {"n_resamples": 9, "alternative": "less", "rng": 1}, 0.1),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*cannot reject")
 def test_known_pvalues(statistic, data, options, expected):
     assert rs.permutation_test(data, statistic, **options).pvalue == pytest.approx(expected)
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot reject")
 def test_an_absolute_difference_and_a_missing_value():
     found = rs.permutation_test(
         ([5, 5, 5], [5, 5, 11]), lambda x, y: abs(difference(x, y)), alternative="greater"
@@ -67,6 +69,7 @@ CASES = [
 
 
 @pytest.mark.parametrize(("kind", "scipys", "data", "statistic", "twin"), CASES)
+@pytest.mark.filterwarnings("ignore:.*cannot reject")
 def test_listed_and_drawn_arrangements_against_scipy(kind, scipys, data, statistic, twin):
     theirs = stats.permutation_test(data, twin, permutation_type=scipys, n_resamples=np.inf)
     ours = rs.permutation_test(data, statistic, kind=kind)
@@ -179,3 +182,12 @@ def test_a_value_for_a_statistic_with_no_formula_for_its_error():
 def test_refusals(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_a_test_that_cannot_reject_says_so():
+    with pytest.warns(rs.ReliabilityWarning, match="20 possible outcomes.* 0.1 at best"):
+        assert "cannot reject" in rs.permutation_test(([1, 2, 6], [4, 5, 3]), DIFFERENCE).notes[0]
+    assert not rs.permutation_test(([1, 2, 6], [4, 5, 3]), DIFFERENCE, alternative="less").notes
+    with pytest.warns(rs.ReliabilityWarning, match="Raise n_resamples"):
+        rs.bootstrap_test(np.arange(30), "mean", null=0, n_resamples=38, rng=1)
+    assert rs.bootstrap_test(np.arange(30), "mean", null=0, n_resamples=39, rng=1).pvalue == 0.05

@@ -14,6 +14,7 @@ import restrap as rs
 
 METHODS = ["auto", "normal", "basic", "percentile", "bc", "bca", "studentized", "symmetric"]
 X, Y = example("rr", 20)
+SCALES = {"mean": None, "var": "log", "ratio": "log", "corr": "fisher", "spearman": "fisher"}
 RESULT = rs.bootstrap(X, "mean", n_resamples=1999, rng=1)
 
 
@@ -44,9 +45,9 @@ def test_a_scale_equals_transforming_the_statistic(method, scale):
 
 @pytest.mark.parametrize("name", ["log", "log1p", "sqrt", "fisher", "logit"])
 def test_named_scales_are_consistent(name):
-    from restrap._intervals.scales import SCALES, Scale
+    from restrap._intervals.scales import Scale, as_scale
 
-    scale = SCALES[name]
+    scale = as_scale(name)
     assert scale.back(float(scale.forward(0.3)), 0)[0] == pytest.approx(0.3)
     assert scale.slope(0.3, 0) == pytest.approx(Scale("", scale.forward, abs).slope(0.3, 1e-6))
 
@@ -129,8 +130,13 @@ def test_the_default_is_nested_in_range_and_not_too_wide(statistic, n, seed):
         warnings.simplefilter("ignore", rs.RestrapWarning)
         result = rs.bootstrap(data, statistic, n_resamples=1999, rng=seed)
         ends = np.array([result.interval("auto", level) for level in np.linspace(0.02, 0.998, 30)])
-        bca = result.interval("bca")
-        assert np.ptp(result.interval()) <= (1.7501 if n >= 8 else 2) * np.ptp(bca) or bca.notes
+        default, bca = result.interval(), result.interval("bca")
+        plain = [*result.interval("percentile"), *result.interval("basic", scale=SCALES[statistic])]
+    below = np.mean(np.sign((result.estimate - result.replicates).round(12))) / 2 + 0.5
+    if any("runs off" in note for note in default.notes):
+        assert abs(below - 0.5) > 0.3 and np.ptp(default) <= np.ptp(plain)
+    else:
+        assert np.ptp(default) <= (1.7501 if n >= 8 else 2) * np.ptp(bca)
     assert (np.diff(ends[:, 0]) <= 1e-12).all() and (np.diff(ends[:, 1]) >= -1e-12).all()
     if statistic != "mean":
         low, high = (-1, 1) if statistic in ("corr", "spearman") else (0, np.inf)

@@ -65,7 +65,7 @@ def test_studentized_and_symmetric_by_hand():
     assert_allclose(result.interval("studentized"), expected)
     reach = np.quantile(np.abs(t), 0.95) * stats.sem(X)
     assert_allclose(result.interval("symmetric"), [X.mean() - reach, X.mean() + reach])
-    assert result.interval().method == "studentized"
+    assert result.interval().method == "studentized (adjusted)"
 
 
 @pytest.mark.parametrize("statistic", [rs.stats.vectorized(np.mean), rs.stats.trimmed_mean(0)])
@@ -143,7 +143,7 @@ def test_bca_where_the_statistic_cannot_spare_a_row():
     result = rs.bootstrap(X[:4], lambda x: x.cumsum()[1:], rng=1)
     with pytest.warns(rs.FallbackWarning, match="left out"):
         assert result.interval("bca") == result.interval("bc")
-    assert result.interval().method == "percentile"
+    assert result.interval().method == "percentile (adjusted)"
 
 
 def test_bca_on_a_boundary_falls_back():

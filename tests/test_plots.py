@@ -128,6 +128,7 @@ def test_bins_hold_equally_many_lattice_points(ax):
     assert np.ptp(np.diff(edges)) < 1e-9
 
 
+@pytest.mark.filterwarnings("ignore:The denominator may be zero")
 def test_wild_values_are_counted_but_not_drawn(ax):
     result = rs.bootstrap((X[:20], X[20:40] + 0.3), "ratio", rng=1)
     bars = labelled(result.plot("percentile", ax=ax), "replicates")
@@ -216,6 +217,7 @@ def test_jackknife_after_an_exact_bootstrap(ax):
     assert_allclose(last, np.quantile(means, [0.05, 0.25, 0.5, 0.75, 0.95], method="lower") - 3)
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot reject")
 def test_a_null_distribution(ax):
     rs.permutation_test(([1, 2, 3], [4, 5]), rs.stats.difference("mean")).plot(ax=ax)
     sums = Counter(map(sum, itertools.combinations(range(1, 6), 3)))

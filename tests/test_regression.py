@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from oracles import FALSE_ALARM, assert_frequencies, dataset, from_r
+from oracles import DATA, FALSE_ALARM, assert_frequencies, dataset, from_r
 from scipy import stats
 
 import restrap as rs
@@ -178,7 +178,8 @@ def test_a_fit_pickles_without_its_lambda(options):
 
 
 def test_the_wild_test_imposes_the_null():
-    found = rs.regression(X, Y, cluster=CLUSTERS // 3, rng=1).test("x1", -0.5)
+    with pytest.warns(rs.ReliabilityWarning, match="0.125 at best, so the test cannot reject"):
+        found = rs.regression(X, Y, cluster=CLUSTERS // 3, rng=1).test("x1", -0.5)
     assert found.statistic == pytest.approx(
         (ols(DESIGN, Y)[2] + 0.5) / sandwich(DESIGN, Y, CLUSTERS // 3)[2]
     )
@@ -186,9 +187,9 @@ def test_the_wild_test_imposes_the_null():
     signs = 1 - 2 * (np.arange(16)[:, None] >> np.arange(4) & 1)
     every = restricted + (Y - restricted) * signs[:, CLUSTERS // 3]
     t = np.array([(ols(DESIGN, y)[2] + 0.5) / sandwich(DESIGN, y, CLUSTERS // 3)[2] for y in every])
-    assert_allclose(np.unique(found.null_distribution.round(7)), np.sort(t), atol=1e-7)
+    assert_allclose(np.sort(found.null_distribution), np.sort(t), atol=1e-7)
     tails = np.mean(t <= t[0]), np.mean(t >= t[0])
-    assert found.pvalue == pytest.approx(2 * min(tails), abs=0.05)
+    assert found.pvalue == 2 * min(tails) and found.exact
 
 
 def test_the_wild_cluster_test_holds_its_size():
@@ -237,3 +238,52 @@ def test_a_perfect_fit(method):
 def test_refusals(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_all_sign_patterns_give_rs_pvalue():
+    """R's, over the 4,096 patterns of 12 plants, with an effect for each concentration."""
+    table = np.genfromtxt(DATA / "co2.csv", None, delimiter=",", names=True, encoding="utf-8")
+    periods = table["period"][:, None] == np.unique(table["period"])[1:]
+    fit = rs.regression(
+        np.c_[table["x"], periods], table["y"], cluster=table["unit"], method="wild", rng=1
+    )
+    test = fit.test("x0")
+    assert test.exact and len(test.null_distribution) == 4096
+    assert test.pvalue == pytest.approx(0.1391601562, rel=1e-8)
+
+
+def test_few_clusters_and_webbs_weights():
+    with pytest.warns(rs.ReliabilityWarning, match="only 16 patterns.*'webb'"):
+        fit = rs.regression(X, Y, cluster=CLUSTERS // 3, method="wild", rng=1)
+    assert "16 patterns" in fit.interval("basic").notes[0]
+    test = rs.regression(X, Y, cluster=CLUSTERS // 3, method="wild", wild_weights="webb").test(1)
+    assert test.exact and len(np.unique(test.null_distribution)) > 1200 and not test.notes
+
+
+@pytest.mark.parametrize("clusters", [4, 8])
+def test_a_dummy_for_each_cluster(clusters):
+    labels = np.arange(48) % clusters
+    x, y = np.random.default_rng(0).normal(size=(2, 48))
+    design = np.c_[x, labels[:, None] == np.arange(1, clusters)]
+    with pytest.warns(
+        rs.FailedResamplesWarning, match="'x1', 'x2'.*too alike.*method='wild'"
+    ) as heard:
+        fit = rs.regression(design, y, cluster=labels, rng=1)
+    assert "Stratified" not in str(heard[0].message) and "'x0'" not in str(heard[0].message)
+    assert np.isnan([fit.standard_error, fit.bias, fit.covariance[0]]).all()
+    with pytest.warns(rs.ReliabilityWarning) as heard:
+        wild = rs.regression(design, y, cluster=labels, method="wild", rng=1)
+        leverage = str(heard[0].message)
+        assert (
+            leverage in wild.test(1).notes and leverage in wild.prediction_interval(design[0]).notes
+        )
+    assert (
+        "'x1'" in leverage and "'x0'" not in leverage and leverage in wild.interval("basic").notes
+    )
+
+
+def test_auto_draws_until_the_coefficients_are_steady():
+    fit = rs.regression(X, Y, method="residual", n_resamples="auto", rng=1)
+    interval = fit.interval()
+    assert (np.max(interval.mc_error, axis=0) <= 0.005 * (interval.high - interval.low)).all()
+    assert fit.curve(X[:2]).n_resamples == fit.n_resamples > 3999

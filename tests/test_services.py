@@ -1,5 +1,6 @@
 """Inside a long-lived process: threads, forks, interruptions, progress and limits."""
 
+import _thread
 import io
 import multiprocessing
 import os
@@ -67,6 +68,11 @@ def test_concurrent_calls_give_the_bits_of_a_lone_one(how):
             {"cpu,cpuacct/cpu.cfs_quota_us": "300", "cpu,cpuacct/cpu.cfs_period_us": "100"},
             3,
         ),
+        (
+            "3:cpuacct,cpu:/pod",
+            {"cpu,cpuacct/cpu.cfs_quota_us": "300", "cpu,cpuacct/cpu.cfs_period_us": "100"},
+            3,
+        ),
         ("1:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100"}, np.inf),
     ],
 )
@@ -108,39 +114,6 @@ for call in [
 """)
     delays, threads = np.array([line.split() for line in output.splitlines()], float).T
     assert len(delays) == 6 and delays.max() < 1 and (threads == 1).all()
-
-
-@linux
-@pytest.mark.whole_process
-def test_what_cannot_fit_is_refused_under_a_memory_cap():
-    output = run_script("""
-import resource, numpy as np, scipy.special, restrap as rs
-x, difference = np.arange(40.0), rs.stats.difference("mean")
-small = rs.bootstrap(x, "mean", n_resamples=99)
-used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (used + 2**28, used + 2**28))
-for call in [
-    lambda: rs.bootstrap(x, "mean", n_resamples=10**12),
-    lambda: rs.bootstrap(x, "mean", n_resamples=2**32 + 5, scheme=rs.Balanced()),
-    lambda: rs.bootstrap(x, "mean", n_resamples=10**30),
-    lambda: rs.bootstrap(x, "mean", n_resamples="exact"),
-    lambda: rs.bootstrap(x, "mean", scheme=rs.IID(2**32 + 5)),
-    lambda: rs.bootstrap_by(x, x % 10, "mean", n_resamples=10**12),
-    lambda: rs.permutation_test((x, x), difference, n_resamples=10**12),
-    lambda: rs.bootstrap_test((x, x), difference, null="equal_means", n_resamples=10**12),
-    lambda: rs.regression(x, x**2, n_resamples=10**12),
-    lambda: rs.jackknife(x, "mean", delete=20, n_resamples=10**10),
-    lambda: rs.Stream("mean", n_resamples=10**12),
-    lambda: rs.indices(10**12),
-    lambda: small.extend(10**12),
-    lambda: small.interval("calibrated", n_inner=10**12),
-]:
-    try:
-        call()
-    except ValueError as error:
-        print(error)
-""")
-    assert ["limit" in line for line in output.splitlines()] == [True] * 14
 
 
 @pytest.mark.parametrize("scheme", [rs.IID(1000), rs.Subsample(1000)])
@@ -215,6 +188,51 @@ def test_when_a_bar_appears(setting, terminal, patience, shown, monkeypatch):
     rs.bootstrap(X, "mad", n_resamples=999, progress=setting)
     assert ("/999" in stream.getvalue()) == shown
     assert threading.active_count() == before
+
+
+def test_a_bar_leaves_the_start_method_open():
+    pytest.importorskip("tqdm")
+    assert (
+        run_script("""
+import multiprocessing, restrap as rs
+rs.bootstrap(range(99), "mean", progress=True)
+print(multiprocessing.get_start_method(allow_none=True))
+""")
+        == "None\n"
+    )
+
+
+def test_the_import_allocates_no_large_block():
+    """Freeing one moves glibc's threshold for the whole process."""
+    output = run_script("""
+import numpy, tracemalloc
+tracemalloc.start()
+import restrap
+now, peak = tracemalloc.get_traced_memory()
+print(peak - now)
+""")
+    assert int(output) < 2**21
+
+
+@pytest.mark.parametrize("allowed", [0, 1])
+@pytest.mark.parametrize("statistic", ["mean", lambda v: v.mean()])
+def test_a_call_goes_on_when_no_further_thread_can_start(statistic, allowed, monkeypatch):
+    alone, asked = rs.bootstrap(X, statistic, n_resamples=2999, rng=1, workers=1), []
+
+    def limited(start):
+        def attempt(*arguments):
+            asked.append(1)
+            if len(asked) > allowed:
+                raise RuntimeError("can't start new thread")
+            return start(*arguments)
+
+        return attempt
+
+    monkeypatch.setattr(threading.Thread, "start", limited(threading.Thread.start))
+    monkeypatch.setattr(_thread, "start_new_thread", limited(_thread.start_new_thread))
+    result = rs.bootstrap(X, statistic, n_resamples=2999, rng=1, workers=4)
+    np.testing.assert_array_equal(result.replicates, alone.replicates)
+    assert len(asked) > allowed
 
 
 def test_a_bar_without_tqdm(monkeypatch):

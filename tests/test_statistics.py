@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from oracles import BUILT_INS, SMOOTH, auc, example
+from oracles import BUILT_INS, SMOOTH, assert_frequencies, auc, example
 from scipy import stats
 
 import restrap as rs
@@ -169,7 +169,27 @@ def test_an_outlier_does_not_blur_the_resamples_that_miss_it(n):
         assert 0 < without.min() <= without.max() < top
 
 
-def test_a_denominator_of_zeros_is_a_failure_not_a_huge_ratio():
-    with pytest.warns(rs.FailedResamplesWarning, match="sums to zero"):
+def test_a_denominator_of_zeros_is_infinite_not_a_huge_ratio():
+    with pytest.warns(rs.ReliabilityWarning, match="replicates are infinite"):
         result = rs.bootstrap(([1, 2, 3, 4, 5], [0, 0, 0.3, 0.7, 0.9]), "ratio", rng=1)
-    assert result.replicates.max() < 100
+    infinite = np.isinf(result.replicates)
+    assert_frequencies([infinite.sum(), (~infinite).sum()], [0.4**5, 1 - 0.4**5])
+    assert result.replicates[~infinite].max() < 100
+
+
+@pytest.mark.parametrize("paired", [True, False])
+def test_two_tables_give_an_area_for_each_column(paired):
+    rng = np.random.default_rng(0)
+    second = rng.normal(size=(40, 3)).round(1)
+    first = second + rng.normal(size=(40, 3))
+    first = (first > 0) * [1, 2, 3] if paired else first[:25]
+    options = {"paired": paired, "n_resamples": 199, "rng": 1}
+    wide = rs.bootstrap((first, second), "auc", **options)
+    for j in range(3):
+        alone = rs.bootstrap((first[:, j], second[:, j]), "auc", **options)
+        np.testing.assert_array_equal(wide.replicates[:, j], alone.replicates)
+        np.testing.assert_allclose(np.array(wide.interval("bca"))[:, j], alone.interval("bca"))
+        kind = "association" if paired else "independent"
+        both = (first, second), (first[:, j], second[:, j])
+        a, b = (rs.permutation_test(d, "auc", kind=kind, n_resamples=99, rng=1) for d in both)
+        np.testing.assert_allclose(a.null_distribution[:, j], b.null_distribution)

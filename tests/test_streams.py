@@ -92,7 +92,7 @@ def test_keys_make_a_cluster_bootstrap_however_rows_are_sharded():
     assert_same_law(whole.replicates, clustered.replicates)
     assert whole._run.acceleration[0] == pytest.approx(clustered._run.acceleration[0], abs=0.03)
     assert whole._run.units[0] == pytest.approx(5000**2 / (np.bincount(users) ** 2).sum(), rel=0.12)
-    assert whole.interval().method == "bca"
+    assert whole.interval().method == "bca (adjusted)"
     with pytest.raises(ValueError, match="not valid"):
         whole.interval("studentized")
 
@@ -124,11 +124,11 @@ def test_tables_and_many_features():
     table = np.random.default_rng(0).lognormal(size=(500, 12))
     by_column = rs.Stream("mean", rng=1, n_resamples=999).update(table).result()
     np.testing.assert_allclose(by_column.estimate, table.mean(axis=0))
-    assert by_column.interval().method == "studentized"
+    assert by_column.interval().method == "studentized (adjusted)"
     overall = rs.stats.of_means(lambda m: m.sum(axis=-1))
     result = rs.Stream(overall, rng=1, n_resamples=999).update(table).result()
     np.testing.assert_allclose(result.replicates, by_column.replicates.sum(axis=1))
-    assert result.interval().method == "bca" and not result.diagnose()
+    assert result.interval().method == "bca (adjusted)" and not result.diagnose()
     with pytest.raises(ValueError, match="needs the rows again"):
         result.extend(1)
 

@@ -48,9 +48,9 @@ class Assumptions:
         if any(self.n_clusters):
             text += f"; {'about ' * self.approximate}{_listed(self.n_clusters)} clusters"
         if any(self.n_strata):
-            noun = "stratum" if self.n_strata == (1,) else "strata"
+            noun = "stratum, which is" if self.n_strata == (1,) else "strata, which are"
             text += " redrawn within" if any(self.n_clusters) else ";"
-            text += f" {_listed(self.n_strata)} {noun}, held fixed"
+            text += f" {_listed(self.n_strata)} {noun} held fixed"
         return text
 
     def __repr__(self) -> str:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from .._base.limits import check_room, check_size
 from .._base.problems import FailedResamplesWarning, ReliabilityWarning, silenced
-from .._base.scheme import MOST_NUMBERS, Source
+from .._base.scheme import Source
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._engine.cpus import usable_cpus
-from .._engine.job import check_room
 from .._engine.progress import Progress, Report, Reporter, read_progress
 from .._engine.threads import run_chunks
 from .._schemes.small_groups import MOST_LISTED
@@ -148,7 +148,11 @@ def _run_the_rest(
         shape, order, members[group] = run.shape, run.traits.labels, run
         held += run.draws.values.size
         to_come = len(names) - len(members) - len(skipped)
-        _check_room(held + to_come * run.estimate.size * min(run.count, grouping.plan.count), run)
+        check_size(
+            held + to_come * run.estimate.size * min(run.count, grouping.plan.count),
+            f"{run.count:,} resamples of {run.estimate.size:,} component(s) in each group",
+            "lower n_resamples, or take fewer groups or columns at a time",
+        )
         if run.failure:
             text = f"The statistic failed on some resamples, which were dropped. {run.cause}"
             remarks.add(group, [text], FailedResamplesWarning)
@@ -157,15 +161,6 @@ def _run_the_rest(
     if first_error is not None and not members:
         raise first_error
     return skipped
-
-
-def _check_room(numbers: int, run: Run) -> None:
-    if numbers > MOST_NUMBERS:
-        raise ValueError(
-            f"{run.count:,} resamples of {run.estimate.size:,} component(s) in each group would "
-            f"pass the limit of {MOST_NUMBERS:,} numbers (2 GB); lower n_resamples, or take fewer "
-            "groups or columns at a time"
-        )
 
 
 def _reason(error: Exception) -> str:

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .._base.arguments import check_callable, check_count
 from .._base.conversion import column_order, number_or_array
+from .._base.limits import MOST_OUTCOMES
 from .._base.problems import FailedResamplesWarning, silenced, warn
-from .._base.scheme import MOST_OUTCOMES
 from .._base.seeds import Rng, child_key, numpy_generator, resolve_seed, root_key
 from .._base.types import Value
 from .._engine.progress import Progress, Reporter, read_progress

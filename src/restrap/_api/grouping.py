@@ -8,8 +8,9 @@ import numpy as np
 
 from .._base.labels import declared_order, labels_by_sample, read_labels
 from .._base.lazy import lazy
+from .._base.limits import BATCH_NUMBERS
 from .._base.sample import Reading, Sample
-from .._base.scheme import BATCH_NUMBERS, Scheme
+from .._base.scheme import Scheme
 from .._base.seeds import Purpose, child_key, root_key
 from .._base.statistic import Statistic
 from .._base.types import Ints, Key

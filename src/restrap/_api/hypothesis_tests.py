@@ -73,8 +73,9 @@ def permutation_test(
     Examples
     --------
     >>> import restrap as rs
-    >>> rs.permutation_test(([1, 2, 3, 4], [5, 20]), rs.stats.difference("mean")).pvalue * 15
-    2.0
+    >>> test = rs.permutation_test(([1, 2, 3, 4], [5, 6, 8, 20]), rs.stats.difference("mean"))
+    >>> round(test.pvalue * 70)  # the data and their mirror image, of 70 arrangements
+    2
     """
     kind, sides = check_choice(kind, "kind", _KINDS), Sides.read(alternative, two_sided)
     most = check_count(n_resamples, "n_resamples")

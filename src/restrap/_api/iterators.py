@@ -9,8 +9,9 @@ import numpy as np
 from .._base.arguments import check_count
 from .._base.containers import present
 from .._base.inputs import holds_arrays, read_samples
+from .._base.limits import MOST_NUMBERS
 from .._base.sample import Sample
-from .._base.scheme import MOST_NUMBERS, Sampler
+from .._base.scheme import Sampler
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._base.types import Ints
 from .._engine.job import bind_samplers, count_outcomes
@@ -59,12 +60,13 @@ def indices(
     rows, count = check_count(n, "n"), check_count(n_resamples, "n_resamples")
     placeholder = Sample((np.empty((rows, 0)),))
     schemes = [each._for_count(count) for each in read_schemes(scheme, 1)]
-    (sampler,) = bind_samplers([placeholder], schemes, root_key(resolve_seed(rng)))
-    if sampler.size > 16 * MOST_NUMBERS:
+    size = getattr(schemes[0], "size", None) or rows
+    if size > 16 * MOST_NUMBERS:
         raise ValueError(
-            f"{sampler.size:,} indices a resample would pass the limit of {16 * MOST_NUMBERS:,} "
+            f"{size:,} indices a resample would pass the limit of {16 * MOST_NUMBERS:,} "
             "(32 GB); give the scheme a size"
         )
+    (sampler,) = bind_samplers([placeholder], schemes, root_key(resolve_seed(rng)))
     count = count_outcomes([sampler]) or count
     return _in_batches(lambda *span: iter(sampler.indices(*span)), count, [sampler])
 

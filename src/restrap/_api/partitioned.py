@@ -4,8 +4,8 @@ import functools
 from typing import Any
 
 from .._base.inputs import read_nan_policy, read_paired
+from .._base.limits import check_room
 from .._base.seeds import root_key
-from .._engine.job import check_room
 from .._engine.partitions import Partitioned
 from .._schemes.iid import IID
 from ..stats._lookup import StatisticLike, as_statistic

@@ -46,6 +46,8 @@ class Query(NamedTuple):
     ) -> "Query":
         if isinstance(method, float):
             raise TypeError(f"the method comes first: write interval(confidence_level={method})")
+        if isinstance(method, str) and method == adjusted(method):  # an `Interval.method`
+            method = "auto"
         level = check_level(confidence_level)
         alternative = check_choice(alternative, "alternative", ALTERNATIVES)
         return cls(

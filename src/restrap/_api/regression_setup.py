@@ -10,8 +10,9 @@ from .._base.containers import Container, first_call, present
 from .._base.conversion import column_names, number_or_array, to_floats
 from .._base.labels import Labels
 from .._base.lazy import lazy
+from .._base.limits import MOST_OUTCOMES
 from .._base.sample import Reading, Sample
-from .._base.scheme import MOST_OUTCOMES, Partition, Scheme
+from .._base.scheme import Partition, Scheme
 from .._base.seeds import root_key
 from .._base.statistic import Statistic, Traits
 from .._base.types import Floats, Ints
@@ -228,8 +229,8 @@ class Setup:
             return
         if names := rarely_varying(self.x, self._codes, self.names):
             run.cause += (
-                f" Column {some_of(names)} varies in only a few {self._unit}s, which a resample "
-                "can miss."
+                f" A resample can miss the few {self._unit}s in which a column varies, as for "
+                f"{some_of(names)}."
             )
         run.advice = "Pass method='wild', which keeps X as it is, or leave out the rare columns"
         if self.clusters:

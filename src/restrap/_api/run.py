@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.lazy import lazy
+from .._base.limits import check_size
 from .._base.problems import FailedResamplesWarning, warn
 from .._base.sample import all_finite, is_binary
-from .._base.scheme import MOST_NUMBERS
 from .._base.statistic import Draws, Estimator
 from .._base.types import Bools, Floats
 from .._engine import centres, deletion, nested, planes, scores, summaries
@@ -230,11 +230,8 @@ class Run:
 
     @lazy
     def covariance(self) -> Floats:
-        if self.estimate.size**2 > MOST_NUMBERS:
-            raise ValueError(
-                f"the covariance of {self.estimate.size:,} components would pass the limit of "
-                f"{MOST_NUMBERS:,} numbers (2 GB); take that of some columns of `replicates`"
-            )
+        what = f"the covariance of {self.estimate.size:,} components"
+        check_size(self.estimate.size**2, what, "take that of some columns of `replicates`")
         return (
             summaries.covariance(self.values, self.standard_error, self.probabilities)
             * self.design.rescale**2

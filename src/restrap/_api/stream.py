@@ -10,12 +10,12 @@ from typing import Any
 from .._base.arguments import check_count
 from .._base.inputs import Names, read_nan_policy, read_paired, read_samples
 from .._base.labels import labels_by_sample
+from .._base.limits import check_room
 from .._base.sample import Reading
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._base.statistic import Statistic
 from .._base.types import Ints
 from .._engine.intake import Intake
-from .._engine.job import check_room
 from .._engine.pieces import check_layout, check_same_layout, refuse_other_statistics
 from .._schemes.pieces import stable_ids
 from .._schemes.weights import Poisson

@@ -1,5 +1,6 @@
 """`rs.block_length` and `rs.estimate_rate`: what schemes choose from the data, on request."""
 
+import itertools
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from .._base.arguments import check_count, check_flag
 from .._base.inputs import read_samples
+from .._base.limits import check_room
 from .._base.problems import warn
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._base.series import gap_notes
@@ -18,6 +20,8 @@ from ..stats._lookup import StatisticLike
 from .doubts import warn_of_doubts
 from .request import read_problem
 from .shapes import shaped
+
+_MOST_SIZES = 1000
 
 
 class BlockLength(NamedTuple):
@@ -80,10 +84,13 @@ def estimate_rate(
     if sizes is None:
         grid = size_grid(min(lengths), 9)
     else:
-        given = np.ravel(list(sizes) if np.iterable(sizes) else [sizes]).tolist()
+        some = list(itertools.islice(sizes, _MOST_SIZES + 1)) if np.iterable(sizes) else [sizes]
+        given = np.ravel(some).tolist()
+        check_count(len(given), "the number of sizes", 0, _MOST_SIZES)
         grid = sorted({check_count(size, "each of sizes") for size in given})
         if len(grid) < 2 or grid[-1] >= min(lengths):
             raise ValueError(f"sizes must be two or more sizes under {min(lengths)}; got {grid}")
+    check_room(count, len(grid), "sizes")
     if check_flag(blocks, "blocks"):
         for note in (note for sample in samples for note in gap_notes(sample)):
             warn(note)

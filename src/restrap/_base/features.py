@@ -10,6 +10,7 @@ import numpy as np
 
 from .._core import reductions, sums
 from .lazy import lazy
+from .limits import check_size
 from .types import Floats, Ints
 
 Monomial: TypeAlias = tuple[int, ...]  # the columns multiplied, in order: (0, 0, 1) is x x y
@@ -80,6 +81,9 @@ def compile_program(width: int, monomials: Monomials, with_pairs: bool) -> Progr
     wanted = np.array([place(monomial) for monomial in monomials], np.int64)
     pairs = None
     if with_pairs:
+        what = f"the standard error of a function of {len(monomials):,} means"
+        # Naming a product takes as much room as 32 numbers.
+        check_size(32 * len(monomials) ** 2, what, "use rs.bootstrap's bca interval")
         products = [place(tuple(sorted(a + b))) for a, b in itertools.product(monomials, repeat=2)]
         pairs = np.array(products, np.int64).reshape(len(monomials), -1)
     return Program(

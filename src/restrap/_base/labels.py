@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .conversion import missing_items, plain_array
+from .conversion import column_names, missing_items, plain_array
 from .libraries import ordered_categories
 from .sample import Sample
 from .types import Bools, Ints
@@ -18,6 +18,7 @@ class Labels:
     name: str  # of the argument
     codes: Ints  # each row's place among the values
     values: tuple[Any, ...]  # sorted, or in order of appearance if they do not compare
+    column: tuple[str, ...] | None = None  # the name of a Series that they came from
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -30,7 +31,8 @@ class Labels:
         return hash((self.values, self.codes.tobytes()))
 
     def __repr__(self) -> str:
-        return f"<{len(self.codes)} labels in {len(self.values)} groups>"
+        origin = f"{self.column[0]!r}: " if self.column else ""
+        return f"<{origin}{len(self.codes)} labels in {len(self.values)} groups>"
 
     def of(self, sample: Sample) -> "Labels":
         """Those of the rows that the sample has kept."""
@@ -47,7 +49,7 @@ class Labels:
 
     def take(self, rows: Ints | Bools) -> "Labels":
         used, codes = np.unique(self.codes[rows], return_inverse=True)
-        return Labels(self.name, codes, tuple(self.values[i] for i in used))
+        return Labels(self.name, codes, tuple(self.values[i] for i in used), self.column)
 
 
 def read_labels(source: Any, name: str) -> Labels:
@@ -69,7 +71,7 @@ def read_labels(source: Any, name: str) -> Labels:
     if array.dtype != object:
         values, codes = np.unique(array, return_inverse=True)
         plain = map(plain_time, values) if values.dtype.kind in "mM" else values.tolist()
-        return Labels(name, codes.astype(np.int64, copy=False), tuple(plain))
+        return Labels(name, codes.astype(np.int64, copy=False), tuple(plain), column_names(source))
     try:
         distinct = list(dict.fromkeys(array))
     except TypeError as error:
@@ -77,7 +79,8 @@ def read_labels(source: Any, name: str) -> Labels:
     with contextlib.suppress(TypeError):
         distinct = sorted(distinct)
     places = {value: place for place, value in enumerate(distinct)}
-    return Labels(name, np.fromiter(map(places.get, array), np.int64, len(array)), tuple(distinct))
+    codes = np.fromiter(map(places.get, array), np.int64, len(array))
+    return Labels(name, codes, tuple(distinct), column_names(source))
 
 
 def declared_order(values: Sequence[Any], sources: Iterable[Any]) -> Ints:

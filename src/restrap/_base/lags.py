@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._core import series as kernels
+from .limits import check_size
 from .series import standardised
 from .types import Floats, Ints
 
@@ -75,6 +76,8 @@ def _factor(series: Floats, order: int) -> tuple[Floats, Floats, Ints]:
     The columns are the last value, the order - 1 steps before it, and the step to be predicted.
     They span what the lags do, but steps keep their digits however far off the mean lies.
     """
+    what = f"factoring {order:,} nearly collinear lags of {series.shape[1]:,} values"
+    check_size(4 * series.size * (order + 1), what, "use a lower order", 4 * series.size)
     centred, _, unit = standardised(series)
     steps = sliding_window_view(np.diff(series), series.shape[1] - order, axis=1)[:, ::-1]
     last = (centred[:, order - 1 : -1] * unit)[:, np.newaxis]

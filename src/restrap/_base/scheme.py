@@ -15,9 +15,6 @@ from .types import Arrays, Floats, Ints, Key
 
 T = TypeVar("T")
 U = TypeVar("U")
-MOST_OUTCOMES = 10**7  # that are listed
-MOST_NUMBERS = 2**28  # 2 GB, of replicates or of one resample longer than the data
-BATCH_NUMBERS = 2**19  # 4 MB: how much one batch may hold
 
 # What an interval method may need of a scheme.
 Need = Literal[

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from .._base.scheme import BATCH_NUMBERS, Partition
+from .._base.limits import BATCH_NUMBERS, check_size
+from .._base.scheme import Partition
 from .._base.seeds import fixed_generator
 from .._base.statistic import Draws, Estimator
 from .._base.types import Bools, Floats, Ints
@@ -66,8 +67,15 @@ def _equal_sized_batches(masks: Iterable[Bools], width: int) -> Iterator[list[Bo
     yield batch
 
 
+def _check_room(estimator: Estimator, which: int, deletions: int) -> None:
+    size, sample = estimator.estimate.size, estimator.samples[which]
+    what = f"{deletions:,} jackknife values of {size:,} components"
+    check_size(deletions * size, what, "take fewer components at a time", sample.n * sample.width)
+
+
 def group_changes(estimator: Estimator, which: int, labels: Ints, groups: int) -> Draws:
     """By group: the statistic without that group's rows, less the estimate."""
+    _check_room(estimator, which, groups)
     changes = estimator.leave_groups_out(which, labels, groups)
     if changes is not None:
         return Draws(changes)
@@ -86,6 +94,7 @@ def has_closed_form(estimator: Estimator, which: int) -> bool:
 def row_changes(estimator: Estimator, which: int) -> Draws:
     """By row: the statistic without that row, less the estimate."""
     n = estimator.samples[which].n
+    _check_room(estimator, which, n)
     if not has_closed_form(estimator, which):
         return group_changes(estimator, which, np.arange(n), n)
     changes = np.empty((n, estimator.estimate.size))

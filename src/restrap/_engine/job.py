@@ -12,17 +12,9 @@ from typing import Any
 import numpy as np
 
 from .._base.lazy import lazy
+from .._base.limits import BATCH_NUMBERS, MOST_OUTCOMES, check_room
 from .._base.sample import Sample, all_finite
-from .._base.scheme import (
-    BATCH_NUMBERS,
-    MOST_NUMBERS,
-    MOST_OUTCOMES,
-    Design,
-    Listing,
-    Sampler,
-    Scheme,
-    Source,
-)
+from .._base.scheme import Design, Listing, Sampler, Scheme, Source
 from .._base.seeds import Purpose, child_key
 from .._base.statistic import Draws, Estimator, Statistic
 from .._base.types import Floats, Key
@@ -65,16 +57,6 @@ def count_outcomes(samplers: Sequence[Sampler]) -> int | None:
             "n_resamples a number, or for series use rs.Stationary() in place of blocks=True"
         )
     return count
-
-
-def check_room(
-    count: int, each: int, noun: str = "component(s)", name: str = "n_resamples"
-) -> None:
-    if count * each > MOST_NUMBERS:
-        raise ValueError(
-            f"{count:,} resamples of {each:,} {noun} would pass the limit of {MOST_NUMBERS:,} "
-            f"numbers (2 GB); lower {name}"
-        )
 
 
 def checked_estimate(estimator: Estimator) -> Floats:

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._base.limits import check_size
 from .._base.scheme import Sampler, Source
 from .._base.seeds import Purpose, child_key
 from .._base.statistic import Draws
 from .._base.stopping import checkpoint
 from .._base.types import Floats
-from .job import Job, bind_samplers, check_room
+from .job import Job, bind_samplers
 from .routes import choose_route, gather_route, one_at_a_time
 from .threads import chunk_size
 
@@ -24,7 +25,8 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
     """`count` gathered replicates, with the summary of each one's inner replicates as `errors`."""
     estimator, root = job.estimator, child_key(job.key, Purpose.NESTED)
     components = estimator.estimate.size
-    check_room(inner, components, name="n_inner")
+    what = f"summarising {inner:,} inner resamples of {components:,} component(s)"
+    check_size(8 * inner * components, what, "lower n_inner")
 
     def draw(start: int, stop: int) -> Draws:
         batches = [sampler.resamples(start, stop) for sampler in job.samplers]

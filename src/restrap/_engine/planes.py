@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._base.scheme import BATCH_NUMBERS, Sampler, Source, count_indices
+from .._base.limits import BATCH_NUMBERS
+from .._base.scheme import Sampler, Source, count_indices
 from .._base.seeds import fixed_generator
 from .._base.statistic import Estimator, Summarised, Tangent
 from .._base.types import Floats

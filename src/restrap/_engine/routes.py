@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._base.scheme import BATCH_NUMBERS, Sampler, Source
+from .._base.limits import BATCH_NUMBERS
+from .._base.scheme import Sampler, Source
 from .._base.statistic import Draws, Estimator
 from .._base.types import Arrays
 

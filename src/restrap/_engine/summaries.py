@@ -47,7 +47,7 @@ def by_group(values: Floats, centres: Floats, repeats: Floats | None) -> Floats:
 
 
 def covariance(values: Floats, spread: Floats, probabilities: Floats | None) -> Floats:
-    unit = np.where(spread > 0, spread, 1.0)  # so that no square overflows before it must
+    unit = np.where(spread == 0, 1.0, spread)  # so that no square overflows before it must
     with np.errstate(invalid="ignore"):
         deviations, ddof = (values - values[0]) / unit, int(probabilities is None)
         scaled: Floats = np.atleast_2d(np.cov(deviations.T, ddof=ddof, aweights=probabilities))
@@ -116,7 +116,7 @@ def tamed(errors: Floats, values: Floats, centres: Floats) -> Floats:
     typical = typical_deviation(values, centres).tolist()
     return np.array(
         [
-            usual if 0 < 30 * usual < error or not math.isfinite(error) else error
+            usual if 0 < 5 * usual < error or not math.isfinite(error) else error
             for error, usual in zip(errors.tolist(), typical, strict=True)
         ]
     )

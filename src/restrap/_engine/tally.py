@@ -8,12 +8,12 @@ from functools import lru_cache
 import numpy as np
 
 from .._base.features import Features, Moments, Monomials
+from .._base.limits import check_room, check_size
 from .._base.polynomials import shifted, times, with_divisors
 from .._base.sample import Sample
 from .._base.scheme import Source
 from .._base.statistic import Statistic
 from .._base.types import Floats
-from .job import check_room
 from .threads import run_chunks
 
 Weights = Callable[[Features, Monomials], Source[Floats]]
@@ -78,6 +78,8 @@ class Tally:
         """`spread` asks for standard errors even where they are costly."""
         witnesses = _witnesses(sample, sample.n)
         features = features_of(statistic, sample).standardised_as(features_of(statistic, witnesses))
+        means = len(features.monomials)
+        check_size(means**2, f"the derivatives of a function of {means:,} means", "use fewer")
         own, narrow = features.monomials, is_narrow(features)
         each = _products(own, 2 if spread or narrow else 1)
         once = _products(own, 3) if narrow else with_divisors([*each, *map(times, own, own)])
@@ -88,8 +90,8 @@ class Tally:
             drawn[:, first:end] = sums
 
         run_chunks(weights(features, each), 0, count, workers, keep)
-        means = features.of(once[1:]).moments().means
-        observed = sample.n * np.concatenate([np.ones_like(means[:1]), means])
+        found = features.of(once[1:]).moments().means
+        observed = sample.n * np.concatenate([np.ones_like(found[:1]), found])
         return cls(witnesses, Sums(once, observed), Sums(each, drawn))
 
     @property

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from .._base import stopping
-from .._base.scheme import BATCH_NUMBERS, Source
+from .._base.limits import BATCH_NUMBERS
+from .._base.scheme import Source
 from .cpus import usable_cpus
 from .progress import Report
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.containers import check_exchangeable
+from .._base.limits import MOST_OUTCOMES
 from .._base.sample import Sample
-from .._base.scheme import MOST_OUTCOMES
 from .._base.types import Arrays, Floats, Ints, Key
 from .._core import gather, subsets
 from .listed import count_combinations, unrank_combinations

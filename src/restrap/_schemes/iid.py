@@ -8,8 +8,9 @@ import numpy as np
 
 from .._base.arguments import check_count
 from .._base.features import Features, Moments, Program
+from .._base.limits import check_size
 from .._base.sample import Sample
-from .._base.scheme import MOST_NUMBERS, Design, Need, Sampler, Scheme, Source
+from .._base.scheme import Design, Need, Sampler, Scheme, Source
 from .._base.scratch import scratch
 from .._base.types import Arrays, Floats, Ints, Key
 from .._core import beta_ranks, counts, gather, isa, small
@@ -37,11 +38,9 @@ class IID(Scheme):
             object.__setattr__(self, "size", check_count(self.size, "size"))
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
-        if self.size and self.size > sample.n and self.size * max(sample.width, 1) > MOST_NUMBERS:
-            raise ValueError(
-                f"a resample of {self.size:,} rows would pass the limit of {MOST_NUMBERS:,} "
-                "numbers (2 GB); lower size"
-            )
+        if self.size and self.size > sample.n:
+            numbers = self.size * max(sample.width, 1)
+            check_size(numbers, f"a resample of {self.size:,} rows", "lower size")
         sampler = IndependentRows(self, sample, key, self.size)
         if sampler.size != sample.n:
             sampler.design = Design(math.sqrt(sampler.size / sample.n), RESCALED_LACKS)

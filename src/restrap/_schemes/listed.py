@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._base.limits import MOST_OUTCOMES
 from .._base.sample import Sample
-from .._base.scheme import MOST_OUTCOMES, Listing, Sampler, Scheme
+from .._base.scheme import Listing, Sampler, Scheme
 from .._base.types import Floats, Ints, Key
 
 

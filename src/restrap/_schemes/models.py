@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._base.conversion import to_floats
+from .._base.limits import check_size
 from .._base.sample import Sample
 from .._base.types import Arrays, Floats
 
@@ -115,6 +116,7 @@ class SciPyModel(Model):
 
 class MultivariateNormal(Model):
     def __init__(self, model: Any, sample: Sample) -> None:
+        check_size(sample.width**2, f"the covariance of {sample.width:,} columns", "model fewer")
         table, self.n = sample.table(), sample.n
         self.frozen = not callable(model)
         if not self.frozen:
@@ -133,10 +135,12 @@ class MultivariateNormal(Model):
         return draws
 
     def scores(self, batch: Floats) -> Floats:
+        products = batch.size * batch.shape[2] // 2
+        check_size(products, "the model's scores", "use the percentile or basic interval")
         centred = batch - self.fitted["mean"]
         rows, columns = np.triu_indices(batch.shape[2])
-        products = centred[..., rows] * centred[..., columns] - self.fitted["cov"][rows, columns]
-        return np.concatenate([centred, products], axis=2)
+        squares = centred[..., rows] * centred[..., columns] - self.fitted["cov"][rows, columns]
+        return np.concatenate([centred, squares], axis=2)
 
 
 class OwnModel(Model):

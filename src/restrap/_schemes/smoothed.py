@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import check_flag
+from .._base.limits import check_size
 from .._base.sample import Sample
 from .._base.scheme import Design, Sampler, Scheme
 from .._base.seeds import Purpose, child_key
@@ -49,6 +50,7 @@ class Smoothed(Scheme):
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
         sample.require_values("Smoothed")
+        check_size(sample.width**2, f"the correlations of {sample.width:,} columns", "smooth fewer")
         table = sample.table()
         if self.bandwidth is None:
             widths = _silverman(table)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.features import Features, Moments
+from .._base.limits import check_size
 from .._base.sample import Sample
 from .._base.scheme import Listing, Sampler, Scheme, Source
 from .._base.types import Ints, Key
@@ -30,6 +31,8 @@ class RandomSubsets(Sampler):
     replaces = False
 
     def indices(self, start: int, stop: int) -> Ints:
+        rows = self.sample.n
+        check_size(rows // 64, f"marking which of {rows:,} rows are taken", "use rs.IID(size)")
         out = np.empty((stop - start, self.size), np.int64)
         subsets.fill_subsets(self.key, start, self.sample.n, out)
         return out

@@ -134,6 +134,8 @@ class Balanced(Scheme):
         return sized
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
+        if self._count * sample.n > 2**62:
+            raise ValueError("Balanced has a limit of 2**62 draws in all; lower n_resamples")
         return BalancedRows(self, sample, key, self._count)
 
 

@@ -59,7 +59,8 @@ def bootstrap(
     n_resamples
         How many resamples to draw, besides those in `bootstrap_result`.
     batch
-        How many resamples a vectorized function gets at a time; by default about 4 MB of them.
+        How many resamples a vectorized function gets at a time; by default about 4 MB of them, and
+        never over 16 MB unless it is one resample.
     vectorized
         Whether the function takes `axis` and N-D arrays. By default its signature decides.
     paired

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from .._base.lazy import lazy
+from .._base.limits import BATCH_NUMBERS, check_room
 from .._base.sample import Sample
-from .._base.scheme import BATCH_NUMBERS
 from .._base.seeds import fixed_generator
 from .._base.statistic import Draws, Estimator
 from .._base.types import Arrays, Floats
-from .._engine.job import check_room
 from ..stats._outputs import TRIAL_RESAMPLES, Components, MissingLabel, as_numbers, is_labelled
 from ..stats._user_code import has_parameter
 from ._arguments import Array
@@ -51,7 +50,8 @@ class Function:
         resample_axis: int,
     ) -> None:
         self.statistic, self.vectorized, self.arrays = statistic, vectorized, arrays
-        self.batch = batch or max(1, BATCH_NUMBERS // sum(array.size for array in arrays))
+        usual = BATCH_NUMBERS / sum(array.size for array in arrays)
+        self.batch = max(1, int(usual if batch is None else min(batch, 4 * usual)))
         self.resample_axis = resample_axis
 
     @lazy

@@ -7,10 +7,10 @@ import numpy as np
 
 from .._api.significance import Sides
 from .._base.arguments import ALTERNATIVES
+from .._base.limits import MOST_OUTCOMES, check_room
 from .._base.problems import warn
-from .._base.scheme import MOST_OUTCOMES
 from .._base.seeds import resolve_seed, root_key
-from .._engine.job import Job, check_room
+from .._engine.job import Job
 from .._engine.routes import batch_route
 from .._schemes.arrangements import Swaps
 from . import _ties

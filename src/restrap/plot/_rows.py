@@ -9,7 +9,8 @@ import numpy as np
 from .._api.influence import Influence
 from .._api.result import Result
 from .._api.run import Run
-from .._base.scheme import BATCH_NUMBERS, count_indices
+from .._base.limits import BATCH_NUMBERS
+from .._base.scheme import count_indices
 from .._base.types import Bools, Floats
 from .._engine.planes import jackknife_slopes
 from .._engine.routes import gather_route

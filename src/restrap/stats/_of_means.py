@@ -162,8 +162,10 @@ class OfMeans(MomentStatistic):
     def _call(self, means: Floats) -> Floats:
         """g on each row. Its components may stand before or after the rows' axis."""
         count = len(means)
-        # Spare rows make the rows' axis longer than any other, so it cannot be mistaken.
-        rows = max(count, means.shape[1] + 1, *(length + 1 for length in self._shape), 2)
+        # Spare rows give the rows' axis a length that no other has, so it cannot be mistaken.
+        rows = max(count, 2)
+        while rows in (means.shape[1], *self._shape):
+            rows += 1
         padded = np.concatenate([means, np.broadcast_to(means[0], (rows - count, means.shape[1]))])
         advice = "g is called on many rows of means at once: write m[..., j] for column j's mean"
         try:

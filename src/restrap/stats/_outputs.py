@@ -5,6 +5,7 @@ An output with labels, such as `value_counts()`, may come in another order on ea
 
 import itertools
 import math
+import numbers
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -38,6 +39,7 @@ class _Parts(NamedTuple):
     columns: list[Level]
     unnamed: Sequence[int] = ()  # the levels of `rows` that could be row numbers
     keyed: bool = False  # whether it is a frame that could hold its labels in columns
+    stacked: tuple[int, ...] | None = None  # the shape to show, of several outputs end to end
 
 
 def as_numbers(output: object, who: str = "the statistic") -> Floats:
@@ -53,6 +55,8 @@ def as_numbers(output: object, who: str = "the statistic") -> Floats:
 
 
 def is_labelled(output: object) -> bool:
+    if isinstance(output, list | tuple):
+        return any(not isinstance(each, float) and is_labelled(each) for each in output)
     return isinstance(output, Mapping) or hasattr(output, "iloc") or bool(library_of(output))
 
 
@@ -91,7 +95,7 @@ class Components:
         keys = _count_keys(parts, others)
         parts = _with_keys(parts, keys)
         roles = _roles(parts, lambda: [_with_keys(each, keys) for each in others()], rows)
-        found = cls(parts.values.shape, _names(parts), None, keys, roles)
+        found = cls(parts.stacked or parts.values.shape, _names(parts), None, keys, roles)
         labels = found._labels_of(parts)
         if labels is None:
             return found
@@ -187,8 +191,12 @@ def _split(output: Any) -> _Parts | None:
     """None if it has no labels."""
     if type(output) is np.ndarray or not is_labelled(output):
         return None
+    if isinstance(output, list | tuple):
+        return _end_to_end(getattr(output, "_fields", range(len(output))), output)
     if isinstance(output, Mapping):
-        return _Parts(as_numbers(list(output.values())), [_level(output)], [])
+        if all(isinstance(each, numbers.Real) for each in output.values()):
+            return _Parts(as_numbers(list(output.values())), [_level(output)], [])
+        return _end_to_end(output.keys(), output.values())
     library, is_pandas = library_of(output), hasattr(output, "iloc")
     rows, unnamed = [], []
     if is_pandas:
@@ -199,32 +207,59 @@ def _split(output: Any) -> _Parts | None:
         counts = is_pandas and output.name in ("count", "proportion")
         return _Parts(as_numbers(output), rows, [], () if counts else unnamed)
     labels, columns = library.split(output)
-    numbers, texts = {}, []
+    numeric, texts = {}, []
     for j, column in enumerate(columns):
         try:
-            numbers[j] = to_floats(column, "the statistic")
+            numeric[j] = to_floats(column, "the statistic")
         except TypeError:
             texts.append(_level(plain_array(column).tolist()))
-    if not numbers or any(each.ndim > 1 for each in numbers.values()):
+    if not numeric or any(each.ndim > 1 for each in numeric.values()):
         return _Parts(as_numbers(output), rows, [])  # which raises
-    values = np.column_stack(list(numbers.values()))
+    values = np.column_stack(list(numeric.values()))
     levels = _index_levels(labels) if is_pandas else [list(labels)]
-    levels = [[level[j] for j in numbers] for level in levels]
+    levels = [[level[j] for j in numeric] for level in levels]
     keyed = len(unnamed) == len(rows)
     if texts and keyed:
         rows, unnamed = texts, []
     elif texts:
         as_numbers(output)  # raises, since the index has the labels
-    if texts and len(numbers) == 1:
+    if texts and len(numeric) == 1:
         return _Parts(values[:, 0], rows, [], unnamed, keyed)
     return _Parts(values, rows, levels, unnamed, keyed)
+
+
+def _end_to_end(keys: Iterable[Any], outputs: Iterable[Any]) -> _Parts:
+    """Several outputs as one, labelled by their keys and then by their own labels."""
+    found = [_split(each) or _Parts(as_numbers(each), [], []) for each in outputs]
+    outer: Level = []
+    inner: Level = []
+    for key, parts in zip(keys, found, strict=True):
+        rows, columns = (
+            _axis(parts.rows, parts.values.shape[:1]),
+            _axis(parts.columns, parts.values.shape[1:]),
+        )
+        own = [row if column is None else (row, column) for row in rows for column in columns]
+        outer, inner = outer + [key] * len(own), inner + own
+    values, shapes = [each.values.ravel() for each in found], {each.values.shape for each in found}
+    stacked = (len(found), *shapes.pop()) if len(shapes) == 1 else None
+    unnamed = [1] if any(each.unnamed for each in found) else []
+    return _Parts(np.concatenate(values), [outer, inner], [], unnamed, stacked=stacked)
+
+
+def _axis(levels: Sequence[Level], shape: tuple[int, ...]) -> Level:
+    """Each place's label, or else its position. An axis that is not there has one None."""
+    if levels:
+        return [label[0] if len(label) == 1 else label for label in zip(*levels, strict=True)]
+    return list(range(math.prod(shape))) if shape else [None]
 
 
 def _with_keys(parts: _Parts, keys: int) -> _Parts:
     """Its first columns as labels. They stay components too."""
     if not keys:
         return parts
-    levels = [_level(column.tolist()) for column in parts.values.T[:keys]]
+    levels = [
+        [int(x) if x.is_integer() else x for x in own] for own in parts.values.T[:keys].tolist()
+    ]
     return parts._replace(rows=[*([] if parts.unnamed else parts.rows), *levels], unnamed=())
 
 
@@ -259,14 +294,11 @@ def _roles(parts: _Parts, others: Callable[[], Sequence[_Parts]], rows: int) -> 
     return tuple(itertools.starmap(role, enumerate([*parts.rows, *parts.columns])))
 
 
-def _names(parts: _Parts) -> tuple[str, ...] | None:
-    def of(levels: Sequence[Level]) -> list[str]:
-        return [str(x[0] if len(x) == 1 else x) for x in zip(*levels, strict=True)]
-
-    if parts.values.ndim == 1:
-        return tuple(of(parts.rows))
-    rows = of(parts.rows) or list(map(str, range(len(parts.values))))
-    columns = of(parts.columns) or list(map(str, range(parts.values[:1].size)))
+def _names(parts: _Parts) -> tuple[str, ...]:
+    shape = parts.values.shape
+    rows, columns = _axis(parts.rows, shape[:1]), _axis(parts.columns, shape[1:])
+    if len(shape) == 1:
+        return tuple(map(str, rows))
     if len(rows) == 1 and len(parts.unnamed) == len(parts.rows):
-        return tuple(columns)
+        return tuple(map(str, columns))
     return tuple(f"{row}, {column}" for row in rows for column in columns)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.arguments import check_count, check_flag
 from .._base.lags import MOST_ORDER, fit_lags, lagged_products, solve_products
+from .._base.limits import check_size
 from .._base.sample import Sample
 from .._base.series import single_series, standardised
 from .._base.statistic import Draws, Estimator, Statistic, Traits
@@ -62,6 +63,9 @@ class LagStatistic(Statistic):
             return samples
         series = single_series(samples, self._traits.label)
         self._check_length(len(series) - 1, "the table of lagged tuples")
+        products = len(series) * len(self._lags) * (len(self._lags) + 3) // 2
+        what = f"the products of {len(self._lags):,} lags"
+        check_size(products, what, "use a lower order, or tuples=False", len(series))
         centred = standardised(series)[0]
         table = np.column_stack([centred[self.span - k : len(series) - k] for k in self._lags])
         kept = samples[0].kept
