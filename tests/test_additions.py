@@ -9,11 +9,10 @@ from oracles import example
 from scipy import stats
 
 import restrap as rs
-from restrap._base.scheme import Design, Sampler
+from restrap._base.contracts import Design, Draws, Estimator, Sampler, Traits
 from restrap._base.seeds import numpy_generator
-from restrap._base.statistic import Draws, Estimator, Traits
 from restrap._intervals import METHODS
-from restrap._intervals.evidence import Curve, quantile_limit
+from restrap._intervals.limits import ConfidenceLimits, quantile_limit
 from restrap._intervals.methods import method
 
 X, Y = example("rr", 25)
@@ -25,7 +24,7 @@ EVERY = "auto, basic, bc, bca, calibrated, normal, percentile, studentized, symm
 def new_method():
     @method("median_bias")
     def copycat(evidence, scale):
-        return Curve("copycat", lambda level: quantile_limit(evidence.replicates, level))
+        return ConfidenceLimits("copycat", lambda level: quantile_limit(evidence.replicates, level))
 
     yield
     del METHODS["copycat"]

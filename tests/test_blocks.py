@@ -9,7 +9,7 @@ from oracles import Z_LIMIT, assert_drawn_from, assert_frequencies, corr, datase
 from scipy import signal, stats
 
 import restrap as rs
-from restrap._base.sample import Sample
+from restrap._base.data.sample import Sample
 
 LH = dataset("lh")
 SCHEMES = [

@@ -6,7 +6,7 @@ from oracles import FALSE_ALARM, Z_LIMIT, all_resamples, assert_drawn_from, asse
 from scipy import stats
 
 from restrap._core import counts, small
-from restrap._schemes.iid import Law
+from restrap._schemes.rows.counted import Law
 
 KEY = (11, 12)
 AWKWARD = [39, 40, 41, 127, 129, 1009, 16384, 16385, 40009]

@@ -10,7 +10,7 @@ import pytest
 from oracles import BUILT_INS, SMOOTH, all_resamples, assert_drawn_from, assert_same_law, example
 
 import restrap as rs
-from restrap._engine.executors import _Shipment
+from restrap._engine.execution.executors import _Shipment
 
 da = pytest.importorskip("dask.array")
 dd = pytest.importorskip("dask.dataframe")

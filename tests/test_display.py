@@ -13,7 +13,7 @@ import pytest
 from scipy import stats
 
 import restrap as rs
-from restrap._api.table import rounded
+from restrap._results.report.table import rounded
 
 HOURS = np.array([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487.0])
 NOISE = np.random.default_rng(0).normal(size=(200, 30))

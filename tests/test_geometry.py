@@ -9,10 +9,10 @@ from oracles import BUILT_INS, SMOOTH, all_resamples, assert_drawn_from, example
 from scipy import stats
 
 import restrap as rs
-from restrap._api.request import read_problem
+from restrap._api.arguments import read_problem
+from restrap._engine.analysis.derivatives import at_weights
 from restrap._engine.job import Job
-from restrap._engine.planes import at_weights
-from restrap._schemes.subsets import Subsets
+from restrap._schemes.rows.subsets import Subsets
 
 X, Y = example("rr", 12)
 

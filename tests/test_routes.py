@@ -15,7 +15,7 @@ from oracles import (
 from scipy import stats
 
 import restrap as rs
-from restrap._schemes.counted import collapse_repeats
+from restrap._schemes.rows.counted import collapse_repeats
 
 SEED_WITH_OVERLAP = 3  # so that labels do not follow scores exactly, and the statistic varies
 

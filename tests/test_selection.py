@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from restrap._core import selection
-from restrap.stats._sorted import SortedColumn, SortedWindows
+from restrap.stats._ranks.sorted import SortedColumn, SortedWindows
 
 
 def check_partition(values, ranks, **options):

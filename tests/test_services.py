@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import restrap as rs
-from restrap._engine import cpus, progress
+from restrap._engine.execution import cpus, progress
 
 X = np.random.default_rng(0).lognormal(size=3000)
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals or limits")

@@ -9,7 +9,7 @@ from oracles import BUILT_INS, SMOOTH, assert_frequencies, auc, example
 from scipy import stats
 
 import restrap as rs
-from restrap._api.request import read_problem
+from restrap._api.arguments import read_problem
 from restrap._engine.job import bind_samplers
 
 each_built_in = pytest.mark.parametrize("name", BUILT_INS)

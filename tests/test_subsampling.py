@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from oracles import assert_drawn_from, dataset, example
 
 import restrap as rs
-from restrap._base.sample import Sample
-from restrap._schemes.rate import Nested
+from restrap._base.data.sample import Sample
+from restrap._schemes.rows.rate import Nested
 
 LH = dataset("lh")
 UNIFORMS = np.random.default_rng(0).random(10_000)

@@ -4,49 +4,49 @@ import importlib as _importlib
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import stats
-from ._api.abc import abc_interval
-from ._api.assumptions import Assumptions
 from ._api.bootstrap import bootstrap
-from ._api.bootstrap_by import bootstrap_by
 from ._api.coverage import Coverage, coverage
-from ._api.diagnosis import Diagnosis, Finding
-from ._api.groups import Groups
-from ._api.hypothesis_tests import bootstrap_test, permutation_test
+from ._api.groups.bootstrap_by import bootstrap_by
+from ._api.groups.groups import Groups
+from ._api.hypothesis.tests import bootstrap_test, permutation_test
 from ._api.include import get_include
-from ._api.influence import Influence, influence
-from ._api.interval import Interval
 from ._api.iterators import indices, resamples
-from ._api.jackknife import Jackknife, jackknife
-from ._api.regression import Regression, regression
-from ._api.result import Result
-from ._api.significance import Significance
-from ._api.stream import Stream
+from ._api.jackknife.abc import abc_interval
+from ._api.jackknife.influence import Influence, influence
+from ._api.jackknife.jackknife import Jackknife, jackknife
+from ._api.regression.regression import Regression, regression
+from ._api.streaming.stream import Stream
 from ._api.tuning import BlockLength, block_length, estimate_rate
-from ._base.problems import (
+from ._base.contracts import Scheme
+from ._base.warnings import (
     Cancelled,
     FailedResamplesWarning,
     FallbackWarning,
     ReliabilityWarning,
     RestrapWarning,
 )
-from ._base.scheme import Scheme
 from ._core.isa import instruction_set
-from ._schemes.autoregression import Autoregressive, AutoregressiveFit, Sieve
-from ._schemes.blocks import (
+from ._results.assumptions import Assumptions
+from ._results.diagnosis import Diagnosis, Finding
+from ._results.interval import Interval
+from ._results.result import Result
+from ._results.significance import Significance
+from ._schemes.models.parametric import Parametric
+from ._schemes.models.smoothed import Smoothed
+from ._schemes.rows.grouped import Cluster, Stratified
+from ._schemes.rows.iid import IID
+from ._schemes.rows.rate import Rate
+from ._schemes.rows.subsample import Subsample
+from ._schemes.rows.weights import Balanced, Bayesian, Poisson
+from ._schemes.series.autoregression import Autoregressive, AutoregressiveFit, Sieve
+from ._schemes.series.blocks import (
     CircularBlock,
     GeneralizedBlock,
     MovingBlock,
     NonOverlappingBlock,
     Stationary,
 )
-from ._schemes.frequency import FrequencyDomain
-from ._schemes.grouped import Cluster, Stratified
-from ._schemes.iid import IID
-from ._schemes.parametric import Parametric
-from ._schemes.rate import Rate
-from ._schemes.smoothed import Smoothed
-from ._schemes.subsample import Subsample
-from ._schemes.weights import Balanced, Bayesian, Poisson
+from ._schemes.series.frequency import FrequencyDomain
 
 if _TYPE_CHECKING:
     from . import compat, plot

@@ -1,1 +1,1 @@
-"""The entry points and their results."""
+"""The entry points."""

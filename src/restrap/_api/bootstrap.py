@@ -3,13 +3,13 @@
 from typing import Any
 
 from .._base.seeds import Rng, resolve_seed, root_key
-from .._engine.partitions import is_dask
-from .._engine.progress import Progress
+from .._engine.execution.progress import Progress
+from .._results.result import Result
 from ..stats._lookup import StatisticLike
-from .partitioned import run_on_partitions
+from .arguments import SchemeLike, read_problem, read_schemes
 from .plan import Plan
-from .request import SchemeLike, read_problem, read_schemes
-from .result import Result
+from .streaming.dask_data import run_on_partitions
+from .streaming.partitions import is_dask
 
 
 def bootstrap(

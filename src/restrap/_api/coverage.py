@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import check_callable, check_count
-from .._base.conversion import column_order, number_or_array
+from .._base.data.conversion import column_order, number_or_array
 from .._base.limits import MOST_OUTCOMES
-from .._base.problems import FailedResamplesWarning, silenced, warn
 from .._base.seeds import Rng, child_key, numpy_generator, resolve_seed, root_key
 from .._base.types import Value
-from .._engine.progress import Progress, Reporter, read_progress
+from .._base.warnings import FailedResamplesWarning, silenced, warn
+from .._engine.execution.progress import Progress, Reporter, read_progress
+from .._results.shapes import shaped
 from ..stats._lookup import StatisticLike
+from .arguments import by_label
 from .bootstrap import bootstrap
-from .request import by_label
-from .shapes import shaped
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,15 +7,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._base.arguments import check_count
-from .._base.containers import present
-from .._base.inputs import holds_arrays, read_samples
+from .._base.contracts import Sampler
+from .._base.data.containers import present
+from .._base.data.inputs import holds_arrays, read_samples
+from .._base.data.sample import Sample
 from .._base.limits import MOST_NUMBERS
-from .._base.sample import Sample
-from .._base.scheme import Sampler
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._base.types import Ints
 from .._engine.job import bind_samplers, count_outcomes
-from .request import SchemeLike, read_schemes
+from .arguments import SchemeLike, read_schemes
 
 T = TypeVar("T")
 _BATCH_NUMBERS = 2**14

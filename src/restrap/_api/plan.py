@@ -5,18 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._base.arguments import check_choice, check_count
-from .._base.sample import Sample
-from .._base.scheme import Scheme
-from .._base.statistic import Statistic
+from .._base.contracts import Scheme, Statistic
+from .._base.data.sample import Sample
 from .._base.types import Key
-from .._engine.executors import read_executor
+from .._engine.execution.executors import read_executor
+from .._engine.execution.progress import Progress, read_progress
 from .._engine.job import Job
-from .._engine.progress import Progress, read_progress
-from ..stats._callables import GivenClusters
+from .._results.auto_resamples import FIRST_ROUND, until_steady
+from .._results.replicates.from_rows import Run
+from ..stats._functions.callables import GivenClusters
 from ..stats._lookup import StatisticLike, as_statistic
-from .request import read_workers, with_clusters
-from .run import Run
-from .steadiness import FIRST_ROUND, until_steady
+from .arguments import read_workers, with_clusters
 
 
 @dataclass(frozen=True)

@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.arguments import check_count, check_flag
-from .._base.inputs import read_samples
+from .._base.data.inputs import read_samples
+from .._base.data.series import gap_notes
 from .._base.limits import check_room
-from .._base.problems import warn
 from .._base.seeds import Rng, resolve_seed, root_key
-from .._base.series import gap_notes
 from .._base.types import Value
+from .._base.warnings import warn
 from .._engine.job import Job, checked_estimate
-from .._schemes.block_length import optimal_lengths
-from .._schemes.rate import Rate, fit_rate, nested_deviations, size_grid
+from .._results.replicates.doubts import warn_of_doubts
+from .._results.shapes import shaped
+from .._schemes.rows.rate import Rate, fit_rate, nested_deviations, size_grid
+from .._schemes.series.block_length import optimal_lengths
 from ..stats._lookup import StatisticLike
-from .doubts import warn_of_doubts
-from .request import read_problem
-from .shapes import shaped
+from .arguments import read_problem
 
 _MOST_SIZES = 1000
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base.scheme import Sampler
-from .._base.statistic import Draws, Estimator
+from .._base.contracts import Draws, Estimator, Sampler
 from .._base.types import Arrays, Floats
 
 

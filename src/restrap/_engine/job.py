@@ -11,21 +11,20 @@ from typing import Any
 
 import numpy as np
 
+from .._base.contracts import Design, Draws, Estimator, Listing, Route, Sampler, Scheme, Statistic
+from .._base.data.sample import Sample, all_finite
 from .._base.lazy import lazy
 from .._base.limits import BATCH_NUMBERS, MOST_OUTCOMES, check_room
-from .._base.sample import Sample, all_finite
-from .._base.scheme import Design, Listing, Sampler, Scheme, Source
 from .._base.seeds import Purpose, child_key
-from .._base.statistic import Draws, Estimator, Statistic
 from .._base.types import Floats, Key
-from .collector import Collector
-from .cpus import usable_cpus
-from .executors import spread
+from .execution.collector import Collector
+from .execution.cpus import usable_cpus
+from .execution.executors import spread
+from .execution.progress import Progress, Reporter
+from .execution.threads import most_threads, run_chunks
 from .given_errors import WithGivenErrors
-from .progress import Progress, Reporter
 from .routes import choose_route
 from .suitability import refuse_if_it_grows, suited_to
-from .threads import most_threads, run_chunks
 
 
 def bind_samplers(samples: Sequence[Sample], schemes: Sequence[Scheme], key: Key) -> list[Sampler]:
@@ -106,7 +105,7 @@ class Job:
 
     @lazy
     def samplers(self) -> list[Sampler]:
-        """Empty if the job has no schemes, and only collects from sources made elsewhere."""
+        """Empty if the job has no schemes, and only collects from routes made elsewhere."""
         return bind_samplers(self.samples, self.schemes, self.key) if self.schemes else []
 
     @lazy
@@ -140,8 +139,8 @@ class Job:
         estimate = checked_estimate(self.estimator)
         refuse_if_it_grows(self.estimator)
         job = self.lenient().under(schemes, child_key(self.key, Purpose.TUNING))
-        source = choose_route(self.estimator, job.samplers, errors=False)
-        draws = job.collect(source, 0, count_outcomes(job.samplers) or count)
+        route = choose_route(self.estimator, job.samplers, errors=False)
+        draws = job.collect(route, 0, count_outcomes(job.samplers) or count)
         values = draws.values[~draws.failed]
         finite = values[np.isfinite(values).all(axis=1)]
         if len(finite) < 2:
@@ -220,13 +219,13 @@ class Job:
             return self.replicate(0, len(values), True)
         return self.collect(later(values), 0, len(values))
 
-    def collect(self, source: Source[Draws], start: int, stop: int) -> Draws:
-        """A source's draws over a range. Failed ones stay in place, as NaN."""
+    def collect(self, route: Route[Draws], start: int, stop: int) -> Draws:
+        """A route's draws over a range. Failed ones stay in place, as NaN."""
         collector = self._collector(start, stop)
         # Counting the CPUs is a system call, which a small job can do without.
-        threads = self.threads if most_threads(source, stop - start) > 1 else 1
+        threads = self.threads if most_threads(route, stop - start) > 1 else 1
         with Reporter(self.progress, stop) as report:
-            run_chunks(source, start, stop, threads, collector.keep, report)
+            run_chunks(route, start, stop, threads, collector.keep, report)
         return collector.draws()
 
     def _collector(self, start: int, stop: int) -> Collector:

@@ -4,15 +4,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from .._base.contracts import Draws, Estimator, Route, Sampler
 from .._base.limits import BATCH_NUMBERS
-from .._base.scheme import Sampler, Source
-from .._base.statistic import Draws, Estimator
 from .._base.types import Arrays
 
 _CALL_COST = 5000.0  # nanoseconds, for a light Python function
 
 
-def choose_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool) -> Source[Draws]:
+def choose_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool) -> Route[Draws]:
     return (
         estimator.shortcut(samplers, errors)
         or counts_route(estimator, samplers, errors)
@@ -22,7 +21,7 @@ def choose_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool
 
 def counts_route(
     estimator: Estimator, samplers: Sequence[Sampler], errors: bool
-) -> Source[Draws] | None:
+) -> Route[Draws] | None:
     if not estimator.takes_counts or not all(sampler.picks_rows for sampler in samplers):
         return None
     # A count for every row is wasted on a small subsample.
@@ -34,7 +33,7 @@ def counts_route(
 
     numbers = sum(sampler.sample.n * sampler.sample.width for sampler in samplers)
     rows = sum(sampler.longest for sampler in samplers)
-    return Source(
+    return Route(
         draw,
         _cost(estimator, max(numbers, rows)),
         rows + 8 * estimator.estimate.size + estimator.workspace,
@@ -43,7 +42,7 @@ def counts_route(
     )
 
 
-def gather_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool) -> Source[Draws]:
+def gather_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool) -> Route[Draws]:
     def draw(start: int, stop: int) -> Draws:
         resamples = [each.resamples(start, stop) for each in samplers]
         if any(arrays[0].shape[1] == 0 for arrays in resamples):
@@ -53,22 +52,22 @@ def gather_route(estimator: Estimator, samplers: Sequence[Sampler], errors: bool
 
     block = max(sampler.block for sampler in samplers)
     numbers = sum(sampler.size * sampler.sample.width for sampler in samplers)
-    source = Source(
+    route = Route(
         draw,
         _cost(estimator, numbers) + sum(sampler.overhead for sampler in samplers),
         _footprint(estimator, numbers),
         block,
         estimator.cost_is_guess,
     )
-    return one_at_a_time(source) if any(sampler.ragged for sampler in samplers) else source
+    return one_at_a_time(route) if any(sampler.ragged for sampler in samplers) else route
 
 
 def batch_route(
     estimator: Estimator, batch: Callable[[int, int], Sequence[Arrays]]
-) -> Source[Draws]:
+) -> Route[Draws]:
     """Gathering from something other than a sampler for each sample."""
     numbers = sum(sample.n * sample.width for sample in estimator.samples)
-    return Source(
+    return Route(
         lambda start, stop: estimator.evaluate(batch(start, stop)),
         _cost(estimator, numbers),
         _footprint(estimator, numbers),
@@ -76,15 +75,15 @@ def batch_route(
     )
 
 
-def one_at_a_time(source: Source[Draws]) -> Source[Draws]:
+def one_at_a_time(route: Route[Draws]) -> Route[Draws]:
     def draw(start: int, stop: int) -> Draws:
         values, errors, exceptions = zip(
-            *(source.draw(b, b + 1) for b in range(start, stop)), strict=True
+            *(route.draw(b, b + 1) for b in range(start, stop)), strict=True
         )
         spread = None if errors[0] is None else np.concatenate(errors)
         return Draws(np.concatenate(values), spread, next(filter(None, exceptions), None))
 
-    return Source(draw, source.cost + _CALL_COST, source.footprint, 1, source.cost_is_guess)
+    return Route(draw, route.cost + _CALL_COST, route.footprint, 1, route.cost_is_guess)
 
 
 def _footprint(estimator: Estimator, numbers: int) -> int:

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base.scheme import Design
-from .._base.statistic import Estimator
+from .._base.contracts import Design, Estimator
 
 
 def suited_to(design: Design, estimator: Estimator) -> Design:

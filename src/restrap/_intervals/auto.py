@@ -23,12 +23,11 @@ import operator
 from collections.abc import Callable
 from functools import lru_cache
 
-from .._base.scheme import Design
-from .._base.statistic import Kind
+from .._base.contracts import Design, Kind
 from .bca import bca
 from .distribution import normal_cdf, normal_quantile
-from .evidence import Curve, Evidence, Formula, Limit, Undefined, adjusted
 from .inversion import inside_unit
+from .limits import ConfidenceLimits, Evidence, Formula, Limit, Undefined, adjusted
 from .methods import is_valid, method
 from .scales import IDENTITY, SCALES, Scale
 from .simple import basic, normal, percentile
@@ -43,10 +42,10 @@ _LEAST_SHARE = 0.19
 
 
 @method()
-def auto(evidence: Evidence, scale: Scale) -> Curve:
-    own = SCALES[evidence.traits.scale or "identity"] if scale is IDENTITY else scale
-    design, (low, high) = evidence.design, evidence.bounds
-    curve = _rule(design, evidence.traits.kind, evidence.errors_at_hand)(evidence, own)
+def auto(component: Evidence, scale: Scale) -> ConfidenceLimits:
+    own = SCALES[component.traits.scale or "identity"] if scale is IDENTITY else scale
+    design, (low, high) = component.design, component.bounds
+    curve = _rule(design, component.traits.kind, component.errors_at_hand)(component, own)
     # Replicates that were not recentred lie within the bounds, and their quantiles ignore a scale.
     quantiles = curve.method in ("percentile", "bca") and not (design.from_model or design.serial)
     as_named = quantiles or (own is scale and low == -math.inf and high == math.inf)
@@ -54,10 +53,10 @@ def auto(evidence: Evidence, scale: Scale) -> Curve:
 
     def limit(level: float) -> Limit:
         value, error, _, _ = curve.limit(level)
-        tail = 0.5 if evidence.replicates.exact else min(level, 1 - level)
+        tail = 0.5 if component.replicates.exact else min(level, 1 - level)
         return Limit(min(max(value, low), high), error if low <= value <= high else 0.0, tail)
 
-    return Curve(name, limit, (), evidence.bounds, curve.fallbacks)
+    return ConfidenceLimits(name, limit, (), component.bounds, curve.fallbacks)
 
 
 def _rule(design: Design, kind: Kind, with_errors: bool) -> Formula:
@@ -79,26 +78,26 @@ def costly_needs(design: Design, kind: Kind, with_errors: bool) -> tuple[bool, b
     return with_errors and (corrects or rule is _without_bca), corrects
 
 
-def _rescaled(evidence: Evidence, scale: Scale) -> Curve:
-    return basic(evidence, IDENTITY)
+def _rescaled(component: Evidence, scale: Scale) -> ConfidenceLimits:
+    return basic(component, IDENTITY)
 
 
-def _under_a_model(evidence: Evidence, scale: Scale) -> Curve:
+def _under_a_model(component: Evidence, scale: Scale) -> ConfidenceLimits:
     """A model has no stray values, and its pivots are often exact."""
-    formulas: list[Formula] = [studentized] * evidence.errors_at_hand
+    formulas: list[Formula] = [studentized] * component.errors_at_hand
     # With no replicate on one side it acts as an extreme does, and the basic interval is right.
-    if min(evidence.replicates.shares(evidence.estimate, evidence.tolerance)) > 0:
+    if min(component.replicates.shares(component.estimate, component.tolerance)) > 0:
         formulas.append(_far_biased)
-    return _first_defined(evidence, scale, *formulas, bca, basic)
+    return _first_defined(component, scale, *formulas, bca, basic)
 
 
-def _far_biased(evidence: Evidence, scale: Scale) -> Curve:
+def _far_biased(component: Evidence, scale: Scale) -> ConfidenceLimits:
     """Rule 5. The two intervals lie on opposite sides, and nothing says which is right."""
-    below, above = evidence.replicates.shares(evidence.estimate, evidence.tolerance)
+    below, above = component.replicates.shares(component.estimate, component.tolerance)
     if (1 - abs(below - above)) / 2 >= _LEAST_SHARE:
         raise Undefined("the bias correction stays among the replicates", "bca")
-    plain = percentile(evidence, scale).limit
-    reflected = _first_defined(evidence, scale, basic, lambda *_: basic(evidence, IDENTITY)).limit
+    plain = percentile(component, scale).limit
+    reflected = _first_defined(component, scale, basic, lambda *_: basic(component, IDENTITY)).limit
 
     def further(level: float) -> Limit:
         return (max if level > 0.5 else min)(plain(level), reflected(level), key=_VALUE)
@@ -109,25 +108,25 @@ def _far_biased(evidence: Evidence, scale: Scale) -> Curve:
         "default falls back on the percentile interval, widened to hold the basic one. The "
         "estimate may be near a boundary, or far biased."
     )
-    return Curve(adjusted("percentile"), further, fallbacks=(why,))
+    return ConfidenceLimits(adjusted("percentile"), further, fallbacks=(why,))
 
 
-def _for_independent_rows(evidence: Evidence, scale: Scale) -> Curve:
-    return _first_defined(evidence, scale, _far_biased, _widened)
+def _for_independent_rows(component: Evidence, scale: Scale) -> ConfidenceLimits:
+    return _first_defined(component, scale, _far_biased, _widened)
 
 
-def _widened(evidence: Evidence, scale: Scale) -> Curve:
+def _widened(component: Evidence, scale: Scale) -> ConfidenceLimits:
     """Rules 2 to 4."""
-    corrected = _first_defined(evidence, scale, bca, percentile)
-    if evidence.binary:
+    corrected = _first_defined(component, scale, bca, percentile)
+    if component.binary:
         return corrected
 
-    student = StudentLevels(evidence.sizes)
-    plain = percentile(evidence, scale).limit
-    start = Curve(corrected.method, lambda level: corrected.limit(student.level(level)))
-    finite = evidence.replicates.finite  # or else there is no width to hold an end to
-    if evidence.errors_at_hand and finite:
-        start = _first_defined(evidence, scale, unbounded_studentized, lambda *_: start)
+    student = StudentLevels(component.sizes)
+    plain = percentile(component, scale).limit
+    start = ConfidenceLimits(corrected.method, lambda level: corrected.limit(student.level(level)))
+    finite = component.replicates.finite  # or else there is no width to hold an end to
+    if component.errors_at_hand and finite:
+        start = _first_defined(component, scale, unbounded_studentized, lambda *_: start)
 
     middle = corrected.limit(0.5)  # where the two sides must meet
 
@@ -136,31 +135,33 @@ def _widened(evidence: Evidence, scale: Scale) -> Curve:
         return (max if level > 0.5 else min)(ends, key=_VALUE)
 
     if not finite:
-        return Curve(adjusted(start.method), further)
+        return ConfidenceLimits(adjusted(start.method), further)
     limits = _not_too_wide(_remembered(further), _remembered(corrected.limit), student)
-    return Curve(adjusted(start.method), limits)
+    return ConfidenceLimits(adjusted(start.method), limits)
 
 
-def _without_bca(evidence: Evidence, scale: Scale) -> Curve:
-    student, kind = StudentLevels(evidence.sizes), evidence.traits.kind
-    if evidence.design.from_model:
+def _without_bca(component: Evidence, scale: Scale) -> ConfidenceLimits:
+    student, kind = StudentLevels(component.sizes), component.traits.kind
+    if component.design.from_model:
         # A fitted series model reproduces a lag statistic's bias, but not, say, the data's median.
         plain = basic if kind == "lagged" else normal
     else:  # the joints between blocks bias a lag statistic's replicates, and not its estimate
         plain = normal if kind == "lagged" else percentile
-    curve = _first_defined(evidence, IDENTITY, plain, percentile)
-    expanded = Curve(adjusted(curve.method), lambda level: curve.limit(student.level(level)))
-    formulas = [studentized] * evidence.errors_at_hand
-    return _first_defined(evidence, scale, *formulas, lambda *_: expanded)
+    curve = _first_defined(component, IDENTITY, plain, percentile)
+    expanded = ConfidenceLimits(
+        adjusted(curve.method), lambda level: curve.limit(student.level(level))
+    )
+    formulas = [studentized] * component.errors_at_hand
+    return _first_defined(component, scale, *formulas, lambda *_: expanded)
 
 
-def _first_defined(evidence: Evidence, scale: Scale, *formulas: Formula) -> Curve:
+def _first_defined(component: Evidence, scale: Scale, *formulas: Formula) -> ConfidenceLimits:
     for formula in formulas[:-1]:
         try:
-            return formula(evidence, scale)
+            return formula(component, scale)
         except Undefined:
             continue
-    return formulas[-1](evidence, scale)
+    return formulas[-1](component, scale)
 
 
 @lru_cache(maxsize=256)

@@ -3,33 +3,33 @@
 import math
 
 from .distribution import normal_cdf, normal_density, normal_quantile
-from .evidence import Curve, Evidence, Limit, Undefined, quantile_limit
+from .limits import ConfidenceLimits, Evidence, Limit, Undefined, quantile_limit
 from .methods import method
 from .scales import Scale
 
 
 @method("two_tails", "median_bias")
-def bc(evidence: Evidence, scale: Scale) -> Curve:
-    return _corrected("bc", evidence, _share_below(evidence), 0.0)
+def bc(component: Evidence, scale: Scale) -> ConfidenceLimits:
+    return _corrected("bc", component, _share_below(component), 0.0)
 
 
 @method("two_tails", "median_bias", "acceleration", takes="acceleration")
-def bca(evidence: Evidence, scale: Scale) -> Curve:
-    share, acceleration = _share_below(evidence), evidence.acceleration()
+def bca(component: Evidence, scale: Scale) -> ConfidenceLimits:
+    share, acceleration = _share_below(component), component.acceleration()
     if math.isinf(acceleration):
         reason = "the statistic is undefined when some row is left out"
-        if evidence.design.has_scores:
+        if component.design.has_scores:
             reason = "the model gives no regular scores (a model of your own needs log_density)"
         raise Undefined(reason, "bc")
     if math.isnan(acceleration):
         note = "The jackknife values are all equal, so the acceleration is taken as 0."
-        return _corrected("bca", evidence, share, 0.0, note)
-    return _corrected("bca", evidence, share, acceleration)
+        return _corrected("bca", component, share, 0.0, note)
+    return _corrected("bca", component, share, acceleration)
 
 
-def _share_below(evidence: Evidence) -> float:
+def _share_below(component: Evidence) -> float:
     """Of replicates below the estimate, with ties as half."""
-    below, above = evidence.replicates.shares(evidence.estimate, evidence.tolerance)
+    below, above = component.replicates.shares(component.estimate, component.tolerance)
     if below == 0 or above == 0:
         raise Undefined(
             f"no replicate is {'above' if below else 'below'} the estimate, so its bias "
@@ -39,9 +39,11 @@ def _share_below(evidence: Evidence) -> float:
     return (1 + below - above) / 2
 
 
-def _corrected(name: str, evidence: Evidence, share: float, a: float, *notes: str) -> Curve:
+def _corrected(
+    name: str, component: Evidence, share: float, a: float, *notes: str
+) -> ConfidenceLimits:
     z0 = normal_quantile(share)
-    replicates, height = evidence.replicates, normal_density(z0)
+    replicates, height = component.replicates, normal_density(z0)
 
     def limit(level: float) -> Limit:
         shifted = z0 + normal_quantile(level)
@@ -61,4 +63,4 @@ def _corrected(name: str, evidence: Evidence, share: float, a: float, *notes: st
         variance = p * (1 - p) + lever * (lever * share * (1 - share) - 2 * overlap)
         return quantile_limit(replicates, p, variance)
 
-    return Curve(name, limit, notes)
+    return ConfidenceLimits(name, limit, notes)

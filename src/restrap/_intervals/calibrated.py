@@ -1,21 +1,21 @@
 """The double bootstrap: a percentile interval at the levels that cover in the bootstrap's world."""
 
-from .evidence import Curve, Evidence, Limit, quantile_limit
+from .limits import ConfidenceLimits, Evidence, Limit, quantile_limit
 from .methods import method
 from .scales import Scale
 
 
 @method("two_tails", "calibration")
-def calibrated(evidence: Evidence, scale: Scale) -> Curve:
+def calibrated(component: Evidence, scale: Scale) -> ConfidenceLimits:
     """A resample's percentile limit at level p covers the estimate when the estimate's own level
     among that resample's replicates is at most p. So the quantiles of those levels are the ones to
     use, each tail by itself."""
-    levels, inner = evidence.inner_levels()
+    levels, inner = component.inner_levels()
 
     def limit(level: float) -> Limit:
         p = levels.quantile(level)
         variance = p * (1 - p) + levels.count * levels.quantile_error(level) ** 2
-        found = quantile_limit(evidence.replicates, p, variance)
+        found = quantile_limit(component.replicates, p, variance)
         if min(p, 1 - p) * (inner + 1) >= 1:
             return found
         return found._replace(
@@ -23,4 +23,4 @@ def calibrated(evidence: Evidence, scale: Scale) -> Curve:
             "interval may cover less than it says. Raise n_inner, or use studentized."
         )
 
-    return Curve("calibrated", limit)
+    return ConfidenceLimits("calibrated", limit)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .evidence import Curve
+from .limits import ConfidenceLimits
 
 
 def inside_unit(level: float) -> float:
@@ -11,16 +11,16 @@ def inside_unit(level: float) -> float:
 
 
 def invert(
-    curve: Curve, null: float, tolerance: float, alternative: str, least_tail: float
+    limits: ConfidenceLimits, null: float, tolerance: float, alternative: str, least_tail: float
 ) -> float:
     tails = []
     if alternative != "less":
         tails.append(
-            _last_tail(lambda tail: curve.limit(inside_unit(tail)).value <= null + tolerance)
+            _last_tail(lambda tail: limits.limit(inside_unit(tail)).value <= null + tolerance)
         )
     if alternative != "greater":
         tails.append(
-            _last_tail(lambda tail: curve.limit(inside_unit(1 - tail)).value >= null - tolerance)
+            _last_tail(lambda tail: limits.limit(inside_unit(1 - tail)).value >= null - tolerance)
         )
     return min(1.0, len(tails) * max(min(tails), least_tail))
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from .._base.scheme import Design, Need
-from .evidence import Formula
+from .._base.contracts import Design, Need
+from .limits import Formula
 
 Constant = Literal["standard_error", "acceleration"]
 

@@ -7,7 +7,7 @@ import numpy as np
 from .._base.types import Floats
 from .._core.empirical import fill_pivots
 from .distribution import Distribution
-from .evidence import Curve, Evidence, Limit, Undefined, quantile_limit
+from .limits import ConfidenceLimits, Evidence, Limit, Undefined, quantile_limit
 from .methods import method
 from .scales import IDENTITY, Scale
 from .simple import estimate_on_scale
@@ -19,30 +19,30 @@ _LARGEST = float(np.finfo(float).max)
 
 
 @method("two_tails", "errors", takes="standard_error")
-def studentized(evidence: Evidence, scale: Scale) -> Curve:
+def studentized(component: Evidence, scale: Scale) -> ConfidenceLimits:
     """Equal-tailed."""
-    return _equal_tailed(evidence, scale, MOST_INFINITE)
+    return _equal_tailed(component, scale, MOST_INFINITE)
 
 
-def unbounded_studentized(evidence: Evidence, scale: Scale) -> Curve:
+def unbounded_studentized(component: Evidence, scale: Scale) -> ConfidenceLimits:
     """The same, for a caller that will deal with infinite ends."""
-    return _equal_tailed(evidence, scale, 1.0)
+    return _equal_tailed(component, scale, 1.0)
 
 
-def _equal_tailed(evidence: Evidence, scale: Scale, most_infinite: float) -> Curve:
-    centre, error, distribution = _pivots(evidence, scale)
+def _equal_tailed(component: Evidence, scale: Scale, most_infinite: float) -> ConfidenceLimits:
+    centre, error, distribution = _pivots(component, scale)
     _check_finite(max(distribution.shares(0, _LARGEST)), most_infinite)
 
     def limit(level: float) -> Limit:
         return _limit(quantile_limit(distribution, 1 - level), centre, -error, scale)
 
-    return Curve("studentized", limit)
+    return ConfidenceLimits("studentized", limit)
 
 
 @method("two_tails", "errors", takes="standard_error")
-def symmetric(evidence: Evidence, scale: Scale) -> Curve:
+def symmetric(component: Evidence, scale: Scale) -> ConfidenceLimits:
     """From the pivots' absolute values. A one-sided limit is an end of the matching interval."""
-    centre, error, signed = _pivots(evidence, scale)
+    centre, error, signed = _pivots(component, scale)
     distribution = signed.alike(np.abs(signed.values))
     _check_finite(distribution.shares(0, _LARGEST)[1] / 2, MOST_INFINITE)
 
@@ -52,27 +52,27 @@ def symmetric(evidence: Evidence, scale: Scale) -> Curve:
         size = size._replace(tail=0.5 if coverage < 0.5 else size.tail)
         return _limit(size, centre, math.copysign(error, level - 0.5), scale)
 
-    return Curve("symmetric", limit)
+    return ConfidenceLimits("symmetric", limit)
 
 
-def _pivots(evidence: Evidence, scale: Scale) -> tuple[float, float, Distribution]:
+def _pivots(component: Evidence, scale: Scale) -> tuple[float, float, Distribution]:
     """On the scale: the estimate, its standard error, and the pivots."""
-    centre = estimate_on_scale(evidence, scale)
-    values, errors, target, error, probabilities, repeats = evidence.studentizing()
+    centre = estimate_on_scale(component, scale)
+    values, errors, target, error, probabilities, repeats = component.studentizing()
     deviations = moves = values - target
     if scale is not IDENTITY:
-        step, moved = 1e-5 * evidence.spread, scale.forward(values)
+        step, moved = 1e-5 * component.spread, scale.forward(values)
         outside = np.isnan(moved)
         if outside.any() and np.average(outside, weights=repeats) > MOST_INFINITE:
             raise Undefined(f"some replicates are outside the {scale.name} scale's domain", "bca")
-        error *= float(scale.slope(evidence.estimate, step))
-        origin = centre if target == evidence.estimate else scale.forward(target)
+        error *= float(scale.slope(component.estimate, step))
+        origin = centre if target == component.estimate else scale.forward(target)
         with np.errstate(all="ignore"):
             moves, errors = moved - origin, errors * scale.slope(values, step)
     if not 0 < error < math.inf:
         raise Undefined("the estimate's own standard error is zero or undefined", "bca")
-    t = pivots(moves, errors, deviations, evidence.tolerance)
-    return centre, error, Distribution(t, probabilities, evidence.replicates.exact, repeats)
+    t = pivots(moves, errors, deviations, component.tolerance)
+    return centre, error, Distribution(t, probabilities, component.replicates.exact, repeats)
 
 
 def pivots(moves: Floats, errors: Floats, deviations: Floats, tolerance: float) -> Floats:

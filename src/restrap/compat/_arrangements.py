@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.sample import Sample
+from .._base.data.sample import Sample
 from .._base.types import Arrays, Key
-from .._schemes.arrangements import Arrangements, Regroupings, Swaps
+from .._schemes.rows.arrangements import Arrangements, Regroupings, Swaps
 from ._arguments import Array
 from ._function import row_numbers
 

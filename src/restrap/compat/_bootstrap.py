@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from .._base.arguments import ALTERNATIVES
-from .._base.problems import warn
-from .._base.sample import Sample
+from .._base.data.sample import Sample
 from .._base.seeds import root_key
 from .._base.types import Floats, Key
-from .._engine import deletion
+from .._base.warnings import warn
+from .._engine.analysis import deletion
 from .._engine.job import bind_samplers
-from .._schemes.iid import IID
+from .._schemes.rows.iid import IID
 from . import _limits, _ties
 from ._arguments import (
     Array,

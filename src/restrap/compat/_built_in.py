@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._base.sample import Sample
+from .._base.data.sample import Sample
 from .._base.types import Floats, Key
 from .._engine.job import Job
-from .._schemes.iid import IID
-from ..stats._callables import Plain
+from .._schemes.rows.iid import IID
+from ..stats._functions.callables import Plain
 from ..stats._lookup import BY_NAME, equivalent_built_in
 from ._arguments import Array
 from ._function import Function

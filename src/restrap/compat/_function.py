@@ -9,14 +9,20 @@ from typing import Any
 
 import numpy as np
 
+from .._base.contracts import Draws, Estimator
+from .._base.data.sample import Sample
 from .._base.lazy import lazy
 from .._base.limits import BATCH_NUMBERS, check_room
-from .._base.sample import Sample
 from .._base.seeds import fixed_generator
-from .._base.statistic import Draws, Estimator
 from .._base.types import Arrays, Floats
-from ..stats._outputs import TRIAL_RESAMPLES, Components, MissingLabel, as_numbers, is_labelled
-from ..stats._user_code import has_parameter
+from ..stats._functions.outputs import (
+    TRIAL_RESAMPLES,
+    Components,
+    MissingLabel,
+    as_numbers,
+    is_labelled,
+)
+from ..stats._functions.user_code import has_parameter
 from ._arguments import Array
 
 # For a range of resamples: each array's row numbers, by (resample, position).

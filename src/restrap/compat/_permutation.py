@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._api.significance import Sides
 from .._base.arguments import ALTERNATIVES
 from .._base.limits import MOST_OUTCOMES, check_room
-from .._base.problems import warn
 from .._base.seeds import resolve_seed, root_key
+from .._base.warnings import warn
 from .._engine.job import Job
 from .._engine.routes import batch_route
-from .._schemes.arrangements import Swaps
+from .._results.significance import Sides
+from .._schemes.rows.arrangements import Swaps
 from . import _ties
 from ._arguments import Array, check_one_length, read_arrays, read_batch, read_option, read_whole
 from ._arrangements import Rearranging, rearranging

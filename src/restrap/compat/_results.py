@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from scipy.stats import DegenerateDataWarning
 
-from .._base.problems import ReliabilityWarning
+from .._base.warnings import ReliabilityWarning
 from ._arguments import Array
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.sample import Sample
+from .._base.data.sample import Sample
 from .._base.types import Floats
-from .._engine.summaries import tie_tolerance, typical_deviation
+from .._engine.analysis.summaries import tie_tolerance, typical_deviation
 from ._arguments import Array
 
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from .._api.interval import Interval
-from .._api.naming import one_line
 from .._base.extras import require
 from .._base.types import Floats
+from .._results.interval import Interval
+from .._results.report.naming import one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._api.naming import component_label
-from .._api.result import Result
-from .._api.run import Run
-from .._base.statistic import Traits
+from .._base.contracts import Traits
+from .._results.replicates.from_rows import Run
+from .._results.report.naming import component_label
+from .._results.result import Result
 
 
 def check_kind(value: object, name: str, kind: type | tuple[type, ...], maker: str) -> None:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._api.groups import Groups
-from .._api.naming import component_label
-from .._api.result import Result
+from .._api.groups.groups import Groups
 from .._base.types import Floats
+from .._results.report.naming import component_label
+from .._results.result import Result
 from ._canvas import MAIN, axes, check_axes, interval_name, label_axes, label_rows, padded_range
 from ._choices import check_kind, quantity, read_component
 from ._unit import Unit

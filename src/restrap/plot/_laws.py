@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._api.component import Component
-from .._api.query import Query
-from .._api.result import Result
-from .._api.significance import Significance
 from .._base.types import Floats
 from .._intervals.distribution import Distribution
+from .._results.component import Component
+from .._results.request import Request
+from .._results.result import Result
+from .._results.significance import Significance
 from ._canvas import (
     ACCENT,
     MAIN,
@@ -62,7 +62,10 @@ def replicates(
         The axes to draw on, which are returned; by default those of a new figure.
     """
     check_axes(ax)
-    own, query = _component(result, component), Query.read(method, confidence_level, alternative)
+    own, request = (
+        _component(result, component),
+        Request.read(method, confidence_level, alternative),
+    )
     run, law = own.run, own.replicates
     interval = None
     if not run.too_many_failed:
@@ -74,7 +77,7 @@ def replicates(
         ax.plot([], [], " ", label=f"no interval: {run.failed_share:.0%} of resamples failed")
     else:
         ends = unit([np.ravel(end)[own.index] for end in interval])
-        name = interval_name(interval, query.method_for(own))
+        name = interval_name(interval, request.method_for(own))
         _draw_interval(ax, ends, interval.alternative, name)
     label_axes(ax, unit.label(quantity(run.traits, run.shape, own.index)), heights)
     return _finished(ax)

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._api.influence import Influence
-from .._api.result import Result
-from .._api.run import Run
+from .._api.jackknife.influence import Influence
+from .._base.contracts import count_indices
 from .._base.limits import BATCH_NUMBERS
-from .._base.scheme import count_indices
 from .._base.types import Bools, Floats
-from .._engine.planes import jackknife_slopes
+from .._engine.analysis.derivatives import jackknife_slopes
 from .._engine.routes import gather_route
 from .._intervals.distribution import Distribution
+from .._results.replicates.from_rows import Run
+from .._results.result import Result
 from ._canvas import MAIN, MUTED, axes, check_axes, label_axes
 from ._choices import check_kind, quantity, read_component, run_of
 from ._unit import Unit

@@ -10,10 +10,10 @@ import numpy as np
 
 from .._api.iterators import resamples
 from .._base.arguments import check_count
-from .._base.inputs import read_samples
-from .._base.scheme import Scheme
+from .._base.contracts import Scheme
+from .._base.data.inputs import read_samples
 from .._base.seeds import Rng
-from .._schemes.rate import Rate
+from .._schemes.rows.rate import Rate
 from ._canvas import ACCENT, MAIN, MUTED, axes, check_axes, ink, label_axes, label_rows, legend
 from ._choices import check_kind
 from ._unit import Unit

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._api.request import read_problem
+from .._api.arguments import read_problem
+from .._base.contracts import Estimator
 from .._base.extras import require
-from .._base.statistic import Estimator
 from .._base.types import Floats, Ints
 from .._engine.job import checked_estimate
 from ..stats._lookup import StatisticLike

@@ -4,14 +4,14 @@ The others go by name: mean, sum, var, std, skew, kurtosis, median, min, max, iq
 spearman, ratio, auc and ets.
 """
 
-from .._base.statistic import Statistic
-from ._callables import vectorized, weighted
-from ._contrasts import difference, relative_change
-from ._of_means import of_means
-from ._quantiles import quantile
-from ._robust import trimmed_mean
+from .._base.contracts import Statistic
+from ._contrasts.contrasts import difference, relative_change
+from ._functions.callables import vectorized, weighted
+from ._moments.of_means import of_means
+from ._moments.univariate import std, var
+from ._ranks.quantiles import quantile
+from ._ranks.robust import trimmed_mean
 from ._serial import ar, autocorr
-from ._univariate import std, var
 
 __all__ = [
     "Statistic",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.sample import Sample
+from .._base.data.sample import Sample
 from .._base.types import Arrays, Floats
 
 

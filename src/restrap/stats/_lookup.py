@@ -5,16 +5,16 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from .._base.arguments import check_choice
-from .._base.sample import Sample
-from .._base.statistic import Statistic
-from ._auc import AreaUnderCurve
-from ._bivariate import Correlation, Covariance, Ratio, ThreatScore
-from ._callables import Plain
-from ._low_level import LowLevel, is_low_level
-from ._quantiles import InterquartileRange, Quantile
-from ._robust import MedianDeviation
-from ._spearman import Spearman
-from ._univariate import Kurtosis, Mean, Skewness, StandardDeviation, Sum, Variance
+from .._base.contracts import Statistic
+from .._base.data.sample import Sample
+from ._functions.callables import Plain
+from ._functions.low_level import LowLevel, is_low_level
+from ._moments.bivariate import Correlation, Covariance, Ratio, ThreatScore
+from ._moments.univariate import Kurtosis, Mean, Skewness, StandardDeviation, Sum, Variance
+from ._ranks.auc import AreaUnderCurve
+from ._ranks.quantiles import InterquartileRange, Quantile
+from ._ranks.robust import MedianDeviation
+from ._ranks.spearman import Spearman
 
 StatisticLike: TypeAlias = str | Statistic | Callable[..., Any]
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.arguments import check_count, check_flag
-from .._base.lags import MOST_ORDER, fit_lags, lagged_products, solve_products
+from .._base.contracts import Draws, Estimator, Statistic, Traits
+from .._base.data.lags import MOST_ORDER, fit_lags, lagged_products, solve_products
+from .._base.data.sample import Sample
+from .._base.data.series import single_series, standardised
 from .._base.limits import check_size
-from .._base.sample import Sample
-from .._base.series import single_series, standardised
-from .._base.statistic import Draws, Estimator, Statistic, Traits
 from .._base.types import Arrays, Floats
 from .._core import series as kernels
-from ._of_means import OfMeans
+from ._moments.of_means import OfMeans
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""A bootstrap for each group of rows."""

@@ -1,0 +1,144 @@
+"""Data split by label, and the job for each group."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._base.contracts import Scheme, Statistic
+from ..._base.data.labels import declared_order, labels_by_sample, read_labels
+from ..._base.data.sample import Reading, Sample
+from ..._base.lazy import lazy
+from ..._base.limits import BATCH_NUMBERS
+from ..._base.seeds import Purpose, child_key, root_key
+from ..._base.types import Ints, Key
+from ..._engine.job import Job
+from ..._results.assumptions import Assumptions, assumed_of
+from ..._results.replicates.from_rows import Run
+from ..._schemes.rows.iid import IID
+from ..._schemes.rows.small_groups import MOST_LISTED, OneOfMany
+from ..plan import Plan
+from .batch import MOST_ROWS, GroupBatch
+
+
+@dataclass(frozen=True)
+class Split:
+    """One sample's rows, group by group."""
+
+    order: Ints
+    edges: Ints
+    streams: Ints  # each group's place in sorted order, so that its draws ignore the labels' type
+    omitted: Ints  # how many of each group's rows
+
+    @classmethod
+    def by(cls, codes: Ints, streams: Ints, omitted: Ints) -> "Split":
+        edges = np.append(0, np.bincount(codes, minlength=len(streams)).cumsum())
+        return cls(
+            np.argsort(codes, kind="stable"),
+            edges,
+            streams,
+            np.bincount(omitted, minlength=len(streams)),
+        )
+
+    def rows(self, group: int) -> Ints:
+        return self.order[self.edges[group] : self.edges[group + 1]]
+
+
+def split_by(labels: Any, samples: Sequence[Sample]) -> tuple[tuple[Any, ...], list[Split]]:
+    """Every label that occurs, even on omitted rows alone, and each sample's split."""
+    found = labels_by_sample(labels, "labels", len(samples))
+    values = found[0].values
+    if len(found) > 1:
+        values = read_labels([value for each in found for value in each.values], "labels").values
+    streams = declared_order(values, labels if len(samples) > 1 else [labels])
+    values = tuple(values[stream] for stream in streams)
+    places, splits = {value: place for place, value in enumerate(values)}, []
+    for each, sample in zip(found, samples, strict=True):
+        each.check_length(sample)
+        codes = np.array([places[value] for value in each.values], np.int64)[each.codes]
+        kept = np.ones(len(codes), bool) if sample.kept is None else sample.kept
+        splits.append(Split.by(codes[kept], streams, codes[~kept]))
+    return values, splits
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    samples: Sequence[Sample]
+    splits: Sequence[Split]
+    statistic: Statistic
+    schemes: Sequence[Scheme]
+    plan: Plan
+    seed: int
+    most_in_a_batch: int  # rows of a group; 0 if this problem cannot be batched
+
+    @staticmethod
+    def batchable_rows(job: Job, plan: Plan) -> int:
+        """`job` is for all the data together."""
+        plain = plan.rule is None and plan.std_error is None and tuple(job.schemes) == (IID(),)
+        if not (plain and job.statistic._by_column and job.estimator.shape == ()):
+            return 0
+        return MOST_ROWS if job.estimator.feature_sets else MOST_LISTED
+
+    @lazy
+    def sizes(self) -> Ints:
+        """Each group's rows, in the sample where it has fewest."""
+        sizes: Ints = np.min([np.diff(split.edges) for split in self.splits], axis=0)
+        return sizes
+
+    def _key(self, label: int) -> Key:
+        return child_key(root_key(self.seed), label)
+
+    def assumptions(self, groups: Sequence[int]) -> Assumptions:
+        """Of these groups together."""
+        if len(groups) == len(self.sizes):
+            return assumed_of(self.samples, self.schemes)
+        samples, schemes = [], []
+        for sample, scheme, split in zip(self.samples, self.schemes, self.splits, strict=True):
+            rows = np.concatenate([split.rows(group) for group in groups])
+            samples.append(replace(sample.take(rows), reading=sample.reading))
+            schemes.append(scheme._for_rows(sample, rows))
+        return assumed_of(samples, schemes)
+
+    def run(self, group: int, order: Sequence[Hashable] | None = None) -> Run:
+        """`order` is that of another group's components."""
+        if self.sizes[group] < 2:
+            raise ValueError(f"it has {self.sizes[group]} row(s), and resampling needs at least 2")
+        rows = [split.rows(group) for split in self.splits]
+        taken = [
+            replace(
+                sample.take(own), reading=Reading(sample.reading.paired, int(split.omitted[group]))
+            )
+            for sample, own, split in zip(self.samples, rows, self.splits, strict=True)
+        ]
+        samples = self.statistic._prepare(taken)
+        stream = int(self.splits[0].streams[group])
+        if self.sizes[group] <= self.most_in_a_batch:
+            schemes: list[Scheme] = [OneOfMany(stream)]
+            key = self._key(Purpose.GROUPING)
+        else:
+            parts = zip(self.schemes, self.samples, rows, strict=True)
+            schemes = [scheme._for_rows(sample, own) for scheme, sample, own in parts]
+            key = self._key(stream)
+        job = self.plan.job(samples, self.statistic._in_order(order), schemes, key)
+        return self.plan.run(job, self.seed)
+
+    def batches(self) -> Iterator[Ints]:
+        """Groups that can be one table. Its sign decides a statistic's bounds, so that is alike."""
+        if not self.most_in_a_batch:
+            return
+        split, sizes = self.splits[0], self.sizes
+        negatives = np.append(0, (self.samples[0].table().min(axis=1) < 0)[split.order].cumsum())
+        kinds = 2 * sizes + (np.diff(negatives[split.edges]) > 0)
+        for kind in np.unique(kinds[(sizes >= 2) & (sizes <= self.most_in_a_batch)]).tolist():
+            groups = np.flatnonzero(kinds == kind)
+            step = 256 if kind // 2 <= MOST_LISTED else BATCH_NUMBERS // 8 // self.plan.count + 1
+            yield from np.split(groups, range(step, len(groups), step))
+
+    def batch(self, groups: Ints) -> GroupBatch:
+        split = self.splits[0]
+        rows = split.order[split.edges[groups] + np.arange(self.sizes[groups[0]])[:, np.newaxis]]
+        table = Sample(tuple(column[rows] for column in self.samples[0].columns))
+        key = self._key(Purpose.GROUPING)
+        streams = split.streams[groups]
+        return GroupBatch(table, groups, streams, self.statistic, key, self.plan.count)

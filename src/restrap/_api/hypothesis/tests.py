@@ -1,0 +1,187 @@
+"""`rs.permutation_test` and `rs.bootstrap_test`."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._base.arguments import check_choice, check_count
+from ..._base.data.sample import Sample
+from ..._base.seeds import Rng, resolve_seed, root_key
+from ..._base.warnings import warn
+from ..._engine.execution.progress import Progress, read_progress
+from ..._engine.job import Job, checked_estimate
+from ..._engine.routes import batch_route
+from ..._results.replicates.from_rows import Run
+from ..._results.significance import (
+    Null,
+    Sides,
+    Significance,
+    conclude,
+    null_from_run,
+    null_from_source,
+)
+from ..._schemes.rows.arrangements import Arrangements, Regroupings, Repairings, Swaps, pool
+from ..._schemes.rows.iid import IID
+from ..._schemes.rows.subsets import Subsets
+from ...stats._lookup import StatisticLike
+from ..arguments import (
+    SchemeLike,
+    read_by_component,
+    read_problem,
+    read_schemes,
+    read_workers,
+    with_clusters,
+)
+
+_KINDS: dict[str, type[Arrangements]] = {
+    "independent": Regroupings,
+    "paired": Swaps,
+    "association": Repairings,
+}
+
+
+def permutation_test(
+    data: Any,
+    statistic: StatisticLike,
+    *,
+    kind: str = "independent",
+    alternative: str = "two-sided",
+    two_sided: str = "double",
+    n_resamples: int = 9999,
+    rng: Rng = None,
+    workers: int | None = None,
+    nan_policy: str = "raise",
+    progress: Progress = None,
+) -> Significance:
+    """Compare a statistic with its values on rearranged data.
+
+    If there are at most `n_resamples` arrangements, all are used. Arguments not listed are as in
+    `rs.bootstrap`.
+
+    Parameters
+    ----------
+    kind
+        "independent": two or more samples come from one law. "paired": the two values of each pair
+        are exchangeable, or one sample is symmetric about 0. "association": two arrays are
+        independent.
+    alternative
+        "less" or "greater" if that is how the statistic would be against the null.
+    two_sided
+        "double" doubles the smaller tail; "absolute" compares absolute values. For a statistic
+        that is only ever large against the null, such as F or chi-squared, pass
+        `alternative="greater"` instead.
+    n_resamples
+        A whole number.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> test = rs.permutation_test(([1, 2, 3, 4], [5, 6, 8, 20]), rs.stats.difference("mean"))
+    >>> round(test.pvalue * 70)  # the data and their mirror image, of 70 arrangements
+    2
+    """
+    kind, sides = check_choice(kind, "kind", _KINDS), Sides.read(alternative, two_sided)
+    most = check_count(n_resamples, "n_resamples")
+    samples, chosen = read_problem(
+        data, statistic, kind != "independent", nan_policy, kind != "association"
+    )
+    seed = resolve_seed(rng)
+    workers, progress = read_workers(workers), read_progress(progress)
+    job = Job(samples, chosen, (), root_key(seed), workers=workers, progress=progress)
+    arrangements = _KINDS[kind](samples, job.key, most)
+    checked_estimate(job.estimator)
+    source = None
+    if isinstance(arrangements, Regroupings) and not arrangements.listed:
+        first = Subsets(samples[0].n)._bind(arrangements.pooled, job.key)
+        source = job.estimator.regrouped(first)
+    source = source or batch_route(job.estimator, arrangements.batch)
+    find = functools.partial(null_from_source, job, source, arrangements.count, arrangements.listed)
+    return conclude(job, seed, sides, find)
+
+
+def bootstrap_test(
+    data: Any,
+    statistic: StatisticLike,
+    *,
+    null: str | ArrayLike,
+    alternative: str = "two-sided",
+    two_sided: str = "double",
+    scheme: SchemeLike = None,
+    paired: bool | None = None,
+    n_resamples: int = 9999,
+    rng: Rng = None,
+    workers: int | None = None,
+    nan_policy: str = "raise",
+    progress: Progress = None,
+) -> Significance:
+    """Compare a statistic with its values on resamples for which a null hypothesis holds.
+
+    Arguments not listed are as in `rs.permutation_test` and `rs.bootstrap`.
+
+    Parameters
+    ----------
+    null
+        "same_distribution": the samples are redrawn from their pooled rows. "equal_means": each is
+        shifted to the pooled mean and redrawn by itself. A number: that is the statistic's true
+        value, and the test compares estimate - null with replicate - estimate.
+        For a number, and for equal means of a function of means, both are divided by their
+        standard errors where the statistic has a formula for them.
+    scheme
+        How to redraw, when `null` is a number.
+    n_resamples
+        A whole number.
+    """
+    sides, count = Sides.read(alternative, two_sided), check_count(n_resamples, "n_resamples", 2)
+    name = None
+    if isinstance(null, str):
+        name = check_choice(null, "null", ("same_distribution", "equal_means"))
+        if scheme is not None or paired:
+            raise ValueError(f"null={name!r} is for independent rows; for others, test null=0")
+        paired = False
+    samples, chosen = read_problem(data, statistic, paired, nan_policy, name is not None)
+    seed, schemes = resolve_seed(rng), read_schemes(scheme, len(samples))
+    samples, chosen = with_clusters(samples, chosen, schemes)
+    workers, progress = read_workers(workers), read_progress(progress)
+    job = Job(samples, chosen, schemes, root_key(seed), workers=workers, progress=progress)
+    checked_estimate(job.estimator)
+
+    def find() -> Null:
+        if name is not None:
+            return _under_named_null(job, name, seed, count)
+        shape = job.estimator.shape
+        value = read_by_component(null, "null", shape, job.estimator.traits.names)
+        return null_from_run(job, Run.start(job, seed, count).announce(), value, shape)
+
+    return conclude(job, seed, sides, find)
+
+
+def _under_named_null(job: Job, name: str, seed: int, count: int) -> Null:
+    samples, chosen = job.samples, job.statistic._in_order(job.estimator.traits.labels)
+    pooled = pool(samples)
+    if name == "same_distribution":
+        sources = [pooled] * len(samples)
+    else:
+        sources = _with_the_mean_of(pooled, samples)
+        at_null = chosen._bind(sources).estimate
+        differ = not np.allclose(sources[0].arrays[0], samples[0].arrays[0], rtol=1e-12, atol=0)
+        if differ and np.allclose(at_null, job.estimator.estimate, rtol=1e-12, atol=0):
+            warn("The statistic ignores the means, so it cannot test them; consider null=0.")
+        is_contrast = np.allclose(at_null, 0, atol=1e-9 * np.abs(pooled.ranges).max())
+        if job.estimator.has_errors and is_contrast:
+            run = Run.start(replace(job, samples=sources), seed, count).announce()
+            return null_from_run(job, run, np.zeros(run.shape), run.shape)
+    drawn = Job(sources, chosen, [IID(sample.n) for sample in samples], job.key).samplers
+    source = batch_route(job.estimator, lambda *span: [each.resamples(*span) for each in drawn])
+    return null_from_source(job, source, count, False)
+
+
+def _with_the_mean_of(pooled: Sample, samples: Sequence[Sample]) -> list[Sample]:
+    mean = pooled.arrays[0].mean(axis=0)
+    return [
+        replace(each, arrays=(each.arrays[0] - each.arrays[0].mean(axis=0) + mean,))
+        for each in samples
+    ]

@@ -1,0 +1,1 @@
+"""Leaving rows out, and derivatives by their weights."""

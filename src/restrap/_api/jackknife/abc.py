@@ -1,0 +1,102 @@
+"""`rs.abc_interval`."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._base.arguments import ALTERNATIVES, check_choice, check_level
+from ..._base.contracts import Estimator
+from ..._base.types import Floats
+from ..._base.warnings import FallbackWarning, ReliabilityWarning, RestrapWarning, warn
+from ..._engine.analysis import derivatives
+from ..._engine.analysis.summaries import root_sum_of_squares
+from ..._engine.job import Job, checked_estimate
+from ..._intervals.abc import abc_limits
+from ..._intervals.distribution import normal_quantile
+from ..._results.assumptions import assumed_of
+from ..._results.interval import Ends, Interval, tail_probability
+from ..._results.replicates import cautions
+from ..._results.replicates.doubts import doubts_of
+from ..._results.shapes import shaped
+from ...stats._lookup import StatisticLike
+from ..arguments import read_problem
+
+
+def abc_interval(
+    data: Any,
+    statistic: StatisticLike,
+    confidence_level: float = 0.95,
+    alternative: str = "two-sided",
+    *,
+    paired: bool | None = None,
+    nan_policy: str = "raise",
+) -> Interval:
+    """The approximate bootstrap confidence interval: BCa from derivatives, with no resampling.
+
+    It needs a smooth built-in, `of_means` or `weighted` statistic. The arguments are as in
+    `rs.bootstrap` and `Result.interval`.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> low, high = rs.abc_interval([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487], "mean")
+    >>> round(low, 1), round(high, 1)
+    (57.2, 226.7)
+    """
+    level = check_level(confidence_level)
+    alternative = check_choice(alternative, "alternative", ALTERNATIVES)
+    samples, chosen = read_problem(data, statistic, paired, nan_policy)
+    job = Job(samples, chosen, (), (0, 0))
+    estimator = job.estimator
+    derivatives.require_smooth(
+        estimator, "the ABC interval", "rs.bootstrap(...).interval() instead"
+    )
+    estimate = checked_estimate(estimator)
+    slopes, bias = derivatives.tangent(estimator)
+    parts = derivatives.error_parts(slopes)
+    errors, accelerations = root_sum_of_squares(parts), derivatives.acceleration(parts)
+
+    z = -normal_quantile(tail_probability(level, alternative))
+    sides = {"two-sided": (0, 1), "greater": (0,), "less": (1,)}[alternative]
+    ends = np.outer([-math.inf, math.inf], np.ones(estimate.size))
+    methods: list[str] = []
+    notes: dict[str, type[RestrapWarning]] = dict.fromkeys(doubts_of(job), ReliabilityWarning)
+    for j, error in enumerate(errors.tolist()):
+        wanted = [(-z, z)[side] for side in sides]
+        limits, method = None, "abc"
+        if error == 0:
+            notes[cautions.degenerate(samples)] = ReliabilityWarning
+        else:
+            along = _along_steepest(estimator, j, [each[:, j] / error for each in slopes])
+            limits = abc_limits(along, error, float(bias[j]), float(accelerations[j]), wanted)
+            if limits is None:
+                method = "normal"
+                notes[_UNDEFINED] = FallbackWarning
+        ends[sides, j] = limits or estimate[j] + error * np.array(wanted)
+        methods.append(method)
+    for text, category in notes.items():
+        warn(text, category)
+    low, high, zero = (shaped(each, estimator.shape) for each in (*ends, 0 * estimate))
+    used = ", ".join(dict.fromkeys(methods))
+    return Interval(
+        low, high, used, level, alternative, Ends(zero, zero), tuple(notes), assumed_of(samples)
+    )
+
+
+_UNDEFINED = (
+    "The ABC interval is undefined: at this level it needs weights at which the statistic is "
+    "undefined or turns back. Using normal instead; rs.bootstrap will do better."
+)
+
+
+def _along_steepest(
+    estimator: Estimator, component: int, slopes: list[Floats]
+) -> Callable[[Floats], Floats]:
+    def along(distances: Floats) -> Floats:
+        """A distance of 1 moves the tangent plane by one standard error."""
+        weights = [1 + np.outer(distances, each / len(each)) for each in slopes]
+        return estimator.at_counts(weights).values[:, component]
+
+    return along

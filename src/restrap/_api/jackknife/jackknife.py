@@ -1,0 +1,246 @@
+"""`rs.jackknife`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..._base.arguments import check_count
+from ..._base.contracts import Draws, Estimator
+from ..._base.data.labels import declared_order, read_labels
+from ..._base.seeds import Rng, child_key, resolve_seed, root_key
+from ..._base.types import Floats, Value
+from ..._base.warnings import recorded, warn
+from ..._engine.analysis import deletion
+from ..._engine.analysis.summaries import root_sum_of_squares
+from ..._engine.job import Job, checked_estimate, count_outcomes
+from ..._results.assumptions import Assumptions, assumed_of
+from ..._results.replicates.doubts import warn_of_doubts
+from ..._results.shapes import shaped, shaped_rows
+from ..._schemes.rows.listed import count_combinations
+from ..._schemes.rows.subsets import Subsets
+from ...stats._lookup import StatisticLike
+from ..arguments import read_problem
+
+
+@dataclass(frozen=True, eq=False)
+class Jackknife:
+    """The jackknife of a statistic.
+
+    Attributes
+    ----------
+    replicates
+        The statistic without each row, group or subset; one sample's after another's.
+    corrected
+        The estimate less the bias.
+    pseudovalues
+        n * estimate - (n - 1) * replicate, with n counting the groups where there are any.
+    names
+        The components' names, where the data or the statistic gave any.
+    assumptions
+        What the data were taken to be. Groups count as clusters.
+    notes
+        Everything that was warned of.
+    """
+
+    estimate: Value
+    bias: Value
+    standard_error: Value
+    corrected: Value
+    replicates: Floats = field(repr=False)
+    pseudovalues: Floats = field(repr=False)
+    names: tuple[str, ...] | None = None
+    assumptions: Assumptions | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Deletions:
+    """Of one sample."""
+
+    changes: Floats  # in the estimate, by (deletion, component)
+    inflation: float  # rows kept over rows deleted
+    known_bias: Floats | None = None
+
+    @property
+    def bias(self) -> Floats:
+        if self.known_bias is not None:
+            return self.known_bias
+        bias: Floats = self.inflation * self.changes.mean(axis=0)
+        return bias
+
+    @property
+    def error_parts(self) -> Floats:
+        """Their squares add up to the variance."""
+        centred: Floats = self.changes - self.changes.mean(axis=0)
+        return centred * float(np.sqrt(self.inflation / len(centred)))
+
+
+def jackknife(
+    data: Any,
+    statistic: StatisticLike,
+    *,
+    groups: Any = None,
+    delete: int = 1,
+    paired: bool | None = None,
+    n_resamples: int = 9999,
+    rng: Rng = None,
+    nan_policy: str = "raise",
+) -> Jackknife:
+    """Bias and standard error from leaving rows out.
+
+    Built-in statistics use closed forms, in O(n) or O(n log n) time; a function is called once for
+    each deletion. `data`, `statistic`, `paired` and `nan_policy` are as in `rs.bootstrap`.
+
+    Parameters
+    ----------
+    groups
+        Leave out a group at a time: a label for each row, or a number of runs of consecutive rows.
+        With independent samples, a tuple with one of those for each. Groups count equally whatever
+        their sizes, as clusters do. Replicates follow the sorted labels, or the order that an
+        ordered categorical declares.
+    delete
+        Leave out this many rows at a time, from each sample in turn. For a quantile, where deleting
+        one is inconsistent, delete between sqrt(n) and n / 2.
+    n_resamples, rng
+        With `delete`, all subsets are used if there are at most `n_resamples`, and otherwise that
+        many are drawn with `rng`.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> rs.jackknife([1, 2, 4, 9], "var").corrected  # the variance that divides by n - 1
+    12.666666666666...
+    """
+    size, most = check_count(delete, "delete"), check_count(n_resamples, "n_resamples", least=2)
+    samples, chosen = read_problem(data, statistic, paired, nan_policy)
+    job = Job(samples, chosen, (), root_key(resolve_seed(rng)))
+    estimator = job.estimator
+    estimate = checked_estimate(estimator)
+    if groups is not None and size > 1:
+        raise ValueError("give either groups or delete, not both")
+    assumptions = assumed_of(samples)
+    with recorded() as notes:
+        warn_of_doubts(job)
+        if size > 1:
+            deletions = [_delete_subsets(job, which, size, most) for which in range(len(samples))]
+        elif groups is not None:
+            each = _groups_by_sample(groups, len(samples))
+            deletions = [_delete_groups(estimator, which, own) for which, own in enumerate(each)]
+            assumptions = replace(assumptions, n_clusters=tuple(len(d.changes) for d in deletions))
+        else:
+            deletions = delete_rows(estimator)
+        if estimator.traits.grows_with_n:
+            warn(
+                "A sum shrinks when rows are left out, and the jackknife takes that for bias. Use "
+                "'mean', and multiply by the number of rows."
+            )
+    bias = sum((each.bias for each in deletions), np.zeros_like(estimate))
+    error = root_sum_of_squares(np.concatenate([each.error_parts for each in deletions]))
+    replicates = np.concatenate([estimate + each.changes for each in deletions])
+    pseudovalues = np.concatenate([estimate - each.inflation * each.changes for each in deletions])
+    shape = estimator.shape
+    return Jackknife(
+        estimate=shaped(estimate, shape),
+        bias=shaped(bias, shape),
+        standard_error=shaped(error, shape),
+        corrected=shaped(estimate - bias, shape),
+        replicates=shaped_rows(replicates, shape),
+        pseudovalues=shaped_rows(pseudovalues, shape),
+        names=estimator.traits.names,
+        assumptions=assumptions,
+        notes=tuple(notes),
+    )
+
+
+def delete_rows(estimator: Estimator) -> list[Deletions]:
+    deletions = [
+        Deletions(_defined(deletion.row_changes(estimator, which), estimator, "row"), sample.n - 1)
+        for which, sample in enumerate(estimator.samples)
+    ]
+    kind = estimator.traits.kind
+    if kind in ("quantile", "extreme") or (
+        kind == "unknown" and _takes_few_values(deletions, estimator)
+    ):
+        warn(
+            f"The delete-one jackknife is inconsistent for {estimator.traits.label}, which "
+            "responds to only a few rows: its standard error does not settle as n grows. Use "
+            "rs.jackknife(..., delete=d) with d between sqrt(n) and n / 2, or rs.bootstrap."
+        )
+    return deletions
+
+
+def _takes_few_values(deletions: Sequence[Deletions], estimator: Estimator) -> bool:
+    """The mark of a quantile: at most three jackknife values, from data that have many more."""
+    return any(
+        1 < len(np.unique(changes)) <= 3 and len(np.unique(sample.columns[0])) > 6
+        for each, sample in zip(deletions, estimator.samples, strict=True)
+        if sample.width == 1
+        for changes in each.changes.T
+    )
+
+
+def _defined(draws: Draws, estimator: Estimator, unit: str) -> Floats:
+    finite = np.isfinite(draws.values).all(axis=1)
+    if not finite.all():
+        cause = repr(draws.exception) if draws.exception else estimator.undefined_when
+        raise ValueError(
+            f"the jackknife needs every deletion, but {estimator.traits.label} is undefined "
+            f"without {unit} {finite.argmin()}: {cause}. rs.bootstrap can drop such failures"
+        ) from draws.exception
+    return draws.values
+
+
+def _groups_by_sample(groups: Any, samples: int) -> Sequence[Any]:
+    if samples == 1 or isinstance(groups, int | np.integer):
+        return [groups] * samples
+    if not isinstance(groups, tuple) or len(groups) != samples:
+        raise ValueError(f"with {samples} independent samples, groups must be a tuple of {samples}")
+    return groups
+
+
+def _delete_groups(estimator: Estimator, which: int, groups: Any) -> Deletions:
+    sample = estimator.samples[which]
+    if isinstance(groups, int | np.integer):
+        count = check_count(groups, "groups", least=2)
+        if count > sample.n:
+            raise ValueError(f"groups is {count}, but the data have only {sample.n} rows")
+        codes = np.arange(sample.n) * count // sample.n
+    else:
+        labels = read_labels(groups, "groups").of(sample)
+        order = declared_order(labels.values, [groups])
+        codes, count = order.argsort()[labels.codes], len(labels.values)
+        if count < 2:
+            raise ValueError("groups has only one label; the jackknife needs at least 2 groups")
+    changes = deletion.group_changes(estimator, which, codes, count)
+    return Deletions(_defined(changes, estimator, "group"), count - 1)
+
+
+def _delete_subsets(job: Job, which: int, size: int, most: int) -> Deletions:
+    """Of one sample, the others staying whole."""
+    estimator, n = job.estimator, job.samples[which].n
+    if size >= n:
+        raise ValueError(f"delete is {size}, which leaves nothing of {n} rows")
+    listed = count_combinations(n, size) <= most
+    schemes = [
+        Subsets(sample.n - size * (position == which), listed)
+        for position, sample in enumerate(job.samples)
+    ]
+    job = job.under(schemes, child_key(job.key, which))
+    draws = job.replicate(0, count_outcomes(job.samplers) or most, errors=False)
+    changes = _defined(draws, estimator, "subset") - estimator.estimate
+    inflation = (n - size) / size
+    if listed:
+        return Deletions(changes, inflation)
+    # The mean over random subsets is mostly noise, and the bias magnifies it.
+    if estimator.traits.kind in ("smooth", "rank") and deletion.has_closed_form(estimator, which):
+        single = _defined(deletion.row_changes(estimator, which), estimator, "row")
+        return Deletions(changes, inflation, (n - 1) * single.mean(axis=0))
+    if inflation > most / 25:
+        warn(
+            f"From {most} random subsets, the bias has a Monte Carlo error of "
+            f"{(inflation / most) ** 0.5:.1f} standard errors. For the bias, delete more rows or "
+            "raise n_resamples; the standard error is sound."
+        )
+    return Deletions(changes, inflation)

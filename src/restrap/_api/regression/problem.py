@@ -1,0 +1,260 @@
+"""A regression's checked arguments, and the jobs that it runs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._base.contracts import Partition, Scheme, Statistic, Traits
+from ..._base.data.containers import Container, first_call, present
+from ..._base.data.conversion import column_names, number_or_array, to_floats
+from ..._base.data.labels import Labels
+from ..._base.data.sample import Reading, Sample
+from ..._base.lazy import lazy
+from ..._base.limits import MOST_OUTCOMES
+from ..._base.seeds import root_key
+from ..._base.types import Floats, Ints
+from ..._engine.execution.progress import Progress
+from ..._engine.job import Job
+from ..._results.auto_resamples import until_steady
+from ..._results.replicates.from_rows import Run
+from ..._schemes.models.residuals import Residuals, Wild
+from ..._schemes.rows.grouped import Cluster
+from ..._schemes.rows.iid import IID
+from ...stats._functions.callables import Plain
+from ...stats._moments.least_squares import Factored, Linear, OnErrors, OnRows, factor
+from .leverage import determined_by_one, rarely_varying, some_of
+
+Model = Callable[[Floats, Floats, Floats], Any]
+_FEWEST_PATTERNS = 40  # for one in each tail of 2.5%
+
+
+def _predictions(output: Any) -> Floats:
+    return to_floats(output, "the output of model").ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    """The user's model as a statistic, of (X, y) or of y alone."""
+
+    model: Model
+    x: Floats
+    at: Floats
+    containers: Sequence[Container]  # of X, y and the new X
+    __name__ = "fitted values"
+
+    def __call__(self, *arrays: Floats) -> Floats:
+        x = arrays[0] if len(arrays) == 2 else self.x.copy()
+        values = _predictions(
+            self.model(*present([x, arrays[-1], self.at.copy()], self.containers))
+        )
+        if len(values) != len(self.at):
+            raise ValueError(
+                f"model must give one prediction for each of {len(self.at)} rows; got {len(values)}"
+            )
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    x: Floats  # as the user shaped it: a vector or a table
+    y: Floats
+    names: tuple[str, ...]  # of the columns of x
+    named: bool  # whether the user gave those
+    containers: tuple[Container, Container]  # what x and y came in
+    reading: Reading
+    method: str
+    intercept: bool
+    clusters: Labels | None
+    weights: str
+    sigma: Floats | Callable[[Floats], Any] | None
+    model: Model | None
+    count: int
+    steadied: bool  # whether more than `count` are drawn, until the interval is steady
+    seed: int
+    workers: int | None
+    progress: Progress
+
+    @lazy
+    def factored(self) -> Factored:
+        return factor(self.x.reshape(len(self.x), -1), self.y, self.intercept, self.names)
+
+    @lazy
+    def _first_fit(self) -> tuple[list[Container], Any, tuple[str, ...]]:
+        """How the user's model takes its arguments, its output, and any warning."""
+        model, (x, y) = self.model, self.containers
+        assert model is not None
+        return first_call(
+            lambda given: model(*given), _predictions, [self.x, self.y, self.x], [x, y, x]
+        )
+
+    def _refit(self, at: Floats) -> Refit:
+        assert self.model is not None
+        return Refit(self.model, self.x, at, self._first_fit[0])
+
+    @lazy
+    def residuals(self) -> Floats:
+        if self.model is None:
+            return self.factored.residuals
+        residuals = self.y - self._refit(self.x)(self.y.copy())
+        if not np.isfinite(residuals).all():
+            raise ValueError("model gave NaN or infinity on the data itself")
+        return residuals
+
+    @property
+    def coefficient_names(self) -> tuple[str, ...]:
+        return ("intercept",) * self.intercept + self.names
+
+    def read_rows(self, source: Any) -> Floats:
+        """New rows of X."""
+        rows = to_floats([source] if np.isscalar(source) else source, "X")
+        given = column_names(source) if rows.ndim == 2 else None
+        if self.named and given and given != self.names:
+            if sorted(given) != sorted(self.names):
+                raise ValueError(f"X has the columns {given}, but the fit has {self.names}")
+            rows = rows[:, [given.index(name) for name in self.names]]
+        single = self.x.ndim == 1 or self.x.shape[1] == 1
+        fits = rows.shape[-1:] == self.x.shape[1:] or (single and rows.shape[1:] in ((), (1,)))
+        if not (fits and rows.size and rows.ndim <= 2 and np.isfinite(rows).all()):
+            raise ValueError(
+                f"X must hold finite rows of {len(self.names)} column(s); got shape {rows.shape}"
+            )
+        return np.reshape(rows, (-1, *self.x.shape[1:]))
+
+    def sigma_at(self, rows: Floats, given: Any = None) -> Floats:
+        """The errors' standard deviation, up to a factor."""
+        source = self.sigma if given is None else given
+        if self.method != "scaled":
+            return np.ones(len(rows))
+        if source is None:
+            return self._estimated_sigma(rows)
+        if callable(source):
+            source = source(*present([rows.copy()], self.containers[:1]))
+        sigma = number_or_array(source, "sigma")
+        if sigma.shape not in ((), (len(rows),)) or not (np.isfinite(sigma) & (sigma > 0)).all():
+            raise ValueError(f"sigma must be a positive number for each of the {len(rows)} rows")
+        return np.full(len(rows), sigma, float)
+
+    def _estimated_sigma(self, rows: Floats) -> Floats:
+        """Log variance linear in X. The offset keeps a residual near 0 from dominating the fit."""
+        squares = (self.residuals / (np.abs(self.residuals).max() or 1)) ** 2
+        logs = np.log(squares + 0.02 * squares.mean() + 1e-300)
+        table = self.x.reshape(len(self.x), -1)
+        centre, spread = table.mean(axis=0), np.where(np.ptp(table, 0) > 0, np.ptp(table, 0), 1)
+        slopes = np.linalg.lstsq((table - centre) / spread, logs - logs.mean(), rcond=None)[0]
+        sigma: Floats = np.exp((rows.reshape(len(rows), -1) - centre) / spread @ slopes / 2)
+        return sigma
+
+    def run_at(self, rows: Floats | None) -> Run:
+        """Of the fitted values at `rows`, or else of the coefficients. The draws are the same."""
+        if self.model is not None:
+            statistic = Plain(self._refit(self.x if rows is None else rows))
+            if self.method == "pairs":
+                return self._run((self.x, self.y), statistic, self._row_scheme())
+            return self._run((self.y,), statistic, self._error_scheme(self.y - self.residuals))
+        fit = self.factored
+        if rows is None:
+            traits = Traits("coefficients", "smooth", names=self.coefficient_names)
+            linear = Linear(fit.coefficients, fit.to_coefficients, traits)
+        else:
+            design = np.column_stack([*[np.ones(len(rows))] * self.intercept, rows])
+            traits = Traits("fitted values", "smooth")
+            linear = Linear(design @ fit.coefficients, design @ fit.to_coefficients, traits)
+        if self.method == "pairs":
+            table = np.column_stack([fit.basis, fit.residuals])
+            return self._run((table,), OnRows(linear), self._row_scheme())
+        return self._run_on_errors(linear, self._error_scheme(np.zeros(len(self.y))))
+
+    def run_under_null(self, index: int, value: float) -> Run:
+        """Wild draws of the residuals that are left when one coefficient is held at `value`."""
+        fit = self.factored
+        slopes = fit.to_coefficients[index]
+        shortfall = (value - fit.coefficients[index]) * slopes / (slopes @ slopes)
+        scheme = self._wild(np.zeros(len(self.y)), fit.residuals - fit.basis @ shortfall)
+        if scheme.weights != "mammen" and scheme.patterns <= min(self.count, MOST_OUTCOMES):
+            scheme = replace(scheme, listed=True)
+        traits = Traits("coefficient", "smooth", names=(self.coefficient_names[index],))
+        linear = Linear(fit.coefficients[[index]], slopes[np.newaxis], traits)
+        return self._run_on_errors(linear, scheme)
+
+    def _row_scheme(self) -> Scheme:
+        return IID() if self.clusters is None else Cluster(self.clusters)
+
+    def _error_scheme(self, fitted: Floats) -> Scheme:
+        if self.method == "wild":
+            return self._wild(fitted, self.residuals)
+        return Residuals(fitted, self.residuals, self.sigma_at(self.x))
+
+    @property
+    def _codes(self) -> Ints | None:
+        return self.clusters.codes if self.clusters else None
+
+    @property
+    def _unit(self) -> str:
+        return "cluster" if self.clusters else "row"
+
+    def _wild(self, fitted: Floats, residuals: Floats) -> Wild:
+        return Wild(fitted, residuals, self.weights, self._codes)
+
+    def _notes(self, scheme: Scheme) -> Iterator[str]:
+        unit = self._unit
+        if self.model is not None:
+            yield from self._first_fit[2]
+        elif isinstance(scheme, Wild) and (
+            names := determined_by_one(self.factored, self._codes, self.coefficient_names)
+        ):
+            yield (
+                f"One {unit} alone determines a coefficient ({some_of(names)}), so its residual "
+                "says nothing of its error, and the wild bootstrap is far too sure of that "
+                f"coefficient. Gather more such {unit}s, leave the column out, or read only the "
+                "other coefficients."
+            )
+        if isinstance(scheme, Wild) and scheme.patterns < _FEWEST_PATTERNS and not scheme.listed:
+            yield (
+                f"With {scheme.units} {unit}s there are only {scheme.patterns} patterns of wild "
+                f"weights, too few for a 95% interval or to reject at 5%. {self.few_patterns}."
+            )
+
+    @property
+    def few_patterns(self) -> str:
+        """What to do about them."""
+        more = f"ather more {self._unit}s"
+        return f"G{more}" if self.weights == "webb" else f"Pass wild_weights='webb', or g{more}"
+
+    def _explain_failures(self, run: Run) -> None:
+        if self.model is not None:
+            run.advice = "Make model defined on every resample"
+            return
+        if names := rarely_varying(self.x, self._codes, self.names):
+            run.cause += (
+                f" A resample can miss the few {self._unit}s in which a column varies, as for "
+                f"{some_of(names)}."
+            )
+        run.advice = "Pass method='wild', which keeps X as it is, or leave out the rare columns"
+        if self.clusters:
+            run.advice += (
+                ". In place of a dummy for each cluster, subtract each cluster's means from X and y"
+            )
+
+    def _run_on_errors(self, linear: Linear, scheme: Scheme) -> Run:
+        clusters = Partition(self.clusters.codes, np.zeros(0, np.int64)) if self.clusters else None
+        return self._run((self.residuals,), OnErrors(linear, self.factored.basis, clusters), scheme)
+
+    def _run(self, arrays: Sequence[Floats], statistic: Statistic, scheme: Scheme) -> Run:
+        reading = self.reading.plus(Reading(notes=tuple(self._notes(scheme))))
+        job = Job(
+            [Sample(tuple(arrays), reading=reading)],
+            statistic,
+            [scheme],
+            root_key(self.seed),
+            None,
+            self.workers,
+            progress=self.progress,
+        )
+        count = scheme.patterns if isinstance(scheme, Wild) and scheme.listed else self.count
+        run = Run.start(job, self.seed, count)
+        run = (until_steady(run) if self.steadied else run).detach()
+        if run.n_failed:
+            self._explain_failures(run)
+        return run.announce()

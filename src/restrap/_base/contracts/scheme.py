@@ -1,0 +1,299 @@
+"""What a scheme must provide. A scheme says how to redraw, and knows no statistic."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic, Literal, TypeAlias, TypeVar
+
+import numpy as np
+
+from ..._core import sums
+from ..data.sample import Sample
+from ..types import Arrays, Floats, Ints, Key
+from .features import Features, Moments
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+# What an interval method may need of a scheme.
+Need = Literal[
+    "two_tails",  # the estimate can err to either side
+    "errors",  # a resample can be given its own standard error, by formula or by nesting
+    "median_bias",  # the share of replicates below the estimate measures the estimate's bias
+    "acceleration",  # the jackknife or the model's scores say how the standard error changes
+    "calibration",  # resamples of a resample stand to it as resamples do to the data
+]
+
+
+@dataclass(frozen=True)
+class Route(Generic[T]):
+    """Makes something of each replicate in a range, whatever the range and thread."""
+
+    draw: Callable[[int, int], T]
+    cost: float  # rough nanoseconds a replicate, to size chunks and decide on threads
+    footprint: int  # numbers held for each replicate of a batch
+    step: int = 1  # batches are cheapest in multiples of this
+    cost_is_guess: bool = False  # if so, chunks are sized by the clock
+
+    def then(self, finish: Callable[[T], U]) -> "Route[U]":
+        return Route(
+            lambda *span: finish(self.draw(*span)),
+            self.cost,
+            self.footprint,
+            self.step,
+            self.cost_is_guess,
+        )
+
+    @staticmethod
+    def combine(
+        routes: "Sequence[Route[T] | None]", join: Callable[[list[T]], U]
+    ) -> "Route[U] | None":
+        """`join` of what the routes make for the same replicates, unless one is missing."""
+        found = [route for route in routes if route is not None]
+        if len(found) < len(routes):
+            return None
+        if len(found) == 1:
+            return found[0].then(lambda made: join([made]))
+        return Route(
+            lambda start, stop: join([route.draw(start, stop) for route in found]),
+            sum(route.cost for route in found),
+            sum(route.footprint for route in found),
+            max(route.step for route in found),
+            any(route.cost_is_guess for route in found),
+        )
+
+
+@dataclass(frozen=True)
+class Design:
+    """What may be inferred from a scheme's replicates."""
+
+    # A replicate's deviation times this stands for the estimate's.
+    rescale: float = 1.0
+    # The interval methods that need any of these are not valid.
+    lacks: tuple[Need, ...] = ()
+    # Whether this is the ordinary bootstrap, which fails at extremes and on dependent rows.
+    ordinary: bool = False
+    # Whether the replicates are every outcome there is, and so have no Monte Carlo error.
+    complete: bool = False
+    # Whether new values come from a law in which the statistic's true value is not the estimate.
+    from_model: bool = False
+    # Whether that law has scores, which then give the acceleration.
+    has_scores: bool = False
+    # Whether it keeps the order of rows, as a time series needs.
+    serial: bool = False
+    # Whether a function of means gets a standard error that is valid under this scheme.
+    has_errors: bool = True
+    # Whether every resample has the data's own mean.
+    fixed_mean: bool = False
+    # Whether rows get fractional weights, and there are no resamples to gather.
+    fractional: bool = False
+    # Whether a resample can have no rows, and so fail.
+    may_be_empty: bool = False
+    # Whether `rescale` is for the usual rate, the square root of n.
+    root_n: bool = True
+    # What the user must be warned of.
+    notes: tuple[str, ...] = ()
+
+    def allows(self, *needs: Need) -> bool:
+        return not self.lacks or set(needs).isdisjoint(self.lacks)
+
+    def join(self, other: "Design") -> "Design":
+        """The design of two independent samples."""
+        if not math.isclose(other.rescale, self.rescale, rel_tol=0.1):
+            raise ValueError(
+                "the samples are resampled at different shares of their sizes, so no one factor "
+                "rescales the result; pass a tuple of schemes with sizes in proportion"
+            )
+        lacks = self.lacks + other.lacks
+        if self.has_scores != other.has_scores:  # the two kinds do not combine
+            lacks += ("acceleration",)
+        return Design(
+            rescale=(self.rescale + other.rescale) / 2,
+            lacks=lacks,
+            ordinary=self.ordinary and other.ordinary,
+            complete=self.complete and other.complete,
+            from_model=self.from_model or other.from_model,
+            has_scores=self.has_scores and other.has_scores,
+            serial=self.serial and other.serial,
+            has_errors=self.has_errors and other.has_errors,
+            fixed_mean=self.fixed_mean or other.fixed_mean,
+            fractional=self.fractional or other.fractional,
+            may_be_empty=self.may_be_empty or other.may_be_empty,
+            root_n=self.root_n and other.root_n,
+            notes=self.notes + other.notes,
+        )
+
+
+# Runs the statistic under a scheme for each sample, this many times. It gives the replicates that
+# did not fail, less the estimate.
+Trial: TypeAlias = "Callable[[Sequence[Scheme], int], Floats]"
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """Rows fall into units, which are drawn whole, and units into strata."""
+
+    clusters: Ints | None  # each row's unit; None if the rows are the units
+    strata: Ints  # each unit's
+
+    def by_unit(self, values: Floats) -> Floats:
+        """Sums, from (row, component)."""
+        return values if self.clusters is None else _sums_by(self.clusters, values)
+
+    def centred(self, values: Floats, sizes: Floats | None = None) -> Floats:
+        """Within strata, from (unit, component). A unit may stand for `sizes` units."""
+        weights = np.ones((len(values), 1)) if sizes is None else sizes[:, np.newaxis]
+        means = _sums_by(self.strata, values) / _sums_by(self.strata, weights)
+        centred: Floats = values - weights * means[self.strata]
+        return centred
+
+
+def _sums_by(codes: Ints, values: Floats) -> Floats:
+    return np.array([np.bincount(codes, column) for column in values.T], float).T
+
+
+class Scheme(ABC):
+    """A way to redraw data."""
+
+    @abstractmethod
+    def _bind(self, sample: Sample, key: Key) -> "Sampler": ...
+
+    def _tune(self, lengths: Sequence[int], trial: Trial) -> "Sequence[Scheme] | None":
+        """If settings are left to be chosen by trying the statistic: a scheme for each sample."""
+        return None
+
+    def _for_count(self, count: int) -> "Scheme":
+        """The scheme for this many resamples, if their number matters."""
+        return self
+
+    def _for_rows(self, sample: Sample, rows: Ints) -> "Scheme":
+        """The scheme for these rows of the sample, as a sample by themselves."""
+        return self
+
+    def _cluster_codes(self, sample: Sample) -> Ints | None:
+        return None
+
+    def _count_units(self, sample: Sample) -> tuple[int | None, int | None]:
+        """The numbers of clusters and of strata, where it has any."""
+        return None, None
+
+    def _exact(self) -> "Scheme":
+        """The scheme that lists this one's outcomes."""
+        raise ValueError(
+            f"n_resamples='exact' needs IID or Subsample; under {type(self).__name__} give a number"
+        )
+
+
+class Sampler:
+    """A scheme at work on one sample. Replicate b depends on the key and b alone.
+
+    A scheme that picks rows needs only `indices`. One that makes new values sets `picks_rows` to
+    False and gives `resamples`. The rest are faster ways to the same distribution.
+    """
+
+    picks_rows = True
+    replaces = True  # whether a row can be drawn twice
+    compiled = True  # whether it mostly runs without the GIL, and calls none of the user's code
+    ragged = False  # whether resamples differ in length, and so are gathered one at a time
+    independent_rows = True  # if not, standard errors need `error_from_influence`
+    partition: Partition | None = None
+    block = 1  # replicates are cheapest in multiples of this
+    overhead = 0.0  # rough nanoseconds a replicate that do not follow its size
+    design = Design()
+
+    def __init__(self, scheme: Scheme, sample: Sample, key: Key, size: int | None = None) -> None:
+        self.scheme = scheme  # with whatever was left to the data filled in
+        self.sample = sample
+        self.key = key
+        self.size = sample.n if size is None else size
+        self.units = sample.n  # how many independent pieces the sample amounts to
+
+    @property
+    def longest(self) -> int:
+        """Of the sample and a resample: the numbers that it takes to count one replicate's rows."""
+        return max(self.sample.n, self.size)
+
+    def indices(self, start: int, stop: int) -> Ints:
+        """The rows drawn, by (replicate, position)."""
+        raise ValueError(
+            f"{type(self.scheme).__name__} does not pick rows, so it has no indices; "
+            "use rs.resamples"
+        )
+
+    def resamples(self, start: int, stop: int) -> Arrays:
+        """Fresh arrays like the sample's, with a leading axis for the replicate."""
+        indices = self.indices(start, stop)
+        return tuple(array.take(indices, axis=0) for array in self.sample.arrays)
+
+    def longer(self, start: int, stop: int, times: int) -> Arrays:
+        """With `from_model`: as `resamples`, but `times` as long."""
+        batches = self.resamples(times * start, times * stop)
+        return tuple(batch.reshape(stop - start, -1, *batch.shape[2:]) for batch in batches)
+
+    def counts(self, start: int, stop: int) -> Floats:
+        """How often each row is drawn, by (replicate, row)."""
+        return count_indices(self.indices(start, stop), self.sample.n)
+
+    def moments(self, features: Features, spread: bool) -> Route[Moments] | None:
+        """A fast way to the features' means and, with `spread`, their covariance."""
+        return None
+
+    def sorted_indices(self, ranks: Ints) -> Route[Ints] | None:
+        """A fast way to where each resample's order statistics stand in the sorted sample.
+
+        Indexed by (rank, replicate).
+        """
+        return None
+
+    def inner_moments(
+        self, features: Features, start: int, keys: Sequence[Key], inner: int
+    ) -> Moments | None:
+        """A fast way to `inner` resamples of each resample from `start` on, one key to each."""
+        return None
+
+    def inner_scheme(self, replicate: int) -> Scheme:
+        """For resampling that replicate's resample in turn."""
+        return self.scheme
+
+    def expected_counts(self) -> Floats | None:
+        """The mean of `counts`, if the scheme favours some rows by the way it is built."""
+        return None
+
+    def error_from_influence(self, slopes: Floats) -> Floats:
+        """Without `independent_rows`: the standard error of the mean of each column."""
+        raise NotImplementedError
+
+    def scores(self, start: int, stop: int) -> Floats | None:
+        """With `has_scores`: of the rows of `resamples`, by (replicate, row, parameter)."""
+        return None
+
+
+class Listing(Sampler, ABC):
+    """A sampler whose replicates are all its outcomes in turn."""
+
+    stride = 1  # with several samples, each outcome repeats while the later samples run through
+
+    @property
+    @abstractmethod
+    def outcomes(self) -> int: ...
+
+    @abstractmethod
+    def pick(self, numbers: Ints) -> Ints:
+        """The rows of the outcomes with these numbers."""
+
+    def probabilities(self, start: int, stop: int) -> Floats | None:
+        """None if the outcomes are equally likely."""
+        return None
+
+    def numbers(self, start: int, stop: int) -> Ints:
+        return np.arange(start, stop, dtype=np.int64) // self.stride % self.outcomes
+
+    def indices(self, start: int, stop: int) -> Ints:
+        return self.pick(self.numbers(start, stop))
+
+
+def count_indices(indices: Ints, n: int) -> Floats:
+    counts = np.zeros((len(indices), n))
+    sums.count_indices(np.ascontiguousarray(indices), counts)
+    return counts

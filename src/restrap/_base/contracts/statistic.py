@@ -1,0 +1,219 @@
+"""What a statistic must provide. A statistic says what to compute, and knows no scheme."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..data.inputs import ask_if_ambiguous
+from ..data.sample import Sample
+from ..lazy import lazy
+from ..types import Arrays, Bools, Floats, Ints, Key
+from .features import Features, Moments
+from .scheme import Route, Sampler
+
+Kind = Literal["smooth", "rank", "quantile", "extreme", "lagged", "unknown"]
+_BLOCK_NUMBERS = 2**15
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What intervals and reports need to know about a statistic on its data."""
+
+    label: str
+    kind: Kind = "unknown"
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+    scale: str | None = None  # on which its variance depends less on its value
+    names: tuple[str, ...] | None = None  # of its components
+    binary_bounds: tuple[float, float] | None = None  # tighter bounds, on data of 0 and 1
+    grows_with_n: bool = False  # like a sum, so that samples of other sizes do not compare
+    needs_order: bool = False  # whether it means nothing once the rows are shuffled
+    measures_shape: bool = False  # whether it is the same for every normal law
+    labels: tuple[Hashable, ...] | None = None  # by which a function's outputs are matched
+    notes: tuple[str, ...] = ()  # what the user must be warned of
+
+
+class Draws(NamedTuple):
+    """The statistic on a batch, by (resample, component). A failure is NaN."""
+
+    values: Floats
+    errors: Floats | None = None  # each resample's own standard error
+    exception: Exception | None = None  # the first that the user's code raised
+
+    @property
+    def failed(self) -> Bools:
+        """By resample. An infinite value is no failure: it has its place in the order."""
+        failed: Bools = np.asarray(np.isnan(self.values).any(axis=1))
+        return failed
+
+
+class Tangent(NamedTuple):
+    """The tangent plane of T(P) at the data, and the bias that T's curvature there implies."""
+
+    slopes: Sequence[Floats]  # each sample's influence values, by (row, component)
+    bias: Floats
+
+
+class Divisor(NamedTuple):
+    """What a statistic divides by, where that could be of either sign."""
+
+    statistic: "Statistic"  # of the same samples
+    is_baseline: bool  # of a relative change, which a negative one turns around
+
+
+# A batch's values, and for each sample something to average over resamples along its first axis.
+Summarised: TypeAlias = tuple[Floats, Sequence[Floats]]
+
+
+class Statistic(ABC):
+    """Something to compute from data."""
+
+    @property
+    def _by_column(self) -> bool:
+        """Whether tables give a value for each column, and its estimator takes counts."""
+        return False
+
+    @property
+    def _takes_any_type(self) -> bool:
+        """Whether it has a function of the user's, which can be given more than numbers."""
+        return False
+
+    def _in_order(self, labels: Sequence[Hashable] | None) -> "Statistic":
+        """With its components in this order, if these are their `Traits.labels`."""
+        return self
+
+    # The next five serve data that come in pieces.
+
+    @property
+    def _is_of_means(self) -> bool:
+        return False
+
+    def _featured(self, sample: Sample) -> Sample:
+        """The rows after any function of the user's has made features of them."""
+        return sample
+
+    def _on_features(self) -> "Statistic":
+        """The statistic for such rows."""
+        return self
+
+    def _features(self, sample: Sample) -> Features | None:
+        """As its estimator's `feature_sets` has them, for one sample."""
+        return None
+
+    def _is_like(self, other: "Statistic") -> bool:
+        """Equal, as far as can be told of a function that came from another process."""
+        return self == other
+
+    @abstractmethod
+    def _bind(self, samples: Sequence[Sample]) -> "Estimator":
+        """Checks that the data suit this statistic."""
+
+    def _prepare(self, samples: Sequence[Sample]) -> Sequence[Sample]:
+        """What is to be resampled, if not the user's own rows."""
+        return samples
+
+    def _pairs(self, arrays: Sequence[Floats]) -> bool:
+        """Whether the arrays share rows, when the user has not said."""
+        return ask_if_ambiguous(arrays)
+
+
+class Estimator(ABC):
+    """A statistic at work on its data. Its output is flattened to k components.
+
+    Only `evaluate` is required. The rest are faster ways to the same numbers.
+    """
+
+    samples: Sequence[Sample]
+    traits: Traits
+    shape: tuple[int, ...]  # of the output, as the user sees it
+    undefined_when = "it returns NaN or infinity"
+    divisor: Divisor | None = None
+    compiled = True  # whether it releases the GIL for most of its work
+    takes_counts = False  # whether it has `at_counts`
+    linear = False  # whether its mean over resamples is its value at their mean
+    has_errors = False  # whether it can fill `Draws.errors`
+    cheap_errors = False  # whether they are worth making before anyone asks
+    cost = 5.0  # rough nanoseconds for each value it is given
+    workspace = 0  # numbers that it holds for each resample, beyond a few copies of that
+    cost_is_guess = False  # as for the user's code, if its results cannot depend on the batch
+
+    @abstractmethod
+    def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
+        """On a batch of resamples of each sample, which it may overwrite."""
+
+    @lazy
+    def estimate(self) -> Floats:
+        draws = self.evaluate([sample.as_batch() for sample in self.samples])
+        if draws.exception:
+            raise draws.exception
+        value: Floats = draws.values[0]
+        return value
+
+    def standard_error(self, samplers: Sequence[Sampler]) -> Floats:
+        """The estimate's own, in the same way as `Draws.errors`. Only with `has_errors`."""
+        raise NotImplementedError
+
+    def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
+        """On the data weighted by each sample's counts, by (resample, row)."""
+        raise NotImplementedError
+
+    def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
+        """Replicates through something cheaper than counts, if the samplers offer it."""
+        return None
+
+    def errors_later(self, samplers: Sequence[Sampler]) -> Callable[[Floats], Route[Draws]] | None:
+        """From replicates to their errors, if a second pass costs no more than one for both."""
+        return None
+
+    def inner_values(
+        self, samplers: Sequence[Sampler], start: int, keys: Sequence[Key], inner: int
+    ) -> Floats | None:
+        """A fast way to the statistic on `Sampler.inner_moments`' resamples, end to end."""
+        return None
+
+    @property
+    def feature_sets(self) -> Sequence[Features]:
+        """For a function of means, each sample's features; otherwise none."""
+        return ()
+
+    def from_moments(self, moments: Sequence[Moments]) -> Draws:
+        """The statistic where `feature_sets` have these means."""
+        raise NotImplementedError
+
+    def regrouped(self, first: Sampler) -> Route[Draws] | None:
+        """A fast way to the statistic of `first`'s subset of the pooled rows, and the rest."""
+        return None
+
+    def leave_one_out(self, which: int, rows: slice) -> Floats | None:
+        """How the estimate changes without each of these rows of a sample, by a closed form."""
+        return None
+
+    def leave_one_out_tally(self, which: int) -> tuple[Floats, Floats] | None:
+        """Those changes and how many rows give each, if there are only a few."""
+        return None
+
+    def leave_groups_out(self, which: int, labels: Ints, groups: int) -> Floats | None:
+        """How the estimate changes without each group of a sample's rows, by a closed form."""
+        return None
+
+    def tangent(self) -> Tangent | None:
+        """By a closed form."""
+        return None
+
+    def with_summaries(self, samplers: Sequence[Sampler]) -> Route[Summarised] | None:
+        """Replicates, with a summary of each that is linear in its resampling vector."""
+        return None
+
+    def from_summaries(self, averages: Sequence[Floats]) -> Floats | None:
+        """The statistic where those summaries have these averages."""
+        return None
+
+    def row_blocks(self, which: int) -> Iterator[slice]:
+        """A sample's rows in slices small enough for the cache."""
+        sample = self.samples[which]
+        step = max(256, _BLOCK_NUMBERS // sample.width)
+        for start in range(0, sample.n, step):
+            yield slice(start, min(start + step, sample.n))

@@ -1,0 +1,175 @@
+"""Checked data."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._core import reductions
+from ..lazy import lazy
+from ..types import Arrays, Bools, Floats, Ints
+from .containers import Container
+from .conversion import column_order
+
+
+class Reading(NamedTuple):
+    """How a sample was made of the user's data."""
+
+    paired: bool = False  # whether it joins the rows of several arrays
+    omitted: int = 0  # rows, for their missing values
+    # Of tables: what each column is called, and how many omitted rows had a value in it.
+    columns: tuple[str, ...] = ()
+    lost: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()  # what the user must be warned of
+
+    def plus(self, other: "Reading") -> "Reading":
+        """Of two pieces of the same data."""
+        return Reading(
+            self.paired or other.paired,
+            self.omitted + other.omitted,
+            self.columns or other.columns,
+            tuple(map(sum, itertools.zip_longest(self.lost, other.lost, fillvalue=0))),
+            tuple(dict.fromkeys(self.notes + other.notes)),
+        )
+
+
+_PLAINLY = Reading()
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Arrays that share their rows: our own finite, C-ordered float64 copies.
+
+    A tuple of samples is independent samples.
+    """
+
+    arrays: Arrays
+    names: tuple[tuple[str, ...] | None, ...] = ()  # each array's column names, where it has any
+    kept: Bools | None = None  # which of the caller's rows remain, if some were omitted
+    ends_with_clusters: bool = False  # whether the last array is each row's cluster
+    stands_for: int | None = None  # how many rows, if these are only witnesses of more
+    containers: tuple[Container, ...] = ()  # what each array came in
+    reading: Reading = _PLAINLY
+
+    def __getstate__(self) -> dict[str, object]:
+        """Not the lazy values, which another thread may be adding while this one pickles."""
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @property
+    def n(self) -> int:
+        return len(self.arrays[0])
+
+    @property
+    def population(self) -> int:
+        return self.n if self.stands_for is None else self.stands_for
+
+    @property
+    def layout(self) -> tuple[object, ...]:
+        """What pieces of the same data have in common."""
+        names = self.names or (None,) * len(self.arrays)
+        pairs = zip(self.arrays, names, strict=False)
+        return tuple((a.shape[1:], own if a.ndim > 1 else None) for a, own in pairs)
+
+    @lazy
+    def width(self) -> int:
+        return sum(math.prod(array.shape[1:]) for array in self.arrays)
+
+    @property
+    def columns(self) -> list[Floats]:
+        """Views of every column of every array."""
+        return [column for array in self.arrays for column in array.reshape(self.n, -1).T]
+
+    @property
+    def measurements(self) -> list[Floats]:
+        """The columns that hold the user's numbers, and not places in a store or cluster codes."""
+        arrays = self.arrays[: len(self.arrays) - self.ends_with_clusters]
+        found = []
+        for array, container in itertools.zip_longest(arrays, self.containers):
+            columns = array.reshape(self.n, -1).T
+            numbers = np.ones(len(columns), bool)
+            numbers[container.stored if container else []] = False
+            found += [columns[j] for j in np.flatnonzero(numbers)]
+        return found
+
+    @property
+    def holds_numbers(self) -> bool:
+        return not any(each and each.stores for each in self.containers)
+
+    @lazy
+    def ranges(self) -> list[tuple[float, float]]:
+        """Each column's least and greatest value."""
+        tables = (array.reshape(self.n, -1) for array in self.arrays)
+        return [ends for table in tables for ends in reductions.column_ranges(table)]
+
+    @property
+    def never_negative(self) -> bool:
+        return all(low >= 0 for low, _ in self.ranges)
+
+    def require_values(self, who: str) -> None:
+        """`rs.indices` has only a number of rows to offer."""
+        if not self.width:
+            raise ValueError(f"{who} makes new values and does not pick rows; use rs.resamples")
+
+    def table(self) -> Floats:
+        """All columns side by side."""
+        return np.hstack([array.reshape(self.n, -1) for array in self.arrays])
+
+    def split(self, tables: Floats) -> Arrays:
+        """A batch of such tables, as a batch of each array."""
+        batches, first = [], 0
+        for array in self.arrays:
+            end = first + math.prod(array.shape[1:])
+            batch = np.ascontiguousarray(tables[:, :, first:end])
+            batches.append(batch.reshape(*tables.shape[:2], *array.shape[1:]))
+            first = end
+        return tuple(batches)
+
+    def take(self, rows: Ints) -> "Sample":
+        containers = tuple(each and each.of_rows(rows) for each in self.containers)
+        arrays = tuple(array[rows] for array in self.arrays)
+        reading = Reading(self.reading.paired)
+        return replace(self, arrays=arrays, kept=None, containers=containers, reading=reading)
+
+    def followed_by(self, *others: "Sample") -> "Sample":
+        pieces = zip(self.arrays, *(other.arrays for other in others), strict=True)
+        return Sample(tuple(np.concatenate(arrays) for arrays in pieces), self.names)
+
+    def without(self, row: int) -> "Sample":
+        return self.take(np.delete(np.arange(self.n), row))
+
+    def only(self, position: int) -> "Sample":
+        """One of the arrays as a sample by itself."""
+        part = slice(position, position + 1)
+        return Sample(
+            self.arrays[part],
+            self.names[part],
+            self.kept,
+            False,
+            self.stands_for,
+            self.containers[part],
+        )
+
+    def with_columns_as(self, orders: Sequence[tuple[str, ...] | None]) -> "Sample":
+        """Each table of numbers in the order of the first of those that has its column names."""
+        arrays, names = list(self.arrays), list(self.names)
+        for i, own in enumerate(self.names):
+            wanted = next((each for each in orders if set(each or ()) == set(own or ())), None)
+            if (order := column_order(own, wanted)) is not None:
+                arrays[i], names[i] = np.ascontiguousarray(arrays[i][:, order]), wanted
+        return replace(self, arrays=tuple(arrays), names=tuple(names))
+
+    def as_batch(self) -> Arrays:
+        """A copy shaped like a batch of one resample, which its user may overwrite."""
+        return tuple(array[np.newaxis].copy() for array in self.arrays)
+
+
+def all_finite(values: Floats) -> bool:
+    return reductions.all_finite(values.ravel())
+
+
+def is_binary(values: Floats) -> bool:
+    """Whether every value is 0 or 1. The head goes first, since it nearly always settles it."""
+    return set(values.flat[:8].tolist()) <= {0, 1} and bool(((values == 0) | (values == 1)).all())

@@ -1,0 +1,62 @@
+"""What schemes and statistics for time series both need."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..types import Floats
+from .sample import Sample
+
+
+def standardised(series: Floats) -> tuple[Floats, Floats, Floats]:
+    """Along the last axis: (series - mean) / unit, the mean and the unit, a power of two.
+
+    A constant series gives exact zeros.
+    """
+    origin = series[..., :1]
+    centred = series - origin
+    offset = centred.mean(axis=-1, keepdims=True)
+    centred -= offset
+    reach = np.maximum(centred.max(axis=-1, keepdims=True), np.finfo(float).tiny)
+    unit = np.ldexp(1.0, np.frexp(reach)[1] - 1)
+    centred /= unit
+    return centred, origin + offset, unit
+
+
+def autocovariances(centred: Floats, lags: int) -> Floats:
+    """Along the last axis, at lags 0 to `lags`, dividing by n."""
+    n = centred.shape[-1]
+    if lags < 16:
+        pairs = ((centred[..., k:], centred[..., : max(n - k, 0)]) for k in range(lags + 1))
+        direct: Floats = np.stack([(a * b).sum(axis=-1) for a, b in pairs], axis=-1) / n
+        return direct
+    from scipy import fft
+
+    length = fft.next_fast_len(n + lags, real=True)
+    spectrum = fft.rfft(centred, length)
+    covariances: Floats = fft.irfft(spectrum.real**2 + spectrum.imag**2, length)[..., : lags + 1]
+    covariances /= n
+    return covariances
+
+
+def single_series(samples: Sequence[Sample], who: str) -> Floats:
+    if len(samples) > 1 or samples[0].width > 1:
+        shapes = ", ".join(str(array.shape) for sample in samples for array in sample.arrays)
+        raise ValueError(
+            f"{who} takes one series, but would be given shape {shapes}. Tables, and statistics "
+            "with tuples=True, need a block scheme such as rs.Stationary()"
+        )
+    samples[0].require_values(who)
+    return samples[0].columns[0]
+
+
+def gap_notes(sample: Sample) -> tuple[str, ...]:
+    """Values missing at either end only shorten a series. Others join rows that were apart."""
+    rows = np.zeros(1) if sample.kept is None else np.flatnonzero(sample.kept)
+    gaps = int(rows[-1] - rows[0] + 1 - len(rows))
+    if not gaps:
+        return ()
+    return (
+        f"{gaps} missing row(s) were omitted from inside the series, so rows on either side of a "
+        "gap are treated as neighbours. If the gaps are many or long, fill them in first.",
+    )

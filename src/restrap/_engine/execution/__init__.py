@@ -1,0 +1,1 @@
+"""Runs a range of replicates: on threads or an executor, with progress."""

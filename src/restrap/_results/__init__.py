@@ -1,0 +1,1 @@
+"""What entry points return, and how it is read off replicates."""

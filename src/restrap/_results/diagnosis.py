@@ -1,0 +1,225 @@
+"""Checks for the ways in which a bootstrap goes wrong.
+
+The thresholds keep false alarms on clean data to a few percent in all; see
+benchmarks/false_alarms.py.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .._base.types import Floats
+from .._engine.analysis import derivatives
+from .._engine.job import Job
+from .._intervals.distribution import normal_quantile
+from .auto_resamples import relative_error
+from .component import Component
+from .replicates.from_rows import Run
+
+_RERUN = 499  # resamples without the most influential row
+# Two humps' distance in their standard deviations. The halves of a uniform law are 3.5 apart.
+_APART = 4.5
+
+
+class Finding(str):
+    """A reason for doubt, in plain words.
+
+    `kind` is "failures", "atom", "dominant", "two_humps", "heavy_tails", "serial_correlation",
+    "few_resamples" or "scheme". The wording may change between releases. A kind keeps its meaning,
+    and others may be added.
+    """
+
+    kind: str
+
+    def __new__(cls, text: str, kind: str = "scheme") -> "Finding":
+        finding = super().__new__(cls, text)
+        finding.kind = kind
+        return finding
+
+
+class Diagnosis(tuple[Finding, ...]):
+    """A tuple of findings, which prints as a report."""
+
+    def __repr__(self) -> str:
+        return "\n".join(f"- {finding}" for finding in self) or "No reason for doubt was found."
+
+
+def diagnose(run: Run) -> Diagnosis:
+    findings = [Finding(run.failure, "failures")] if run.failure else []
+    findings += [Finding(note) for note in run.standing_cautions]
+    findings += _atom(run)
+    humps = list(_two_humps(run))
+    if run.design.ordinary and run.has_rows:
+        rows = list(_influential_rows(run))
+        # A jump between humps passes for a heavy tail, and one dominant row makes humps.
+        dominant = [each for each in rows if each.kind == "dominant"]
+        findings += [*((dominant or humps) if humps else rows), *_serial_correlation(run)]
+    else:
+        findings += humps
+    findings += _few_resamples(run)
+    return Diagnosis(findings)
+
+
+def _where(run: Run, component: int | None = None, sample: int | None = None) -> str:
+    words = f" of data[{sample}]" if sample is not None and len(run.samples) > 1 else ""
+    if component is not None and run.estimate.size > 1:
+        words += f" (component {run.traits.names[component] if run.traits.names else component})"
+    return words
+
+
+def _atom(run: Run) -> Iterator[Finding]:
+    shares = [1 - sum(c.replicates.shares(c.estimate, c.tolerance)) for c in Component.all_of(run)]
+    j = int(np.argmax(shares))
+    # A median of a few rows repeats itself a third of the time, and is none the worse for it.
+    if shares[j] <= (0.5 if run.traits.kind in ("quantile", "unknown") else 0.3):
+        return
+    advice = (
+        "For a minimum, a maximum or an estimate on a boundary use "
+        "scheme=rs.Subsample(rate='estimate'); for a quantile of tied data, rs.Smoothed(); for a "
+        "rare event, a binomial interval."
+    )
+    yield Finding(
+        f"{shares[j]:.0%} of the replicates equal the estimate{_where(run, j)}. With so large an "
+        f"atom they say little about how the estimate varies. {advice}",
+        "atom",
+    )
+
+
+def _two_humps(run: Run) -> Iterator[Finding]:
+    for j, column in enumerate(run.values.T):
+        values = np.sort(column[np.isfinite(column)])
+        if len(values) < 100 or run.probabilities is not None or not run.spread[j] > 0:
+            continue
+        low, high = _best_split((values - values[len(values) // 2]) / run.spread[j])
+        # On a lattice, as for a median of few values, any two points would be two humps.
+        varied = all(np.count_nonzero(np.diff(side) > 1e-6) >= 10 for side in (low, high))
+        if varied and high.mean() - low.mean() > _APART * math.sqrt((low.var() + high.var()) / 2):
+            first, second = map(np.median, np.split(values, [len(low)]))
+            yield Finding(
+                f"The replicates{_where(run, j)} have two humps, near {first:.3g} and "
+                f"{second:.3g}, so the standard error and interval "
+                "describe neither. The statistic may flip its sign or swap its labels, as singular "
+                "vectors and mixtures do: fix the sign or the order inside the function.",
+                "two_humps",
+            )
+            return
+
+
+def _best_split(ordered: Floats) -> tuple[Floats, Floats]:
+    """The one that explains most variance, of those with at least 0.5% on each side."""
+    n, least = len(ordered), len(ordered) // 200 + 1
+    sizes = np.arange(1.0, n)
+    between = (ordered - ordered.mean()).cumsum()[:-1] ** 2 / (sizes * (n - sizes))
+    split = least + int(between[least - 1 : n - least].argmax())
+    return ordered[:split], ordered[split:]
+
+
+def _influential_rows(run: Run) -> Iterator[Finding]:
+    if run.traits.kind in ("quantile", "extreme"):
+        return
+    for which, sample in enumerate(run.samples):
+        if sample.n < 6:
+            continue
+        slopes = derivatives.jackknife_slopes(run.job.estimator, which)
+        with np.errstate(all="ignore"):
+            sizes = np.nan_to_num(np.abs(slopes - np.median(slopes, axis=0)), posinf=0)
+            largest = np.where(sizes == sizes.max(axis=0), sizes, 0).sum(axis=0)  # a whole group's
+            shares = np.nan_to_num(largest / sample.n / run.spread, posinf=0)
+        j = int(shares.argmax())
+        if shares[j] > 0.5:
+            yield from _dominant_row(run, which, _likeliest_row(run, which, sizes[:, j]), j)
+        yield from _heavy_tails(run, which, sizes)
+
+
+def _likeliest_row(run: Run, which: int, sizes: Floats) -> int:
+    """A group's rows share its influence; take the one furthest from the middle of the data."""
+    rows = np.flatnonzero(sizes == sizes.max())
+    table = run.samples[which].table()
+    distances = np.abs(table - np.median(table, axis=0))
+    return int(rows[(distances[rows] / np.maximum(distances.mean(axis=0), 1e-300)).max(1).argmax()])
+
+
+def _dominant_row(run: Run, which: int, row: int, component: int) -> Iterator[Finding]:
+    """Jackknife-after-bootstrap: the resamples that miss a row are a bootstrap of the others."""
+    sample, samples = run.samples[which], list(run.samples)
+    samples[which] = sample.without(row)
+    statistic = run.job.statistic._in_order(run.traits.labels)
+    job: Job = replace(run.job, samples=samples, statistic=statistic, raise_on_failure=False)
+    try:
+        without = Run.start(replace(job, std_error=None), run.seed, _RERUN)
+    except ValueError:  # the statistic needs that row, and the failures say so already
+        return
+    if len(without.values) < 2 or without.shape != run.shape:
+        return
+    ratio = without.spread[component] / run.spread[component]
+    # Among a few normal values, one often stands apart by chance.
+    if ratio < min(0.4, (0.003 / sample.n) ** (1 / (sample.n - 2))):
+        position = row if sample.kept is None else int(np.flatnonzero(sample.kept)[row])
+        yield Finding(
+            f"One observation dominates: without row {position}{_where(run, component, which)} the "
+            f"standard error is {ratio:.0%} of what it is now. Check that row; if it is right, "
+            "gather more data or use a robust statistic such as rs.stats.trimmed_mean.",
+            "dominant",
+        )
+
+
+def _heavy_tails(run: Run, which: int, sizes: Floats) -> Iterator[Finding]:
+    """Hill's estimate for the influences. A tail index under 2 means an infinite variance."""
+    n = len(sizes)
+    if n < 50:
+        return
+    columns = range(sizes.shape[1])
+    distinct = [np.unique(sizes[:, j]) for j in columns]
+    for j, values in zip(columns, distinct, strict=True):
+        k = round(math.sqrt(len(values)))
+        if k < 7:  # discrete data
+            continue
+        inverse_index = float(np.log(values[-k:] / values[-k - 1]).mean())
+        if inverse_index > 0.5 * (1 + normal_quantile(1 - 0.03 / len(distinct)) / math.sqrt(k)):
+            yield Finding(
+                f"The tails{_where(run, j, which)} look heavy for this statistic (tail index about "
+                f"{1 / inverse_index:.1f}; under 2 its variance is infinite), so the interval may "
+                "be too short. Use a robust statistic such as the median, a log scale for the "
+                "data, or scheme=rs.Subsample(rate='estimate').",
+                "heavy_tails",
+            )
+            return
+
+
+def _serial_correlation(run: Run) -> Iterator[Finding]:
+    """Of ranks, whose lag-1 correlation is near normal for independent rows of any law."""
+    from scipy.stats import rankdata
+
+    limit = normal_quantile(1 - 0.002 / sum(sample.width for sample in run.samples))
+    for which, sample in enumerate(run.samples):
+        n = sample.n
+        for column in sample.measurements:
+            ranks = rankdata(column) - (n + 1) / 2
+            squares = ranks**2
+            # Few distinct values, such as a rare event, are far from normal too.
+            if n < 15 or squares.sum() <= 10 * squares.max():
+                continue
+            r = float((ranks[1:] * ranks[:-1]).sum() / squares.sum())
+            if abs(r + 1 / n) > max(limit / math.sqrt(n), 0.05):
+                yield Finding(
+                    f"The rows{_where(run, sample=which)} show serial correlation ({r:.2f} between "
+                    "neighbours), but the scheme treats them as independent. For a time series "
+                    "use scheme=rs.Stationary(). If they are only sorted, ignore this.",
+                    "serial_correlation",
+                )
+                return
+
+
+def _few_resamples(run: Run) -> Iterator[Finding]:
+    if run.design.complete or run.count >= 9999:
+        return
+    error = relative_error(run)
+    if run.count < 500 or error > 0.05:
+        size = f": an end's Monte Carlo error is {error:.0%} of the width" if error > 0.02 else ""
+        yield Finding(
+            f"{run.count} resamples are too few for a steady 95% interval{size}. Use "
+            "n_resamples='auto', or extend().",
+            "few_resamples",
+        )

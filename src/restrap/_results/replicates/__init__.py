@@ -1,0 +1,1 @@
+"""Replicates that are kept, with their failures and warnings."""

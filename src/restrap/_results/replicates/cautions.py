@@ -1,0 +1,105 @@
+"""Plain words for the cases where the bootstrap has nothing useful to say."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._base.contracts import Traits
+from ..._base.data.sample import Sample
+from ..._base.types import Floats
+
+AT_AN_EXTREME = (
+    "The ordinary bootstrap fails for a minimum or maximum: no resample can pass the estimate, and "
+    "most repeat it. Use scheme=rs.Subsample(rate='estimate')."
+)
+SERIES_AT_AN_EXTREME = (
+    "A block bootstrap fails for a minimum or maximum: no resample can pass the estimate, and most "
+    "repeat it. Use scheme=rs.Subsample(rate='estimate', blocks=True)."
+)
+
+
+def at_an_extreme(
+    traits: Traits,
+    samples: Sequence[Sample],
+    estimate: Floats,
+    replicates: Floats,
+    weights: Floats | None,
+) -> str | None:
+    if traits.kind == "extreme" or (
+        traits.kind == "unknown" and _acts_like_an_extreme(samples, estimate, replicates, weights)
+    ):
+        return AT_AN_EXTREME
+    return None
+
+
+def _acts_like_an_extreme(
+    samples: Sequence[Sample], estimate: Floats, replicates: Floats, weights: Floats | None
+) -> bool:
+    """Whether a component is an end of the data, which most replicates repeat and none passes."""
+    lows, highs = set(), set()
+    for sample in samples:
+        ranges = sample.ranges
+        if not sample.holds_numbers or sample.ends_with_clusters:
+            ranges = [(column.min(), column.max()) for column in sample.measurements]
+        for column, (low, high) in zip(sample.measurements, ranges, strict=True):
+            # A value that fills a third of the sample may be a median at the end of a scale.
+            if low in estimate and 3 * np.count_nonzero(column == low) <= max(sample.n, 3):
+                lows.add(low)
+            if high in estimate and 3 * np.count_nonzero(column == high) <= max(sample.n, 3):
+                highs.add(high)
+    return any(
+        ((value in lows and column.min() == value) or (value in highs and column.max() == value))
+        and 0.5 < np.average(column == value, weights=weights) < 1 - 1e-12
+        for value, column in zip(estimate.tolist(), replicates.T, strict=True)
+    )
+
+
+def degenerate(samples: Sequence[Sample]) -> str:
+    """Why every replicate is the same."""
+    constants = {low for sample in samples for low, high in sample.ranges if low == high}
+    ranges = [(low, high) for sample in samples for low, high in sample.ranges if low < high]
+    if ranges and all(high - low <= 1e-13 * abs(high) for low, high in ranges):
+        return (
+            "The data differ only in their last digits, where rounding cannot be told from "
+            "variation, so the interval has no width. If the differences are real, subtract a "
+            "typical value from the data first."
+        )
+    if not constants:
+        return (
+            "The bootstrap is degenerate on these data: every replicate equals the estimate, so "
+            "the interval has no width. That does not make the estimate certain."
+        )
+    message = "The data are degenerate: with all values equal, the interval has no width."
+    if constants <= {0.0, 1.0}:
+        message += (
+            " For a success rate use a binomial interval, such as "
+            "scipy.stats.binomtest(k, n).proportion_ci()."
+        )
+    return message
+
+
+ONE_SIDED = (
+    "Nearly every replicate lies on one side of the estimate, so resamples are unlike the data for "
+    "this statistic, as happens when it responds to ties. Consider scheme=rs.Subsample()."
+)
+NO_WIDTH = (
+    "The interval has no width, because most replicates share one value. That does not make the "
+    "estimate certain; see diagnose()."
+)
+
+
+def infinite(share: float) -> str:
+    return (
+        f"{100 * share:.3g}% of the replicates are infinite, so there is no finite standard error "
+        "or bias. They keep their place in the order, and an interval may have an infinite end."
+    )
+
+
+def adrift(shift: Floats, spread: Floats) -> str | None:
+    """`shift` is from the estimate to the mean of the subsamples' values."""
+    if not ((np.abs(shift) > 6 * spread) & (spread > 0)).any():
+        return None
+    return (
+        "The subsamples' values lie far from the estimate, so the statistic depends on the number "
+        "of rows, as a sum or a count does, and rescaling it is wrong. Divide it by that number."
+    )

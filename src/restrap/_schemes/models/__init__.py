@@ -1,0 +1,1 @@
+"""Schemes that make new values from a model."""

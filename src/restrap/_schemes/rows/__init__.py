@@ -1,0 +1,1 @@
+"""Schemes that pick or weight rows."""

@@ -1,0 +1,126 @@
+"""Weights for one piece of data that are never all in memory.
+
+Each function gives the sums of monomials by (monomial, replicate, group). The first is empty.
+"""
+
+import datetime
+import decimal
+import numbers
+from typing import Any
+
+import numpy as np
+
+from ..._base.contracts import Route
+from ..._base.contracts.features import Features, Monomials, compile_program
+from ..._base.data.labels import Labels
+from ..._base.stopping import checkpoint
+from ..._base.types import Floats, Ints, Key
+from ..._core import keyed, variates
+from .counted import Law, Table, collapse_repeats
+
+
+def split_draws(key: Key, totals: Ints, share: float) -> Ints:
+    """How many of each replicate's draws fall in this share of the rows."""
+    out = np.empty_like(totals)
+    variates.fill_binomial(key, totals, share, out)
+    return out
+
+
+def given_totals(features: Features, monomials: Monomials, key: Key, totals: Ints) -> Route[Floats]:
+    """Multinomial counts."""
+    program = compile_program(features.width, monomials[1:], False)
+    columns, repeats = collapse_repeats(features.columns.reshape(-1, features.n))
+    table = Table(columns, repeats, features.scales.ravel(), features.shifts.ravel(), program)
+    sums = table.sums(key, Law.MULTINOMIAL, features.n, totals)
+
+    def draw(start: int, stop: int) -> Floats:
+        out = np.empty((len(monomials), stop - start, features.groups))
+        out[0], out[1:] = totals[start:stop, np.newaxis], sums.draw(start, stop)[program.wanted]
+        return out
+
+    return Route(draw, sums.cost, sums.footprint, sums.step)
+
+
+def poisson_by_row(features: Features, monomials: Monomials, key: Key) -> Route[Floats]:
+    """One more column, of ones, counts the rows drawn."""
+    program = compile_program(features.width + 1, ((features.width,), *monomials[1:]), False)
+    columns = np.pad(features.columns, ((0, 0), (0, 1), (0, 0)), constant_values=1)
+    scales = np.pad(features.scales, ((0, 0), (0, 1)), constant_values=1).ravel()
+    shifts = np.pad(features.shifts, ((0, 0), (0, 1))).ravel()
+    table = Table(columns.reshape(-1, features.n), np.empty(0, np.int64), scales, shifts, program)
+    return table.sums(key, Law.POISSON, features.n).then(lambda sums: sums[program.wanted])
+
+
+def poisson_by_key(features: Features, monomials: Monomials, key: Key, ids: Ints) -> Route[Floats]:
+    """Rows with one id get one weight, in whatever piece they are."""
+    distinct, codes = np.unique(ids, return_inverse=True)
+    table = np.empty((len(distinct), len(monomials), features.groups))
+    table[:, 0] = np.bincount(codes)[:, np.newaxis]
+    for j, monomial in enumerate(monomials[1:], 1):
+        for group, values in enumerate(features.of_rows(monomials=(monomial,))[0].T):
+            table[:, j, group] = np.bincount(codes, values)
+    flat, block = table.reshape(len(table), -1), keyed.block()
+    step = max(64, 2**17 // flat.shape[1])
+
+    def draw(start: int, stop: int) -> Floats:
+        numbers = range(start // block, -(-stop // block))
+        out = np.zeros((len(numbers), flat.shape[1], block))
+        for number, own in zip(numbers, out, strict=True):
+            for first in range(0, len(flat), step):
+                part = slice(first, first + step)
+                keyed.add_weighted(key, number, distinct[part].view(np.uint64), flat[part], own)
+                checkpoint()
+        joined = np.hstack(list(out))[:, start % block :][:, : stop - start]
+        return joined.reshape(len(monomials), features.groups, -1).transpose(0, 2, 1)
+
+    return Route(draw, len(flat) * (1 + 0.3 * flat.shape[1]), 2 * flat.shape[1], block)
+
+
+def stable_ids(keys: Labels) -> Ints:
+    """A number for each row's key that is the same in every process, whatever type holds it."""
+    values = keys.values
+    if all(type(value) is int and -(2**63) <= value < 2**63 for value in values):
+        return np.array(values, np.int64)[keys.codes]
+    return np.array([_stable_id(value) for value in values], np.int64)[keys.codes]
+
+
+def _stable_id(key: Any) -> int:
+    if _is_number(key):
+        whole = abs(key) < float("inf") and key == int(key)
+        if whole and -(2**63) <= int(key) < 2**63:
+            return int(key)
+        text = f"number {int(key) if whole else float(key)!r}"
+    elif isinstance(key, str):
+        text = f"text {key}"
+    elif isinstance(key, bytes):
+        text = f"bytes {key.hex()}"
+    elif isinstance(key, tuple):
+        text = f"tuple {[_stable_id(part) for part in key]}"
+    elif isinstance(key, np.datetime64 | datetime.date):
+        text = f"date {_instant(key)}"
+    elif type(key).__name__ == "UUID":
+        text = f"text {key}"
+    else:
+        raise TypeError(
+            f"keys must be numbers, text, bytes, dates or tuples of those; convert {key!r:.60} "
+            "to text"
+        )
+    from hashlib import blake2b  # late, as it loads OpenSSL
+
+    digest = blake2b(text.encode(errors="surrogatepass"), digest_size=8).digest()
+    return int.from_bytes(digest, "little", signed=True)
+
+
+def _is_number(key: object) -> bool:
+    return isinstance(key, numbers.Real | decimal.Decimal | np.bool_) and not isinstance(
+        key, np.timedelta64
+    )
+
+
+def _instant(date: Any) -> str:
+    """In UTC, with no trailing zeros, so that its unit does not matter."""
+    if not isinstance(date, np.datetime64):
+        if getattr(date, "tzinfo", None) is not None:
+            date = date.replace(tzinfo=None) - date.utcoffset()
+        date = np.datetime64(date.isoformat())
+    return str(np.datetime_as_string(date, unit="auto"))

@@ -1,0 +1,258 @@
+"""Strata and clusters."""
+
+import functools
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._base.contracts import Design, Partition, Route, Sampler, Scheme, count_indices
+from ..._base.contracts.features import Features, Moments, ratio_covariance
+from ..._base.data.labels import Labels, read_labels
+from ..._base.data.sample import Sample
+from ..._base.seeds import child_key
+from ..._base.types import Arrays, Floats, Ints, Key
+from ..._core import designs
+from .iid import IndependentRows
+
+
+@dataclass(frozen=True)
+class Stratified(Scheme):
+    """Draw rows with replacement within each stratum, so that the strata keep their sizes.
+
+    Row i of a resample comes from the stratum of row i, so `labels` describe resamples too.
+    """
+
+    labels: Any
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "labels", read_labels(self.labels, "labels"))
+
+    def _for_rows(self, sample: Sample, rows: Ints) -> Scheme:
+        return Stratified(self.labels.of(sample).take(rows))
+
+    def _count_units(self, sample: Sample) -> tuple[None, int]:
+        return None, len(self.labels.of(sample).values)
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        strata = self.labels.of(sample)
+        partition = Partition(None, strata.codes)
+        return Units(
+            replace(self, labels=strata), sample, key, partition, _small_strata(strata, "row")
+        )
+
+
+@dataclass(frozen=True)
+class Cluster(Scheme):
+    """Draw whole clusters with replacement, as many as there are.
+
+    A function with a parameter named `clusters` is given each row's cluster as integers, in which
+    two copies of one cluster differ.
+
+    Parameters
+    ----------
+    labels
+        Each row's cluster.
+    strata
+        Each row's stratum, to draw clusters within strata. A cluster lies in one stratum. Strata
+        are held fixed, so they are no second level of clusters: if they too were sampled, make
+        them the clusters.
+    """
+
+    labels: Any
+    strata: Any = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "labels", read_labels(self.labels, "labels"))
+        if self.strata is not None:
+            object.__setattr__(self, "strata", read_labels(self.strata, "strata"))
+
+    def _for_rows(self, sample: Sample, rows: Ints) -> Scheme:
+        strata = None if self.strata is None else self.strata.of(sample).take(rows)
+        return Cluster(self.labels.of(sample).take(rows), strata)
+
+    def _count_units(self, sample: Sample) -> tuple[int, int | None]:
+        strata = None if self.strata is None else len(self.strata.of(sample).values)
+        return len(self.labels.of(sample).values), strata
+
+    def _cluster_codes(self, sample: Sample) -> Ints:
+        codes: Ints = self.labels.of(sample).codes
+        return codes
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        clusters = self.labels.of(sample)
+        if len(clusters.values) < 2:
+            raise ValueError(
+                "labels has only one cluster, so every resample would be the same; use smaller "
+                "units as clusters"
+            )
+        strata = None if self.strata is None else self.strata.of(sample)
+        homes, notes = np.zeros(len(clusters.values), np.int64), tuple[str, ...]()
+        if strata is not None:
+            homes[clusters.codes] = strata.codes
+            strays = homes[clusters.codes] != strata.codes
+            if strays.any():
+                raise ValueError(
+                    f"cluster {clusters.values[clusters.codes[strays.argmax()]]!r} lies in more "
+                    "than one stratum; if labels are reused, pass list(zip(strata, labels))"
+                )
+            notes = _small_strata(replace(strata, codes=homes), "cluster")
+        scheme = replace(self, labels=clusters, strata=strata)
+        return Clusters(scheme, sample, key, Partition(clusters.codes, homes), notes)
+
+
+def _small_strata(strata: Labels, unit: str) -> tuple[str, ...]:
+    lone = np.flatnonzero(np.bincount(strata.codes) == 1)
+    share = len(strata.values) / len(strata.codes)
+    if not len(lone) and share <= 0.2:
+        return ()
+    if not len(lone):
+        return (
+            f"With {1 / share:.1f} {unit}s to a stratum, replicates vary only about "
+            f"{(1 - share) ** 0.5:.0%} as much as the estimate does. Merge similar strata, or use "
+            "the studentized interval.",
+        )
+    more = f" and {len(lone) - 1} more" if len(lone) > 1 else ""
+    return (
+        f"A stratum of one {unit} ({strata.values[lone[0]]!r}{more}) is the same in every "
+        "resample, so its variation is left out. Merge it with a similar stratum.",
+    )
+
+
+class Units(Sampler):
+    """Units drawn within strata. Here they are rows."""
+
+    independent_rows = False
+
+    def __init__(
+        self, scheme: Scheme, sample: Sample, key: Key, partition: Partition, notes: tuple[str, ...]
+    ) -> None:
+        super().__init__(scheme, sample, key)
+        self.partition: Partition = partition
+        self.order = np.argsort(partition.strata, kind="stable")  # units, stratum by stratum
+        self.edges = np.append(0, np.bincount(partition.strata).cumsum())
+        self.units = len(self.order) - len(self.edges) + 2
+        self.design = Design(notes=notes)
+
+    def indices(self, start: int, stop: int) -> Ints:
+        out = np.empty((stop - start, len(self.order)), np.int64)
+        designs.fill_stratified(self.key, start, self.edges, self.order, out)
+        return out
+
+    def error_from_influence(self, slopes: Floats) -> Floats:
+        unit = np.maximum(np.abs(slopes).max(axis=0), np.finfo(float).tiny)
+        parts = self.partition.centred(self.partition.by_unit(slopes / unit))
+        error: Floats = unit * np.sqrt((parts**2).sum(axis=0)) / self.size
+        return error
+
+    def moments(self, features: Features, spread: bool) -> Route[Moments] | None:
+        rows = features.of_rows().transpose(2, 0, 1)
+        totals = self._totals(rows, spread)
+
+        def divide(found: list[Moments]) -> Moments:
+            sums, _, covariance = found[0]
+            return Moments(sums / n, n, None if covariance is None else covariance / n**2)
+
+        n = self.size
+        return Route.combine([totals], divide)
+
+    def _totals(self, table: Floats, spread: bool) -> Route[Moments] | None:
+        """Sums over the units drawn, and their covariance. `table` is by (group, feature, unit)."""
+        table = table[:, :, self.order]
+        if len(self.edges) > max(32, len(self.order) / 256):
+            return self._totals_of_small_strata(table, spread)
+        spans = zip(self.edges[:-1], self.edges[1:], strict=True)
+        routes = [self._one_stratum(table[:, :, a:b], h, spread) for h, (a, b) in enumerate(spans)]
+        return Route.combine(routes, lambda each: functools.reduce(_add, each))
+
+    def _one_stratum(self, table: Floats, stratum: int, spread: bool) -> Route[Moments] | None:
+        _, width, n = table.shape
+        own = Features(np.ascontiguousarray(table), tuple((j,) for j in range(width)), True)
+        rows = IndependentRows(
+            self.scheme, Sample((np.empty((n, 0)),)), child_key(self.key, stratum)
+        )
+        unit, centre = (n * each.T[:, np.newaxis] for each in (1 / own.scales, own.centres))
+
+        def restore(found: list[Moments]) -> Moments:
+            means, _, covariance = found[0]
+            if covariance is not None:
+                covariance *= unit * unit[:, np.newaxis]
+            return Moments(centre + unit * means, n, covariance)
+
+        return Route.combine([rows.moments(own, spread)], restore)
+
+    def _totals_of_small_strata(self, table: Floats, spread: bool) -> Route[Moments]:
+        by_unit = np.ascontiguousarray(table.transpose(0, 2, 1))
+        groups, _, p = by_unit.shape
+
+        def draw(start: int, stop: int) -> Moments:
+            sums = np.zeros((stop - start, groups, p))
+            lower = np.zeros((*sums.shape, p)) if spread else None
+            designs.stratified_sums(self.key, start, self.edges, by_unit, sums, lower)
+            if lower is None:
+                return Moments(sums.transpose(2, 0, 1), 0)
+            covariance = lower + np.tril(lower, -1).swapaxes(2, 3)
+            return Moments(sums.transpose(2, 0, 1), 0, covariance.transpose(2, 3, 0, 1))
+
+        return Route(draw, table.size * (2 + spread * (1 + p) / 2), 4 * groups * p * p)
+
+
+def _add(a: Moments, b: Moments) -> Moments:
+    covariance = (
+        None if a.covariance is None or b.covariance is None else a.covariance + b.covariance
+    )
+    return Moments(a.means + b.means, 0, covariance)
+
+
+class Clusters(Units):
+    def __init__(
+        self, scheme: Scheme, sample: Sample, key: Key, partition: Partition, notes: tuple[str, ...]
+    ) -> None:
+        super().__init__(scheme, sample, key, partition, notes)
+        assert partition.clusters is not None
+        self.codes = partition.clusters
+        self.members = np.argsort(self.codes, kind="stable")  # rows, cluster by cluster
+        self.sizes = np.bincount(self.codes)
+        self.firsts = self.sizes.cumsum() - self.sizes
+        self.ragged = bool(self.sizes.min() < self.sizes.max())
+
+    def indices(self, start: int, stop: int) -> Ints:
+        drawn = super().indices(start, stop).ravel()
+        sizes = self.sizes[drawn]
+        places = (self.firsts[drawn] - (sizes.cumsum() - sizes)).repeat(sizes)
+        rows: Ints = self.members[places + np.arange(len(places))].reshape(stop - start, -1)
+        return rows
+
+    def counts(self, start: int, stop: int) -> Floats:
+        return count_indices(super().indices(start, stop), len(self.sizes)).take(self.codes, axis=1)
+
+    def _copies(self, replicate: int) -> Ints:
+        """Each row's place in the draw, which tells copies of a cluster apart."""
+        sizes = self.sizes[super().indices(replicate, replicate + 1)[0]]
+        return np.arange(len(sizes)).repeat(sizes)
+
+    def resamples(self, start: int, stop: int) -> Arrays:
+        arrays = super().resamples(start, stop)
+        if not self.sample.ends_with_clusters:
+            return arrays
+        return (*arrays[:-1], np.array([self._copies(b) for b in range(start, stop)], float))
+
+    def inner_scheme(self, replicate: int) -> Scheme:
+        copies = self._copies(replicate)
+        return Cluster(copies, self.partition.strata[copies])
+
+    def moments(self, features: Features, spread: bool) -> Route[Moments] | None:
+        """A cluster is one unit: the sums of its rows' features, and its size."""
+        rows = features.of_rows().transpose(2, 0, 1)
+        sums = np.array([[np.bincount(self.codes, each) for each in group] for group in rows])
+        sizes = np.broadcast_to(self.sizes, (features.groups, 1, len(self.sizes)))
+
+        def divide(found: list[Moments]) -> Moments:
+            totals, _, c = found[0]
+            size = totals[-1, :, :1].round()
+            means = totals[:-1] / size
+            if c is None:
+                return Moments(means, size)
+            return Moments(means, size, ratio_covariance(c, means) / size**2)
+
+        return Route.combine([self._totals(np.concatenate([sums, sizes], axis=1), spread)], divide)

@@ -1,0 +1,146 @@
+"""The ordinary bootstrap."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._base.arguments import check_count
+from ..._base.contracts import Design, Need, Route, Sampler, Scheme
+from ..._base.contracts.features import Features, Moments, Program
+from ..._base.data.sample import Sample
+from ..._base.limits import check_size
+from ..._base.scratch import scratch
+from ..._base.types import Arrays, Floats, Ints, Key
+from ..._core import beta_ranks, counts, gather, isa, small
+from .counted import Law, Table, collapse_repeats
+from .listed import EveryResample
+
+RESCALED_LACKS: tuple[Need, ...] = ("median_bias", "calibration")
+
+
+@dataclass(frozen=True)
+class IID(Scheme):
+    """Draw rows independently, with replacement: the default scheme.
+
+    Parameters
+    ----------
+    size
+        Rows in each resample; by default as many as the sample has. With m of n rows, standard
+        errors and intervals are rescaled by sqrt(m / n).
+    """
+
+    size: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.size is not None:
+            object.__setattr__(self, "size", check_count(self.size, "size"))
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        if self.size and self.size > sample.n:
+            numbers = self.size * max(sample.width, 1)
+            check_size(numbers, f"a resample of {self.size:,} rows", "lower size")
+        sampler = IndependentRows(self, sample, key, self.size)
+        if sampler.size != sample.n:
+            sampler.design = Design(math.sqrt(sampler.size / sample.n), RESCALED_LACKS)
+        return sampler
+
+    def _exact(self) -> Scheme:
+        return EveryResample(self)
+
+
+class IndependentRows(Sampler):
+    design = Design(ordinary=True)
+
+    @property
+    def _suits_counts(self) -> bool:
+        """The kernel holds small counts only, and with few draws it is quicker to gather."""
+        return self.sample.n / 8 <= self.size <= self.sample.n
+
+    def indices(self, start: int, stop: int) -> Ints:
+        out = np.empty((stop - start, self.size), np.int64)
+        gather.fill_indices(self.key, start, self.sample.n, out)
+        return out
+
+    def resamples(self, start: int, stop: int) -> Arrays:
+        batches = []
+        for array in self.sample.arrays:
+            table = array.reshape(len(array), -1)
+            out = np.empty((stop - start, self.size, table.shape[1]))
+            gather.fill_rows(self.key, start, table, out)
+            batches.append(out.reshape(stop - start, self.size, *array.shape[1:]))
+        return tuple(batches)
+
+    def counts(self, start: int, stop: int) -> Floats:
+        if not self._suits_counts:
+            return super().counts(start, stop)
+        out = np.empty((stop - start, self.sample.n))
+        counts.fill_counts(self.key, start, Law.MULTINOMIAL, self.size, out)
+        return out
+
+    def moments(self, features: Features, spread: bool) -> Route[Moments] | None:
+        if max(self.sample.n, self.size) <= small.most_rows():
+            return self._gathered_moments(features, spread)
+        if not self._suits_counts:
+            return None
+        columns, repeats = collapse_repeats(features.columns.reshape(-1, features.n))
+        return counted_moments(self, Law.MULTINOMIAL, features, spread, columns, repeats)
+
+    def _gathered_moments(self, features: Features, spread: bool) -> Route[Moments]:
+        program = features.program(spread)
+        total = program.count * features.groups
+        pairs = _in_pairs(features, program)
+
+        def draw(start: int, stop: int) -> Moments:
+            with scratch(2 * len(pairs) * (stop - start)) as buffer:
+                out = buffer.reshape(-1, stop - start)
+                small.gathered_sums(self.key, start, self.size, pairs, out)
+                return _from_pairs(out, program, features.groups, self.size)
+
+        return Route(
+            draw, 20 + 10 * total + self.size * (0.2 + 0.15 * total), 8 * total, isa.lanes()
+        )
+
+    def inner_moments(
+        self, features: Features, start: int, keys: Sequence[Key], inner: int
+    ) -> Moments | None:
+        if not self.size == self.sample.n <= small.most_rows():
+            return None
+        program = features.program()
+        pairs = _in_pairs(features, program)
+        rows = np.pad(self.indices(start, start + len(keys)) + 1, ((0, 0), (1, 0)))
+        out = np.empty((len(keys), 2 * len(pairs), inner))
+        for key, own, sums in zip(keys, rows, out, strict=True):
+            small.gathered_sums(key, 0, self.size, pairs.take(own, axis=1), sums)
+        joined = out.swapaxes(0, 1).reshape(2 * len(pairs), -1)
+        return _from_pairs(joined, program, features.groups, self.size)
+
+    def sorted_indices(self, ranks: Ints) -> Route[Ints]:
+        def draw(start: int, stop: int) -> Ints:
+            out = np.empty((len(ranks), stop - start), np.int64)
+            beta_ranks.fill_ranks(self.key, start, self.sample.n, self.size, True, ranks, out)
+            return out
+
+        return Route(draw, 20.0 * (len(ranks) + 1), 4 * len(ranks))
+
+
+def _in_pairs(features: Features, program: Program) -> Floats:
+    """As the small-sample kernel takes them: by (pair, row, member), after a row of zeros."""
+    pairs = np.zeros(((program.count * features.groups + 1) // 2, features.n + 1, 2))
+    small.fill_pairs(features.columns, features.scales, features.shifts, program.factors, pairs)
+    return pairs
+
+
+def _from_pairs(sums: Floats, program: Program, groups: int, size: int) -> Moments:
+    by_feature = sums[: program.count * groups].reshape(program.count, groups, -1)
+    return program.moments(by_feature.transpose(0, 2, 1), size)
+
+
+def counted_moments(
+    sampler: Sampler, law: Law, features: Features, spread: bool, columns: Floats, repeats: Ints
+) -> Route[Moments]:
+    """By the counts kernel, on the features' columns as `collapse_repeats` may have left them."""
+    program, size = features.program(spread), sampler.size
+    table = Table(columns, repeats, features.scales.ravel(), features.shifts.ravel(), program)
+    return table.sums(sampler.key, law, size).then(lambda sums: program.moments(sums, size))

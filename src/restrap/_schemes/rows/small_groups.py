@@ -1,0 +1,63 @@
+"""The ordinary bootstrap of many small groups at once, or of one of them with the same draws."""
+
+import itertools
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ..._base.contracts import Design, Sampler, Scheme, count_indices
+from ..._base.contracts.features import Features, Moments
+from ..._base.data.sample import Sample
+from ..._base.seeds import child_key
+from ..._base.types import Floats, Ints, Key
+from ..._core import groups as kernels
+from .iid import IID
+
+MOST_LISTED = kernels.most_listed_rows()
+
+
+@dataclass(frozen=True)
+class OneOfMany(Scheme):
+    group: int
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        return OwnRows(sample, key, self.group)
+
+
+class OwnRows(Sampler):
+    design = Design(ordinary=True)
+    block = kernels.block()
+
+    def __init__(self, sample: Sample, key: Key, group: int) -> None:
+        super().__init__(IID(), sample, key)
+        self.group = group
+
+    def indices(self, start: int, stop: int) -> Ints:
+        out = np.empty((stop - start, self.size), np.int64)
+        kernels.fill_indices(self.key, self.group, start, out)
+        return out
+
+
+@cache
+def _outcomes(n: int) -> tuple[Floats, Ints]:
+    """Every resampling vector, and the one that each sequence of rows has."""
+    sequences = np.array(list(itertools.product(range(n), repeat=n)), np.int64)
+    vectors, places = np.unique(count_indices(sequences, n), axis=0, return_inverse=True)
+    return vectors, places.ravel().astype(np.int64)
+
+
+def tally(key: Key, groups: Ints, n: int, count: int) -> tuple[Floats, Floats]:
+    """Every resampling vector, and by (group, vector) how often it is drawn. `key` is the job's."""
+    vectors, places = _outcomes(n)
+    repeats = np.zeros((len(groups), len(vectors)), np.int64)
+    kernels.tally(child_key(key, 0), groups, n, count, places, repeats)
+    return vectors, repeats.astype(float)
+
+
+def moments(key: Key, groups: Ints, features: Features, count: int, spread: bool) -> Moments:
+    program = features.program(spread)
+    rows = np.ascontiguousarray(features.of_rows(monomials=program.monomials).transpose(2, 0, 1))
+    sums = np.empty((program.count, len(groups), count))
+    kernels.fill_sums(child_key(key, 0), groups, rows, sums)
+    return program.moments(sums.transpose(0, 2, 1), features.n)

@@ -1,0 +1,160 @@
+"""Schemes that weight the rows in other ways than by one multinomial draw."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..._base.arguments import check_flag
+from ..._base.contracts import Design, Route, Sampler, Scheme
+from ..._base.contracts.features import Features, Moments
+from ..._base.data.sample import Sample
+from ..._base.seeds import Purpose, child_key, numpy_generator
+from ..._base.types import Floats, Ints, Key
+from ..._core import counts, designs
+from ..noise import draw_in_blocks, replicates_per_stream
+from .counted import Law, Table
+from .iid import IID
+
+
+@dataclass(frozen=True)
+class Bayesian(Scheme):
+    """Weight the rows by a flat Dirichlet draw, so that replicates are a posterior.
+
+    No row is ever left out. The weights are not whole numbers, so a function of your own should
+    take them: write it with `rs.stats.weighted` or `rs.stats.of_means`.
+
+    Parameters
+    ----------
+    approximate
+        Lets any function be used, by giving it 32 n rows in which each row stands in proportion to
+        its weight, rounded at random. That adds about 0.02% to the variance. The function must
+        not depend on the number of rows, as a sum does.
+    """
+
+    approximate: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        check_flag(self.approximate, "approximate")
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        return (RoundedWeights if self.approximate else DirichletWeights)(self, sample, key)
+
+
+class DirichletWeights(Sampler):
+    # The corrections of the other methods are worked out for multinomial counts.
+    design = Design(
+        lacks=("errors", "median_bias", "calibration"), has_errors=False, fractional=True
+    )
+
+    def __init__(self, scheme: Scheme, sample: Sample, key: Key) -> None:
+        super().__init__(scheme, sample, key)
+        self.block = replicates_per_stream(sample.n)
+
+    def indices(self, start: int, stop: int) -> Ints:
+        raise ValueError(
+            "Bayesian weights the rows and draws no resamples. Use a built-in statistic, write "
+            "yours as rs.stats.weighted(lambda data, p: ...), or pass Bayesian(approximate=True)"
+        )
+
+    def counts(self, start: int, stop: int) -> Floats:
+        shape = (self.block, self.size)
+        weights = draw_in_blocks(
+            self.key, start, stop, self.block, lambda rng: rng.standard_exponential(shape)
+        )
+        weights *= self.size / weights.sum(axis=1, keepdims=True)
+        return weights
+
+
+class RoundedWeights(DirichletWeights):
+    copies = 32
+    ragged = True  # in effect: longer than `size`, so it must not be batched by that
+
+    def indices(self, start: int, stop: int) -> Ints:
+        """Systematic sampling: each count is its expectation, rounded up or down."""
+        generator = numpy_generator(child_key(self.key, Purpose.NOISE), start)
+        length, ends = self.copies * self.size, self.counts(start, stop)[0].cumsum()
+        points = (generator.random() + np.arange(length)) * (ends[-1] / length)
+        return generator.permutation(ends[:-1].searchsorted(points))[np.newaxis]
+
+
+@dataclass(frozen=True)
+class Poisson(Scheme):
+    """Take each row an independent Poisson(1) number of times.
+
+    Resamples vary in length, and an empty one is a failure. Built-in functions of means scale the
+    counts to add up to n, so that "sum" varies as it does under `IID`.
+    """
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        return PoissonCounts(self, sample, key)
+
+
+class PoissonCounts(Sampler):
+    ragged = True
+    design = Design(ordinary=True, may_be_empty=True)
+
+    def counts(self, start: int, stop: int) -> Floats:
+        out = np.empty((stop - start, self.size))
+        counts.fill_counts(self.key, start, Law.POISSON, self.size, out)
+        return out
+
+    def indices(self, start: int, stop: int) -> Ints:
+        rows = np.arange(self.size).repeat(self.counts(start, stop).astype(np.int64).ravel())
+        numpy_generator(child_key(self.key, Purpose.NOISE), start).shuffle(rows)
+        return rows[np.newaxis]
+
+    def moments(self, features: Features, spread: bool) -> Route[Moments]:
+        program, n, width = features.program(spread), self.size, features.width
+        # One more group, of ones, counts the rows drawn.
+        columns = np.concatenate([features.columns.reshape(-1, n), np.ones((width, n))])
+        scales = np.append(features.scales, np.ones(width))
+        shifts = np.append(features.shifts, np.zeros(width))
+        table = Table(columns, np.empty(0, np.int64), scales, shifts, program, every_feature=True)
+
+        def averaged(sums: Floats) -> Moments:
+            with np.errstate(all="ignore"):
+                return program.moments(sums[:, :, :-1], sums[0, :, -1:])._replace(size=n)
+
+        return table.sums(self.key, Law.POISSON, n).then(averaged)
+
+
+@dataclass(frozen=True)
+class Balanced(Scheme):
+    """As `IID`, but over all resamples each row is drawn equally often.
+
+    That removes most of the Monte Carlo error of the bias. Every resample depends on their number,
+    so the result cannot be extended.
+    """
+
+    _count: int = field(default=0, init=False, repr=False, compare=False)
+
+    def _for_count(self, count: int) -> Scheme:
+        sized = replace(self)
+        object.__setattr__(sized, "_count", count)
+        return sized
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        if self._count * sample.n > 2**62:
+            raise ValueError("Balanced has a limit of 2**62 draws in all; lower n_resamples")
+        return BalancedRows(self, sample, key, self._count)
+
+
+class BalancedRows(Sampler):
+    design = Design(ordinary=True)
+
+    def __init__(self, scheme: Scheme, sample: Sample, key: Key, count: int) -> None:
+        super().__init__(scheme, sample, key)
+        self.count = count
+
+    def indices(self, start: int, stop: int) -> Ints:
+        if stop > self.count:
+            raise ValueError(
+                "Balanced resamples depend on their number, so more cannot be added; run again "
+                "with the n_resamples that you want"
+            )
+        out = np.empty((stop - start, self.size), np.int64)
+        designs.fill_balanced(self.key, start, self.count, out)
+        return out
+
+    def inner_scheme(self, replicate: int) -> Scheme:
+        return IID()

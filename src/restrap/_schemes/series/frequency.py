@@ -1,0 +1,111 @@
+"""Resampling in the frequency domain, where a stationary series is nearly independent."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..._base.arguments import check_flag
+from ..._base.contracts import Sampler, Scheme
+from ..._base.data.sample import Sample
+from ..._base.data.series import gap_notes, single_series, standardised
+from ..._base.types import Arrays, Floats, Key
+from ..noise import draw_in_blocks, replicates_per_stream
+from ..rows.iid import IndependentRows
+from .autoregression import fit_autoregression, order_by_aic
+from .block_sampler import SERIAL
+
+_PHASE_NOTE = (
+    "Random phases keep the periodogram, so they make surrogates for testing linearity. They give "
+    "no standard error for a variance, an autocorrelation or an autoregression."
+)
+
+
+@dataclass(frozen=True)
+class FrequencyDomain(Scheme):
+    """The transformation-based bootstrap of a series.
+
+    Fourier coefficients are divided by an estimate of the spectrum's square root, resampled, and
+    multiplied back. It suits statistics of the dependence, such as autocorrelations. Every resample
+    has the series' own mean, so a statistic that moves with the level is refused. It does not see
+    the kurtosis of the shocks, and so misjudges the error of a variance unless they are normal.
+
+    Parameters
+    ----------
+    random_phases
+        Keep each coefficient's size, and draw only its phase.
+    """
+
+    random_phases: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        check_flag(self.random_phases, "random_phases")
+
+    def _bind(self, sample: Sample, key: Key) -> Sampler:
+        series = single_series([sample], "FrequencyDomain")
+        if len(series) < 8:
+            raise ValueError(f"FrequencyDomain needs at least 8 values; got {len(series)}")
+        return (RandomPhases if self.random_phases else ResampledCoefficients)(self, sample, key)
+
+
+class Spectral(Sampler):
+    picks_rows = False
+
+    def __init__(self, scheme: Scheme, sample: Sample, key: Key) -> None:
+        super().__init__(scheme, sample, key)
+        self.centred, self.mean, self.unit = standardised(sample.columns[0])
+        self.coefficients = np.fft.rfft(self.centred)[1:]
+        self.design = replace(
+            SERIAL, from_model=True, has_errors=False, fixed_mean=True, notes=gap_notes(sample)
+        )
+
+    def _series(self, real: Floats, imaginary: Floats) -> Arrays:
+        """From the coefficients at all frequencies but zero, by (resample, frequency)."""
+        spectrum = np.zeros((len(real), real.shape[1] + 1), complex)
+        spectrum.real[:, 1:], spectrum.imag[:, 1:] = real, imaginary
+        series = np.fft.irfft(spectrum, self.size) * self.unit + self.mean
+        return (series.reshape(len(real), *self.sample.arrays[0].shape),)
+
+
+class ResampledCoefficients(Spectral):
+    def __init__(self, scheme: Scheme, sample: Sample, key: Key) -> None:
+        super().__init__(scheme, sample, key)
+        n, count = self.size, len(self.coefficients)
+        self.amplitudes = np.sqrt(self._spectrum() / 2)
+        if n % 2 == 0:  # the last coefficient is real, and carries its whole variance there
+            self.amplitudes[-1] *= math.sqrt(2)
+        standard = self.coefficients / np.where(self.amplitudes > 0, self.amplitudes, 1)
+        pool = np.concatenate([standard.real, standard.imag])[: n - 1]
+        pool = (pool - pool.mean()) / (pool.std() or 1)
+        self.pool = IndependentRows(scheme, Sample((pool,)), key, 2 * count)
+
+    def _spectrum(self) -> Floats:
+        """The periodogram, flattened by an autoregression so that smoothing spares its peaks."""
+        from scipy.ndimage import uniform_filter1d
+
+        fit = fit_autoregression(self.centred, order_by_aic(self.centred))
+        flattening = np.abs(np.fft.rfft(np.append(1, -fit.coefficients), self.size)[1:]) ** 2
+        flattening = np.maximum(flattening, 1e-12)
+        flat = np.abs(self.coefficients) ** 2 * flattening
+        width = 2 * round(0.25 * self.size**0.8) + 1
+        smooth: Floats = np.maximum(uniform_filter1d(flat, width, mode="reflect"), 0) / flattening
+        return smooth
+
+    def resamples(self, start: int, stop: int) -> Arrays:
+        draws = self.pool.resamples(start, stop)[0].reshape(stop - start, 2, -1) * self.amplitudes
+        return self._series(draws[:, 0], draws[:, 1])
+
+
+class RandomPhases(Spectral):
+    def __init__(self, scheme: Scheme, sample: Sample, key: Key) -> None:
+        super().__init__(scheme, sample, key)
+        self.block = replicates_per_stream(sample.n)
+        self.design = replace(self.design, notes=(*self.design.notes, _PHASE_NOTE))
+
+    def resamples(self, start: int, stop: int) -> Arrays:
+        sizes, shape = np.abs(self.coefficients), (self.block, len(self.coefficients))
+        phases = draw_in_blocks(self.key, start, stop, self.block, lambda rng: rng.random(shape))
+        if self.size % 2 == 0:  # the last coefficient is real, and can only change sign
+            phases[:, -1] = np.floor(2 * phases[:, -1]) / 2
+        phases *= 2 * np.pi
+        return self._series(sizes * np.cos(phases), sizes * np.sin(phases))

@@ -1,0 +1,1 @@
+"""One statistic compared between two samples."""

@@ -1,0 +1,234 @@
+"""One statistic compared between two samples, or between two paired arrays."""
+
+import functools
+import math
+from abc import abstractmethod
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import numpy as np
+
+from ..._base.contracts import Divisor, Estimator, Statistic, Traits
+from ..._base.contracts.features import Features
+from ..._base.data.sample import Reading, Sample
+from ..._base.types import Floats
+from .._lookup import StatisticLike, as_statistic, equivalent_built_in, prefer_built_in
+from .._moments.estimator import MomentEstimator
+from .._serial import LagStatistic
+from .estimators import ContrastEstimator, PairedMoments
+
+
+@dataclass(frozen=True)
+class Contrast(Statistic):
+    stat: Statistic
+    _label: ClassVar[str]
+    _linear: ClassVar[bool] = False  # if so, the sides' constant parts can be compared apart
+
+    def __post_init__(self) -> None:
+        if isinstance(self.stat, LagStatistic) and self.stat.tuples:
+            raise ValueError("tuples=True does not work inside a contrast; leave it out")
+
+    @abstractmethod
+    def _compare(self, a: Floats, b: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _slopes(self, a: Floats, b: Floats) -> tuple[Floats | float, Floats | float]: ...
+
+    def _bend(self, a: Floats, b: Floats) -> Floats | float:
+        """The second derivative by b. It is linear in a."""
+        return 0.0
+
+    @abstractmethod
+    def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
+        """compare(a + da, b + db) - compare(a, b), without the cancellation."""
+
+    @abstractmethod
+    def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], str | None]:
+        """Its bounds and stabilising scale."""
+
+    @property
+    def _by_column(self) -> bool:
+        return self.stat._by_column
+
+    @property
+    def _takes_any_type(self) -> bool:
+        return self.stat._takes_any_type
+
+    def _in_order(self, labels: Sequence[Hashable] | None) -> Statistic:
+        return self if labels is None else replace(self, stat=self.stat._in_order(labels))
+
+    @property
+    def _is_of_means(self) -> bool:
+        return equivalent_built_in(self.stat)._is_of_means
+
+    def _featured(self, sample: Sample) -> Sample:
+        sides = [self.stat._featured(sample.only(i)) for i in range(len(sample.arrays))]
+        reading = functools.reduce(Reading.plus, (s.reading for s in sides), sample.reading)
+        arrays, names = tuple(s.arrays[0] for s in sides), tuple(s.names[0] for s in sides)
+        containers = tuple(next(iter(s.containers), None) for s in sides)
+        return Sample(arrays, names, containers=containers, reading=reading)
+
+    def _on_features(self) -> Statistic:
+        return replace(self, stat=self.stat._on_features())
+
+    def _features(self, sample: Sample) -> Features | None:
+        sides = [sample.only(i) for i in range(len(sample.arrays))]
+        first, *second = (prefer_built_in(self.stat, [side])._features(side) for side in sides)
+        return first.beside(second[0]) if first and second and second[0] else first
+
+    def _is_like(self, other: Statistic) -> bool:
+        return isinstance(other, type(self)) and self.stat._is_like(other.stat)
+
+    def _pairs(self, arrays: Sequence[Floats]) -> bool:
+        return False
+
+    def _bind(self, samples: Sequence[Sample]) -> Estimator:
+        sides = [sample.only(i) for sample in samples for i in range(len(sample.arrays))]
+        if len(sides) != 2:
+            raise ValueError(
+                f"{self._label} compares two arrays, but data has {len(sides)}. Pass (first, "
+                "second); a side with two columns is a table or a tuple, as in ((x1, y1), (x2, y2))"
+            )
+        first = prefer_built_in(self.stat, sides[:1])._bind(sides[:1])
+        second = prefer_built_in(self.stat._in_order(first.traits.labels), sides[1:])._bind(
+            sides[1:]
+        )
+        self._check_alike(first, second)
+        self, divisor = self._dividing_by(second)
+        bounds, scale = self._range(first.traits, second.traits)
+        label = f"{self._label}({first.traits.label})"
+        if not all(side.never_negative for side in sides) and bounds[0] == -math.inf:
+            scale = None
+        traits = replace(first.traits, label=label, bounds=bounds, scale=scale, binary_bounds=None)
+        if second.traits.notes:
+            traits = replace(traits, notes=second.traits.notes)
+        paired = len(samples) == 1
+        estimator: Estimator
+        if paired and isinstance(first, MomentEstimator) and isinstance(second, MomentEstimator):
+            formula = PairedMoments(self, first, second)
+            estimator = MomentEstimator(formula, samples, [formula.features], first.shape, traits)
+        else:
+            estimator = ContrastEstimator(self, samples, (first, second), traits)
+        divides = "" if self._linear else ", or it divides by zero"
+        estimator.undefined_when, estimator.divisor = first.undefined_when + divides, divisor
+        return estimator
+
+    def _check_alike(self, first: Estimator, second: Estimator) -> None:
+        a, b = first.traits, second.traits
+        # Tables with different column names are matched by position, and so are their outputs.
+        columns = {side.samples[0].layout for side in (first, second)}
+        if a.labels and b.labels and a.labels != b.labels and len(columns) == 1:
+            raise ValueError(
+                f"{self._label} matches the function's outputs by label, but it gives {a.names} on "
+                f"the first sample and {b.names} on the second. Make it give the same labels on "
+                "both, as with .reindex(labels, fill_value=0)"
+            )
+        if first.shape != second.shape:
+            raise ValueError(
+                f"{self._label} needs the same columns on both sides, but the statistic has shape "
+                f"{first.shape} on the first and {second.shape} on the second"
+            )
+
+    def _dividing_by(self, second: Estimator) -> "tuple[Contrast, Divisor | None]":
+        """The contrast for this second side."""
+        return self, None
+
+
+@dataclass(frozen=True)
+class Difference(Contrast):
+    _label = "difference"
+    _linear = True
+
+    def _compare(self, a: Floats, b: Floats) -> Floats:
+        return a - b
+
+    def _slopes(self, a: Floats, b: Floats) -> tuple[float, float]:
+        return 1.0, -1.0
+
+    def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
+        return np.asarray(da - db)
+
+    def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], None]:
+        return (first.bounds[0] - second.bounds[1], first.bounds[1] - second.bounds[0]), None
+
+
+@dataclass(frozen=True)
+class RelativeChange(Contrast):
+    # Where the baseline's values can cancel: up to what size it is only rounding error.
+    _rounding: Floats | None = field(default=None, repr=False, compare=False)
+
+    _label = "relative_change"
+
+    def _dividing_by(self, second: Estimator) -> tuple[Contrast, Divisor | None]:
+        (side,), traits = second.samples, second.traits
+        averages = traits.binary_bounds is not None or traits.grows_with_n
+        keeps_sign = averages or traits.kind in ("quantile", "extreme")
+        if traits.bounds[0] >= 0 or (keeps_sign and side.never_negative):
+            return self, None
+        size = np.nan_to_num(np.abs(second.estimate), posinf=0)
+        if averages:
+            typical = np.median(np.abs(side.table()[:: side.n // 1024 + 1]), axis=0)
+            size = np.maximum(size, typical * (side.population if traits.grows_with_n else 1))
+        return replace(self, _rounding=1e-13 * size), Divisor(Baseline(self.stat), True)
+
+    def _unless_zero(self, b: Floats) -> Floats:
+        """A baseline that could as well be on either side of zero gives no sign to an infinity."""
+        return b if self._rounding is None else np.where(np.abs(b) > self._rounding, b, np.nan)
+
+    def _compare(self, a: Floats, b: Floats) -> Floats:
+        change: Floats = (a - b) / self._unless_zero(b)
+        return np.where(np.isinf(b), a / b - 1, change)
+
+    def _slopes(self, a: Floats, b: Floats) -> tuple[Floats, Floats]:
+        return 1 / b, -a / b / b
+
+    def _bend(self, a: Floats, b: Floats) -> Floats:
+        return 2 * a / b / b / b
+
+    def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
+        return (da - a / b * db) / self._unless_zero(b + db)
+
+    def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], str | None]:
+        positive = first.bounds[0] >= 0 and second.bounds[0] >= 0
+        averages = first.binary_bounds is not None  # so it is positive if the data are
+        bounds = -1.0 if positive else -math.inf, math.inf
+        return bounds, "log1p" if positive or averages else None
+
+
+@dataclass(frozen=True)
+class Baseline(Contrast):
+    """The second side alone, of the data that a contrast takes."""
+
+    _label = "baseline"
+
+    def _compare(self, a: Floats, b: Floats) -> Floats:
+        return b
+
+    def _slopes(self, a: Floats, b: Floats) -> tuple[float, float]:
+        return 0.0, 1.0
+
+    def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
+        return np.asarray(0 * da + db)
+
+    def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], None]:
+        return second.bounds, None
+
+
+def difference(stat: StatisticLike) -> Statistic:
+    """`stat` of the first sample minus `stat` of the second.
+
+    The samples are independent unless the call says `paired=True`. Data frames that have the same
+    column names are matched by name.
+    """
+    return Difference(as_statistic(stat))
+
+
+def relative_change(stat: StatisticLike) -> Statistic:
+    """(first - second) / second, of `stat` on two samples.
+
+    The second is the baseline. If it is positive, 0.1 means that the first is 10% higher. If it is
+    negative, the sign is reversed: 0.1 means that the first is lower, by 10% of the baseline's
+    size. A baseline that is negative, or may be zero, is warned of.
+    """
+    return RelativeChange(as_statistic(stat))

@@ -1,0 +1,1 @@
+"""Statistics of order and rank."""

@@ -1,0 +1,180 @@
+"""Statistics that are functions of quantiles, which interpolate linearly as NumPy's do."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._base.contracts import Draws, Estimator, Route, Sampler, Statistic, Traits
+from ..._base.data.sample import Sample
+from ..._base.lazy import lazy
+from ..._base.types import Arrays, Floats, Ints
+from ..._core import ranked, selection
+from .._layout import grouped_columns, output_names, output_shape, sample_columns, single_sample
+from .sorted import SortedColumn, SortedWindows
+
+
+class OrderStatistic(Statistic):
+    @abstractmethod
+    def _levels(self) -> float | tuple[float, ...]: ...
+
+    @abstractmethod
+    def _traits(self, sample: Sample) -> Traits: ...
+
+    def _combine(self, quantiles: Floats) -> Floats:
+        """From quantiles by (level, ...) to the output by (component, ...)."""
+        return quantiles
+
+    def _shape(self) -> tuple[int, ...]:
+        return np.shape(self._levels())
+
+    @property
+    def _by_column(self) -> bool:
+        return True
+
+    def _pairs(self, arrays: Sequence[Floats]) -> bool:
+        return False
+
+    def _bind(self, samples: Sequence[Sample]) -> Estimator:
+        return OrderEstimator(self, samples)
+
+
+@dataclass(frozen=True)
+class Quantile(OrderStatistic):
+    q: float | tuple[float, ...]
+
+    def _levels(self) -> float | tuple[float, ...]:
+        return self.q
+
+    def _traits(self, sample: Sample) -> Traits:
+        names = output_names(sample, 1)
+        if isinstance(self.q, float):
+            label = {0.0: "min", 0.5: "median", 1.0: "max"}.get(self.q, f"quantile({self.q:g})")
+            return Traits(label, "quantile" if 0 < self.q < 1 else "extreme", names=names)
+        if output_shape(sample, 1):
+            names = names and tuple(f"{name} {q:g}" for q in self.q for name in names)
+        else:
+            names = tuple(f"{q:g}" for q in self.q)
+        inner = all(0 < q < 1 for q in self.q)
+        return Traits("quantile", "quantile" if inner else "extreme", names=names)
+
+
+@dataclass(frozen=True)
+class InterquartileRange(OrderStatistic):
+    def _levels(self) -> tuple[float, ...]:
+        return (0.25, 0.75)
+
+    def _shape(self) -> tuple[int, ...]:
+        return ()
+
+    def _combine(self, quantiles: Floats) -> Floats:
+        return quantiles[1:] - quantiles[:1]
+
+    def _traits(self, sample: Sample) -> Traits:
+        return Traits("iqr", "quantile", (0.0, math.inf), names=output_names(sample, 1))
+
+
+class Interpolation:
+    """Which order statistics of `size` values give the quantiles at `levels`."""
+
+    def __init__(self, levels: Floats, size: int) -> None:
+        positions = (size - 1) * levels
+        lower, upper = np.floor(positions), np.ceil(positions)
+        self.ranks: Ints = np.array(sorted({*lower.tolist(), *upper.tolist()}), np.int64)
+        self.lower, self.upper = self.ranks.searchsorted(lower), self.ranks.searchsorted(upper)
+        self.fractions = (positions - lower)[:, np.newaxis]
+
+    def __call__(self, order_statistics: Floats) -> Floats:
+        """From (rank, resample) to (level, resample)."""
+        lower = order_statistics[self.lower]
+        quantiles: Floats = lower + (order_statistics[self.upper] - lower) * self.fractions
+        return quantiles
+
+
+class OrderEstimator(Estimator):
+    takes_counts = True
+
+    def __init__(self, formula: OrderStatistic, samples: Sequence[Sample]) -> None:
+        self.formula, self.samples, self.n = formula, samples, samples[0].n
+        self.traits = formula._traits(samples[0])
+        sample = single_sample(self.traits.label, samples, 1)
+        self.shape = formula._shape() + output_shape(sample, 1)
+        asked = np.atleast_1d(formula._levels())
+        self.levels = np.sort(asked)
+        self.places = self.levels.searchsorted(asked)
+        self.columns = [SortedColumn(column) for column in sample_columns(sample, 1)[:, 0]]
+
+    @lazy
+    def windows(self) -> list[SortedWindows]:
+        return [SortedWindows(column, self.levels) for column in self.columns]
+
+    @lazy
+    def estimate(self) -> Floats:
+        plan = Interpolation(self.levels, self.n)
+        value: Floats = self._from_ranks(plan, plan.ranks[:, np.newaxis])[0]
+        return value
+
+    def _output(self, by_column: Callable[[int], Floats]) -> Floats:
+        """From each column's quantiles, by (level, resample), to (resample, component)."""
+        with np.errstate(all="ignore"):
+            quantiles = np.stack([by_column(j) for j in range(len(self.columns))], axis=1)
+            values = self.formula._combine(quantiles[self.places])
+        return values.reshape(-1, values.shape[-1]).T
+
+    def _from_ranks(self, plan: Interpolation, ranks: Ints) -> Floats:
+        return self._output(lambda j: plan(self.windows[j].take(ranks)))
+
+    def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
+        batch = grouped_columns(resamples[0], 1)[:, :, 0]
+        plan = Interpolation(self.levels, batch.shape[2])
+        selection.partition(batch.reshape(-1, batch.shape[2]), plan.ranks)
+        return Draws(self._output(lambda j: plan(batch[:, j, plan.ranks].T)))
+
+    def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
+        def quantiles(j: int) -> Floats:
+            column, out = self.columns[j], np.empty((len(self.levels), len(counts[0])))
+            ranked.quantiles(column.ordered, column.order, counts[0], self.levels, out)
+            return out
+
+        return Draws(self._output(quantiles))
+
+    def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
+        if len(self.columns) > 1:  # ranks drawn for each column would not come from the same rows
+            return None
+        plan = Interpolation(self.levels, samplers[0].size)
+        return Route.combine(
+            [samplers[0].sorted_indices(plan.ranks)],
+            lambda ranks: Draws(self._from_ranks(plan, ranks[0])),
+        )
+
+    def leave_one_out(self, which: int, rows: slice) -> Floats:
+        plan = Interpolation(self.levels, self.n - 1)
+
+        def quantiles(j: int) -> Floats:
+            same, following = (
+                self.windows[j].take(plan.ranks[:, np.newaxis] + np.arange(2)).T[..., None]
+            )
+            return plan(np.where(self.columns[j].values[rows] > same, same, following))
+
+        return self._output(quantiles) - self.estimate
+
+    def leave_one_out_tally(self, which: int) -> tuple[Floats, Floats]:
+        plan = Interpolation(self.levels, self.n - 1)
+        removed = np.append(plan.ranks, self.n - 1)  # the last of each run with one outcome
+        ranks = plan.ranks[:, np.newaxis] + (removed <= plan.ranks[:, np.newaxis])
+        return self._from_ranks(plan, ranks) - self.estimate, np.diff(removed, prepend=-1.0)
+
+
+def quantile(q: ArrayLike) -> Statistic:
+    """The quantile at level `q`, or those at several levels, interpolated as by `np.quantile`."""
+    levels = np.asarray(q)
+    if levels.dtype.kind not in "iuf" or levels.ndim > 1 or levels.size == 0:
+        raise TypeError(f"q must be a number or a flat sequence of numbers; got {q!r}")
+    if not ((levels >= 0) & (levels <= 1)).all():
+        raise ValueError(
+            f"q must lie between 0 and 1, as in 0.9 for the 90th percentile; got {q!r}"
+        )
+    return Quantile(tuple(levels.astype(float).tolist()) if levels.ndim else float(levels))
