@@ -79,7 +79,10 @@ def results():
     for statistic in ("mean", "var", "median", np.ptp):
         name = getattr(statistic, "__name__", statistic)
         yield f"long {name}", lambda s=statistic: rs.bootstrap(LONG, s, **FEW)
-        yield f"exact {name}", lambda s=statistic: rs.bootstrap(X[:4], s, n_resamples="exact")
+        yield (
+            f"exact {name}",
+            lambda s=statistic: rs.bootstrap(X[:4], s, n_resamples="exact", rng=1),
+        )
         yield (
             f"steady {name}",
             lambda s=statistic: rs.bootstrap(X, s, n_resamples="auto", rng=1).extend(1).replicates,
@@ -145,7 +148,8 @@ def digests(make):
     found = {
         name: digest(lambda n=name: getattr(result, n))
         for name in [*names.split(), "null_distribution"]
-        if name in dir(result) and not callable(getattr(type(result), name, None))
+        if name in dir(result) and (name != "statistic" or isinstance(result, rs.Significance))
+        if not callable(getattr(type(result), name, None))
     }
     for method in METHODS if hasattr(result, "interval") else ():
         found[method] = digest(

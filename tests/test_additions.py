@@ -23,8 +23,10 @@ EVERY = "auto, basic, bc, bca, calibrated, normal, percentile, studentized, symm
 @pytest.fixture
 def new_method():
     @method("median_bias")
-    def copycat(evidence, scale):
-        return ConfidenceLimits("copycat", lambda level: quantile_limit(evidence.replicates, level))
+    def copycat(component, scale):
+        return ConfidenceLimits(
+            "copycat", lambda level: quantile_limit(component.distribution, level)
+        )
 
     yield
     del METHODS["copycat"]

@@ -87,7 +87,9 @@ def test_long_series_cross_batches_of_blocks(n, length):
 
 def test_each_resamples_error_comes_from_its_blocks():
     x, y = example("rr", 600)
-    run = rs.bootstrap((x, y), "ratio", scheme=rs.CircularBlock(7), n_resamples=20, rng=1)._run
+    run = rs.bootstrap(
+        (x, y), "ratio", scheme=rs.CircularBlock(7), n_resamples=20, rng=1
+    )._replicates
     for rows, found in zip(
         indices(600, rs.CircularBlock(7), 20), run.with_errors.errors, strict=True
     ):
@@ -97,7 +99,7 @@ def test_each_resamples_error_comes_from_its_blocks():
 
 def test_the_estimates_own_error_is_the_long_run_one():
     x = signal.lfilter([1], [1, -0.5], np.random.default_rng(0).normal(size=200_000))
-    run = rs.bootstrap(x, "mean", scheme=rs.MovingBlock(10), n_resamples=2, rng=1)._run
+    run = rs.bootstrap(x, "mean", scheme=rs.MovingBlock(10), n_resamples=2, rng=1)._replicates
     assert run.own_error[0] * 200_000**0.5 == pytest.approx(2, rel=0.05)
 
 

@@ -186,7 +186,9 @@ def test_weighted_takes_paired_arrays_as_a_tuple_or_apart():
     together = run((X, Y), rs.stats.weighted(lambda d, p: p @ d[0] / (p @ d[1])), paired=True)
     apart = run((X, Y), rs.stats.weighted(lambda x, y, p: p @ x / (p @ y)), paired=True)
     assert_array_equal(together.replicates, apart.replicates)
-    assert together._run.acceleration == pytest.approx(run((X, Y), "ratio")._run.acceleration)
+    assert together._replicates.acceleration == pytest.approx(
+        run((X, Y), "ratio")._replicates.acceleration
+    )
 
 
 def test_a_named_tuple_names_the_components():

@@ -11,6 +11,7 @@ from oracles import BUILT_INS, SMOOTH, all_resamples, assert_drawn_from, assert_
 
 import restrap as rs
 from restrap._engine.execution.executors import _Shipment
+from restrap._engine.replication import first_pass
 
 da = pytest.importorskip("dask.array")
 dd = pytest.importorskip("dask.dataframe")
@@ -155,11 +156,11 @@ def test_what_is_shipped_does_not_change_when_it_is_used():
     """A worker pickles it for another while its own tasks run."""
     job = rs.bootstrap(
         pd.DataFrame({"k": list("abab"), "x": range(4)}), len, n_resamples=9
-    )._run.job
+    )._replicates.job
     shipment = _Shipment(pickle.dumps(job))
     fresh = pickle.loads(pickle.dumps(job.samples[0]))
     before = pickle.dumps(shipment), list(fresh.__getstate__())
-    assert shipment.opened().first_pass(0, 9).values.shape == (9, 1) and fresh.ranges
+    assert first_pass(shipment.opened(), 0, 9).values.shape == (9, 1) and fresh.ranges
     assert (pickle.dumps(shipment), list(fresh.__getstate__())) == before
 
 

@@ -42,7 +42,7 @@ def test_built_ins_agree_with_functions(scheme, name):
     fast = rs.bootstrap(X, name, scheme=scheme, rng=1, workers=2)
     slow = rs.bootstrap(X, lambda x: TWINS[name](x), scheme=scheme, n_resamples=2999, rng=2)
     assert_same_law(fast.replicates, slow.replicates)
-    assert_allclose(fast._run.acceleration, slow._run.acceleration, atol=1e-9)
+    assert_allclose(fast._replicates.acceleration, slow._replicates.acceleration, atol=1e-9)
     assert_array_equal(
         rs.bootstrap(X, name, scheme=scheme, rng=1, workers=1).replicates, fast.replicates
     )
@@ -58,12 +58,14 @@ def test_stratified_errors_ignore_differences_between_strata(strata):
         rs.bootstrap(noise + gap * labels, "mean", scheme=rs.Stratified(labels), rng=1)
         for gap in (0, 100)
     )
-    assert moved._run.own_error[0] == pytest.approx(within.std() / 600**0.5)
+    assert moved._replicates.own_error[0] == pytest.approx(within.std() / 600**0.5)
     assert moved.standard_error == pytest.approx(within.std() / 600**0.5, rel=0.04)
-    assert_allclose(moved._run.with_errors.errors, plain._run.with_errors.errors, rtol=1e-6)
-    mean_square = np.mean(moved._run.with_errors.errors**2)
+    assert_allclose(
+        moved._replicates.with_errors.errors, plain._replicates.with_errors.errors, rtol=1e-6
+    )
+    mean_square = np.mean(moved._replicates.with_errors.errors**2)
     assert mean_square == pytest.approx(within.var() / 600 * (1 - strata / 600), rel=0.01)
-    assert moved._run.acceleration[0] == pytest.approx(stats.skew(within) / 600**0.5 / 6)
+    assert moved._replicates.acceleration[0] == pytest.approx(stats.skew(within) / 600**0.5 / 6)
 
 
 def test_a_cluster_mean_is_a_ratio_of_cluster_sums():
@@ -71,9 +73,9 @@ def test_a_cluster_mean_is_a_ratio_of_cluster_sums():
     ratio = rs.bootstrap(
         (np.bincount(GROUPS, X), np.bincount(GROUPS)), "ratio", n_resamples=99_999, rng=2
     )
-    assert_allclose(clustered._run.own_error, ratio._run.own_error)
-    assert_allclose(clustered._run.acceleration, ratio._run.acceleration)
-    assert_same_law(*(each._run.with_errors.errors[:, 0] for each in (clustered, ratio)))
+    assert_allclose(clustered._replicates.own_error, ratio._replicates.own_error)
+    assert_allclose(clustered._replicates.acceleration, ratio._replicates.acceleration)
+    assert_same_law(*(each._replicates.with_errors.errors[:, 0] for each in (clustered, ratio)))
 
 
 @pytest.mark.parametrize("make", [rs.Stratified, rs.Cluster])
@@ -82,7 +84,7 @@ def test_acceleration_of_a_function_on_many_units(make):
     labels = np.arange(4000) % (4 if make is rs.Stratified else 2000)
     x = x + 50 * labels * (make is rs.Stratified)
     found, expected = (
-        rs.bootstrap(x, each, scheme=make(labels), n_resamples=9, rng=1)._run.acceleration
+        rs.bootstrap(x, each, scheme=make(labels), n_resamples=9, rng=1)._replicates.acceleration
         for each in (lambda x: x.mean(), "mean")
     )
     assert_allclose(found, expected, atol=0.008)
@@ -94,10 +96,12 @@ def test_each_arm_has_its_own_clusters():
     alone = [
         rs.bootstrap(arm, "ratio", scheme=s, rng=1) for arm, s in zip(arms, schemes, strict=True)
     ]
-    assert both._run.own_error == pytest.approx(np.hypot(*(each._run.own_error for each in alone)))
+    assert both._replicates.own_error == pytest.approx(
+        np.hypot(*(each._replicates.own_error for each in alone))
+    )
     assert_allclose(
-        both._run.with_errors.errors.mean(),
-        np.hypot(*(each._run.with_errors.errors for each in alone)).mean(),
+        both._replicates.with_errors.errors.mean(),
+        np.hypot(*(each._replicates.with_errors.errors for each in alone)).mean(),
         rtol=0.02,
     )
 

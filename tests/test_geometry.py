@@ -9,9 +9,9 @@ from oracles import BUILT_INS, SMOOTH, all_resamples, assert_drawn_from, example
 from scipy import stats
 
 import restrap as rs
-from restrap._api.arguments import read_problem
+from restrap._api.arguments import read_job
 from restrap._engine.analysis.derivatives import at_weights
-from restrap._engine.job import Job
+from restrap._engine.replication import replicate
 from restrap._schemes.rows.subsets import Subsets
 
 X, Y = example("rr", 12)
@@ -72,8 +72,8 @@ def test_deleting_every_subset(delete):
 @pytest.mark.parametrize("name", ["mean", "median", "iqr", "mad"])
 @pytest.mark.parametrize("size", [3, 8])
 def test_random_subsets_against_enumeration(name, size):
-    samples, statistic = read_problem(X, name, None, "raise")
-    found = Job(samples, statistic, [Subsets(size)], (1, 2)).replicate(0, 100_000, False).values
+    job = read_job(X, name, paired=None, nan_policy="raise").under([Subsets(size)], (1, 2))
+    found = replicate(job, 0, 100_000).values
     outcomes = [BUILT_INS[name][1](np.array(each)) for each in itertools.combinations(X, size)]
     assert_drawn_from(found[:, 0], outcomes)
 
@@ -112,8 +112,7 @@ def test_an_undefined_deletion_is_an_error():
 def test_tangent_plane_and_bias_against_differences_of_the_surface(name):
     statistic, _, kinds = BUILT_INS[name]
     data = example(kinds, 12, 4)
-    samples, chosen = read_problem(data, statistic, True, "raise")
-    estimator = chosen._bind(samples)
+    estimator = read_job(data, statistic, paired=True, nan_policy="raise").estimator
     surface = rs.stats.weighted(lambda data, p: at_weights(estimator, [12 * p[None]]).item())
     found, expected = (rs.influence(data, each, paired=True) for each in (statistic, surface))
     assert_allclose(found.values, expected.values, atol=1e-3 * expected.standard_error)

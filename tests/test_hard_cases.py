@@ -56,7 +56,7 @@ def test_a_score_for_a_location_far_from_zero():
         sample=lambda p, n, rng: rng.normal(*p, n),
         log_density=lambda p, x: -np.log(p[1]) - 0.5 * ((x - p[0]) / p[1]) ** 2,
     )
-    run = rs.bootstrap(X + 1e9, "var", scheme=scheme, n_resamples=1999, rng=1)._run
+    run = rs.bootstrap(X + 1e9, "var", scheme=scheme, n_resamples=1999, rng=1)._replicates
     assert run.acceleration[0] == pytest.approx(np.sqrt(8 / 40) / 6, abs=0.012)
 
 
@@ -160,7 +160,7 @@ def test_intervals_that_say_nothing_are_flagged():
 def test_a_median_at_the_top_of_a_scale_is_no_maximum():
     assert not rs.bootstrap(
         [5, 5, 5, 5, 4, 5, 4, 3, 5, 4, 5, 2], MEDIAN, rng=1
-    )._run.standing_cautions
+    )._replicates.cautions
 
 
 @pytest.mark.parametrize("factor", [1e-200, 1e200])

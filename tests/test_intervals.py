@@ -18,7 +18,7 @@ X, Y = example("rr", 25)
 def acceleration(data, statistic, **options):
     return rs.bootstrap(
         data, statistic, **{"rng": 1, "n_resamples": 99, **options}
-    )._run.acceleration[0]
+    )._replicates.acceleration[0]
 
 
 @pytest.mark.parametrize("method", ["percentile", "basic", "BCa"])
@@ -79,7 +79,7 @@ def test_nested_studentizing_agrees_with_influence_values(statistic, inner):
 
 
 def test_errors_made_later_belong_to_the_same_resamples():
-    run = rs.bootstrap(example("rr", 3000), "corr", n_resamples=200, rng=1)._run
+    run = rs.bootstrap(example("rr", 3000), "corr", n_resamples=200, rng=1)._replicates
     assert run.draws.errors is None
     np.testing.assert_array_equal(run.with_errors.values, run.values)
 

@@ -30,7 +30,7 @@ def test_efrons_chi_squared_example(scheme):
     assert stats.norm.ppf(np.mean(result.replicates < result.estimate)) == pytest.approx(
         0.1084, abs=0.025
     )
-    assert result._run.acceleration[0] == pytest.approx(0.1081, abs=0.007)
+    assert result._replicates.acceleration[0] == pytest.approx(0.1081, abs=0.007)
     assert_allclose(
         np.array(result.interval("bca", 0.9)) / result.estimate, [0.6303, 1.8780], rtol=0.025
     )
@@ -40,7 +40,7 @@ def test_the_least_favourable_direction_of_a_normal_model():
     def acceleration(statistic):
         return rs.bootstrap(
             X, statistic, scheme=rs.Parametric(stats.norm), rng=1
-        )._run.acceleration[0]
+        )._replicates.acceleration[0]
 
     assert acceleration("mean") == pytest.approx(0, abs=0.002)
     assert acceleration("std") == pytest.approx(np.sqrt(8 / 19) / 6, abs=0.007)
@@ -67,19 +67,19 @@ def test_an_exponential_mean(fixed):
     result = rs.bootstrap(X, "mean", scheme=rs.Parametric(stats.expon, fixed=fixed), rng=1)
     law = stats.gamma(19, result.scheme.fitted["loc"], result.scheme.fitted["scale"] / 19)
     assert stats.kstest(result.replicates, law.cdf).pvalue > FALSE_ALARM
-    assert result._run.acceleration[0] == pytest.approx(2 / 19**0.5 / 6, abs=0.005)
+    assert result._replicates.acceleration[0] == pytest.approx(2 / 19**0.5 / 6, abs=0.005)
 
 
 def test_a_poisson_mean():
     result = rs.bootstrap([0, 3, 1, 2, 5, 1], "mean", scheme=rs.Parametric(stats.poisson), rng=1)
     assert result.standard_error == pytest.approx((2 / 6) ** 0.5, rel=0.04)
-    assert result._run.acceleration[0] == pytest.approx(1 / 12**0.5 / 6, abs=0.003)
+    assert result._replicates.acceleration[0] == pytest.approx(1 / 12**0.5 / 6, abs=0.003)
 
 
 def test_a_bivariate_normal_correlation_gives_fishers_interval():
     scheme = rs.Parametric(stats.multivariate_normal)
     result = rs.bootstrap(dataset("cd4"), "corr", scheme=scheme, n_resamples=40_000, rng=1)
-    assert result._run.acceleration[0] == pytest.approx(0, abs=0.007)
+    assert result._replicates.acceleration[0] == pytest.approx(0, abs=0.007)
     centre = np.arctanh(result.estimate) - result.estimate / 38
     expected = np.tanh(centre + np.array([-1.645, 1.645]) / 17**0.5)
     assert_allclose(result.interval("bca", 0.9), expected, atol=0.015)

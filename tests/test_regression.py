@@ -43,7 +43,7 @@ def test_against_r(method):
 @pytest.mark.parametrize("intercept", [True, False])
 def test_pairs_equal_refits_on_the_same_counts(intercept):
     design = DESIGN if intercept else X
-    run = rs.regression(X, Y, intercept=intercept, n_resamples=9, rng=1)._run
+    run = rs.regression(X, Y, intercept=intercept, n_resamples=9, rng=1)._replicates
     counts = run.job.samplers[0].counts(0, 9)
     found = run.job.estimator.at_counts([counts], errors=True)
     for own, values, errors in zip(counts.astype(int), found.values, found.errors, strict=True):
@@ -55,10 +55,10 @@ def test_pairs_equal_refits_on_the_same_counts(intercept):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_estimates_errors_are_the_sandwichs(method):
     assert_allclose(
-        rs.regression(X, Y, method=method, n_resamples=9)._run.own_error, sandwich(DESIGN, Y)
+        rs.regression(X, Y, method=method, n_resamples=9)._replicates.own_error, sandwich(DESIGN, Y)
     )
     if method in ("pairs", "wild"):
-        run = rs.regression(X, Y, method=method, cluster=CLUSTERS, n_resamples=9, rng=1)._run
+        run = rs.regression(X, Y, method=method, cluster=CLUSTERS, n_resamples=9, rng=1)._replicates
         assert_allclose(run.own_error, sandwich(DESIGN, Y, CLUSTERS))
 
 
@@ -72,7 +72,9 @@ def test_fixed_designs_equal_refits_and_the_users_own_model(method, cluster):
     )
     fit = rs.regression(X, Y, **options)
     assert_allclose(fit.replicates, [ols(DESIGN, y) for y in seen[-20:]])
-    assert_allclose(fit._run.with_errors.errors, [sandwich(DESIGN, y, cluster) for y in seen[-20:]])
+    assert_allclose(
+        fit._replicates.with_errors.errors, [sandwich(DESIGN, y, cluster) for y in seen[-20:]]
+    )
     assert_allclose(own.curve(X[:3] + 1).replicates, fit.curve(X[:3] + 1).replicates)
 
 
@@ -87,7 +89,7 @@ def test_fixed_designs_equal_refits_and_the_users_own_model(method, cluster):
 def test_wild_weights(weights, values, chances):
     run = rs.regression(
         X, Y, method="wild", wild_weights=weights, cluster=CLUSTERS, n_resamples=9, rng=1
-    )._run
+    )._replicates
     drawn = (run.job.samplers[0].resamples(0, 5000)[0] / (Y - DESIGN @ ols(DESIGN, Y))).round(4)
     firsts = np.unique(CLUSTERS, return_index=True)[1]
     assert_array_equal(drawn, drawn[:, firsts][:, CLUSTERS])
@@ -136,7 +138,7 @@ def exact_ols(design, y):
 def test_longleys_design_against_exact_arithmetic():
     table = dataset("longley")
     design, y = np.c_[np.ones(16), table[:, 1:]], table[:, 0]
-    run = rs.regression(table[:, 1:], y, n_resamples=9, rng=1)._run
+    run = rs.regression(table[:, 1:], y, n_resamples=9, rng=1)._replicates
     assert_allclose(run.estimate, exact_ols(design, y), rtol=1e-11)
     counts = run.job.samplers[0].counts(0, 9)
     for own, found in zip(
@@ -266,7 +268,7 @@ def test_a_dummy_for_each_cluster(clusters):
     x, y = np.random.default_rng(0).normal(size=(2, 48))
     design = np.c_[x, labels[:, None] == np.arange(1, clusters)]
     with pytest.warns(
-        rs.FailedResamplesWarning, match="'x1', 'x2'.*too alike.*method='wild'"
+        rs.FailedResamplesWarning, match="too alike.*'x1', 'x2'.*method='wild'"
     ) as heard:
         fit = rs.regression(design, y, cluster=labels, rng=1)
     assert "Stratified" not in str(heard[0].message) and "'x0'" not in str(heard[0].message)

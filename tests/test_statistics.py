@@ -9,14 +9,14 @@ from oracles import BUILT_INS, SMOOTH, assert_frequencies, auc, example
 from scipy import stats
 
 import restrap as rs
-from restrap._api.arguments import read_problem
+from restrap._api.arguments import read_rows
 from restrap._engine.job import bind_samplers
 
 each_built_in = pytest.mark.parametrize("name", BUILT_INS)
 
 
 def bind(statistic, data, paired=True):
-    samples, chosen = read_problem(data, statistic, paired, "raise")
+    samples, chosen = read_rows(data, statistic, paired, "raise")
     return chosen._bind(samples)
 
 

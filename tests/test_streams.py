@@ -35,8 +35,10 @@ def test_merged_shards_agree_with_memory(name):
     assert result.estimate == pytest.approx(twin(*columns), rel=1e-10)
     assert_same_law(result.replicates, whole.replicates)
     tangent = rs.influence(columns, statistic, paired=True)
-    assert result._run.acceleration[0] == pytest.approx(tangent.acceleration, rel=1e-3, abs=1e-6)
-    assert result._run.own_error[0] == pytest.approx(tangent.standard_error, rel=1e-5)
+    assert result._replicates.acceleration[0] == pytest.approx(
+        tangent.acceleration, rel=1e-3, abs=1e-6
+    )
+    assert result._replicates.own_error[0] == pytest.approx(tangent.standard_error, rel=1e-5)
     for method in ("bca", "studentized"):
         ours, theirs = result.interval(method), whole.interval(method)
         noise = 5 * np.hypot(ours.mc_error, theirs.mc_error)  # false alarms: under 1e-4 in all
@@ -90,8 +92,12 @@ def test_keys_make_a_cluster_bootstrap_however_rows_are_sharded():
     np.testing.assert_allclose(first.merge(second).result().replicates, whole.replicates, 1e-12)
     clustered = rs.bootstrap(x, "mean", scheme=rs.Cluster(users), n_resamples=4000, rng=1)
     assert_same_law(whole.replicates, clustered.replicates)
-    assert whole._run.acceleration[0] == pytest.approx(clustered._run.acceleration[0], abs=0.03)
-    assert whole._run.units[0] == pytest.approx(5000**2 / (np.bincount(users) ** 2).sum(), rel=0.12)
+    assert whole._replicates.acceleration[0] == pytest.approx(
+        clustered._replicates.acceleration[0], abs=0.03
+    )
+    assert whole._replicates.units[0] == pytest.approx(
+        5000**2 / (np.bincount(users) ** 2).sum(), rel=0.12
+    )
     assert whole.interval().method == "bca (adjusted)"
     with pytest.raises(ValueError, match="not valid"):
         whole.interval("studentized")

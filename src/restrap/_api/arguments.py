@@ -1,24 +1,53 @@
 """The arguments that entry points share, checked and turned into what the engine takes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._base.arguments import check_count
+from .._base.arguments import check_choice, check_count
 from .._base.contracts import Scheme, Statistic
-from .._base.data.conversion import column_order, number_or_array
 from .._base.data.inputs import read_samples
 from .._base.data.sample import Sample
-from .._base.types import Floats
+from .._base.seeds import Rng, resolve_seed
+from .._engine.execution.executors import read_executor
+from .._engine.execution.progress import Progress, read_progress
+from .._engine.job import Job, checked_estimate
+from .._engine.options import Options
+from .._results.replicates.auto_resamples import FIRST_ROUND
 from .._schemes.rows.iid import IID
-from ..stats._functions.callables import GivenClusters, Plain, Weighted
-from ..stats._functions.user_code import has_parameter
+from ..stats._functions.callables import Plain, Weighted
 from ..stats._lookup import StatisticLike, as_statistic, prefer_built_in
 
 SchemeLike: TypeAlias = Scheme | Sequence[Scheme] | None
-_DEFAULT_SCHEME = IID()
+_DEFAULT_SCHEME, _DEFAULT_OPTIONS = IID(), Options()
+
+
+def read_options(
+    n_resamples: int | str,
+    workers: int | None = None,
+    progress: Progress = None,
+    *,
+    rules: Sequence[str] = (),
+    least: int = 2,
+    std_error: StatisticLike | None = None,
+    on_failure: str = "warn",
+    executor: Any = None,
+) -> Options:
+    """`rules` are the words that may stand for a number of resamples."""
+    rule = None
+    if rules and isinstance(n_resamples, str):
+        rule = check_choice(n_resamples, "n_resamples", rules)
+    by_default = workers is None or (np.isscalar(workers) and workers == -1)  # as in SciPy
+    return Options(
+        FIRST_ROUND if rule else check_count(n_resamples, "n_resamples", least),
+        rule,
+        None if std_error is None else as_statistic(std_error, "std_error"),
+        None if by_default else check_count(workers, "workers"),
+        check_choice(on_failure, "on_failure", ("warn", "raise")) == "raise",
+        read_progress(progress),
+        read_executor(executor),
+    )
 
 
 def read_rows(
@@ -38,12 +67,23 @@ def read_rows(
     return samples, prefer_built_in(chosen, samples)
 
 
-def read_problem(
-    data: Any, statistic: StatisticLike, paired: bool | None, nan_policy: str, mixed: bool = False
-) -> tuple[Sequence[Sample], Statistic]:
-    """What is to be resampled."""
+def read_job(
+    data: Any,
+    statistic: StatisticLike,
+    options: Options = _DEFAULT_OPTIONS,
+    rng: Rng = 0,
+    *,
+    scheme: SchemeLike = None,
+    paired: bool | None,
+    nan_policy: str,
+    mixed: bool = False,
+) -> Job:
+    """For a statistic that is defined on these data."""
     samples, chosen = read_rows(data, statistic, paired, nan_policy, mixed)
-    return chosen._prepare(samples), chosen
+    samples = chosen._prepare(samples)
+    job = Job.of(samples, chosen, read_schemes(scheme, len(samples)), options, resolve_seed(rng))
+    checked_estimate(job.estimator)
+    return job
 
 
 def read_schemes(scheme: SchemeLike, samples: int) -> tuple[Scheme, ...]:
@@ -65,44 +105,3 @@ def _read_scheme(scheme: object) -> Scheme:
     if isinstance(scheme, type) and issubclass(scheme, Scheme):
         raise TypeError(f"scheme must be an instance: write rs.{scheme.__name__}(...)")
     raise TypeError(f"scheme must be a scheme such as rs.IID(); got {scheme!r:.60}")
-
-
-def by_label(given: Any, name: str, names: Sequence[str] | None) -> Floats:
-    """A pandas Series whose labels are the components' names is matched by them."""
-    value = number_or_array(given, name)
-    labels = tuple(map(str, given.index)) if hasattr(given, "iloc") and value.ndim == 1 else None
-    order = column_order(labels, names)
-    return value if order is None else value[order]
-
-
-def read_by_component(
-    given: Any, name: str, shape: tuple[int, ...], names: Sequence[str] | None
-) -> Floats:
-    value = by_label(given, name, names)
-    if value.shape not in ((), shape) or not np.isfinite(value).all():
-        raise ValueError(
-            f"{name} must be one finite number, or one for each component; got {given!r}"
-        )
-    return np.broadcast_to(value, shape).ravel()
-
-
-def read_workers(workers: int | None) -> int | None:
-    """None is the default, and so is SciPy's -1."""
-    unset = workers is None or (np.isscalar(workers) and workers == -1)
-    return None if unset else check_count(workers, "workers")
-
-
-def with_clusters(
-    samples: Sequence[Sample], statistic: Statistic, schemes: Sequence[Scheme]
-) -> tuple[Sequence[Sample], Statistic]:
-    """If the user's function asks for them, each row's cluster travels as one more array."""
-    if not (isinstance(statistic, Plain) and has_parameter(statistic.function, "clusters")):
-        return samples, statistic
-    codes = schemes[0]._cluster_codes(samples[0])
-    if codes is None:
-        return samples, statistic
-    if len(samples) > 1:
-        raise ValueError("a function can take `clusters` for one sample only; stack the samples")
-    arrays = (*samples[0].arrays, codes.astype(float))
-    sample = replace(samples[0], arrays=arrays, ends_with_clusters=True)
-    return [sample], GivenClusters.around(statistic)

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from .._base.seeds import Rng, resolve_seed, root_key
+from .._base.seeds import Rng
 from .._engine.execution.progress import Progress
+from .._results.replicates.from_rows import FromRows
 from .._results.result import Result
 from ..stats._lookup import StatisticLike
-from .arguments import SchemeLike, read_problem, read_schemes
-from .plan import Plan
-from .streaming.dask_data import run_on_partitions
+from .arguments import SchemeLike, read_job, read_options
+from .streaming.dask_data import from_dask
 from .streaming.partitions import is_dask
 
 
@@ -73,12 +73,20 @@ def bootstrap(
     >>> low < result.estimate < high
     True
     """
-    plan = Plan.read(n_resamples, std_error, workers, on_failure, progress, executor)
+    options = read_options(
+        n_resamples,
+        workers,
+        progress,
+        rules=("auto", "exact"),
+        std_error=std_error,
+        on_failure=on_failure,
+        executor=executor,
+    )
     if is_dask(data):
-        seed = resolve_seed(rng)
         return Result(
-            run_on_partitions(data, statistic, scheme, paired, nan_policy, plan, seed).announce()
+            from_dask(data, statistic, scheme, paired, nan_policy, options, rng).announce()
         )
-    samples, chosen = read_problem(data, statistic, paired, nan_policy)
-    schemes, seed = read_schemes(scheme, len(samples)), resolve_seed(rng)
-    return Result(plan.run(plan.job(samples, chosen, schemes, root_key(seed)), seed).announce())
+    job = read_job(
+        data, statistic, options, rng, scheme=scheme, paired=paired, nan_policy=nan_policy
+    )
+    return Result(FromRows.drawn(job).announce())

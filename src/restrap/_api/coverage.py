@@ -14,9 +14,8 @@ from .._base.seeds import Rng, child_key, numpy_generator, resolve_seed, root_ke
 from .._base.types import Value
 from .._base.warnings import FailedResamplesWarning, silenced, warn
 from .._engine.execution.progress import Progress, Reporter, read_progress
-from .._results.shapes import shaped
+from .._results.shapes import by_label, shaped
 from ..stats._lookup import StatisticLike
-from .arguments import by_label
 from .bootstrap import bootstrap
 
 

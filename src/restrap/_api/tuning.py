@@ -1,5 +1,6 @@
 """`rs.block_length` and `rs.estimate_rate`: what schemes choose from the data, on request."""
 
+import functools
 import itertools
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -10,16 +11,16 @@ from .._base.arguments import check_count, check_flag
 from .._base.data.inputs import read_samples
 from .._base.data.series import gap_notes
 from .._base.limits import check_room
-from .._base.seeds import Rng, resolve_seed, root_key
+from .._base.seeds import Rng
 from .._base.types import Value
 from .._base.warnings import warn
-from .._engine.job import Job, checked_estimate
+from .._engine.replication import trial
 from .._results.replicates.doubts import warn_of_doubts
 from .._results.shapes import shaped
 from .._schemes.rows.rate import Rate, fit_rate, nested_deviations, size_grid
 from .._schemes.series.block_length import optimal_lengths
 from ..stats._lookup import StatisticLike
-from .arguments import read_problem
+from .arguments import read_job, read_options
 
 _MOST_SIZES = 1000
 
@@ -78,8 +79,9 @@ def estimate_rate(
     n_resamples
         Subsamples of each size; a whole number.
     """
-    count = check_count(n_resamples, "n_resamples", least=20)
-    samples, chosen = read_problem(data, statistic, paired, nan_policy)
+    options = read_options(n_resamples, least=20)
+    job = read_job(data, statistic, options, rng, paired=paired, nan_policy=nan_policy)
+    samples, count = job.samples, options.count
     lengths = [sample.n for sample in samples]
     if sizes is None:
         grid = size_grid(min(lengths), 9)
@@ -94,7 +96,7 @@ def estimate_rate(
     if check_flag(blocks, "blocks"):
         for note in (note for sample in samples for note in gap_notes(sample)):
             warn(note)
-    job = Job(samples, chosen, (), root_key(resolve_seed(rng)))
-    checked_estimate(job.estimator)
     warn_of_doubts(job)
-    return fit_rate(grid, nested_deviations(job.trial, lengths, grid, blocks, count))
+    return fit_rate(
+        grid, nested_deviations(functools.partial(trial, job), lengths, grid, blocks, count)
+    )

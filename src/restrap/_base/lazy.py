@@ -1,10 +1,15 @@
 """`functools.cached_property`, less the lock that Python 3.11 shares among all instances."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
+
+T = TypeVar("T")
 
 if TYPE_CHECKING:
-    from functools import cached_property as lazy
+
+    def lazy(compute: Callable[[Any], T]) -> T:
+        """To a type checker it is an attribute, so it can stand for a contract's."""
+
 else:
 
     class lazy:

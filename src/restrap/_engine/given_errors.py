@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.contracts import Draws, Estimator, Sampler
+from .._base.data.sample import mapped
 from .._base.types import Arrays, Floats
 
 
@@ -35,7 +36,7 @@ class WithGivenErrors(Estimator):
         return self.std_error.estimate
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
-        copies = [tuple(batch.copy() for batch in arrays) for arrays in resamples]
+        copies = [mapped(np.copy, arrays) for arrays in resamples]
         own, spread = self.statistic.evaluate(resamples), self.std_error.evaluate(copies)
         usable = np.isfinite(spread.values) & (spread.values >= 0)
         return Draws(

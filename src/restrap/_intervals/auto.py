@@ -25,9 +25,10 @@ from functools import lru_cache
 
 from .._base.contracts import Design, Kind
 from .bca import bca
+from .component import Component
 from .distribution import normal_cdf, normal_quantile
 from .inversion import inside_unit
-from .limits import ConfidenceLimits, Evidence, Formula, Limit, Undefined, adjusted
+from .limits import ConfidenceLimits, Formula, Limit, Undefined, adjusted
 from .methods import is_valid, method
 from .scales import IDENTITY, SCALES, Scale
 from .simple import basic, normal, percentile
@@ -42,7 +43,7 @@ _LEAST_SHARE = 0.19
 
 
 @method()
-def auto(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def auto(component: Component, scale: Scale) -> ConfidenceLimits:
     own = SCALES[component.traits.scale or "identity"] if scale is IDENTITY else scale
     design, (low, high) = component.design, component.bounds
     curve = _rule(design, component.traits.kind, component.errors_at_hand)(component, own)
@@ -53,7 +54,7 @@ def auto(component: Evidence, scale: Scale) -> ConfidenceLimits:
 
     def limit(level: float) -> Limit:
         value, error, _, _ = curve.limit(level)
-        tail = 0.5 if component.replicates.exact else min(level, 1 - level)
+        tail = 0.5 if component.distribution.exact else min(level, 1 - level)
         return Limit(min(max(value, low), high), error if low <= value <= high else 0.0, tail)
 
     return ConfidenceLimits(name, limit, (), component.bounds, curve.fallbacks)
@@ -71,29 +72,22 @@ def _rule(design: Design, kind: Kind, with_errors: bool) -> Formula:
     return _under_a_model if design.from_model else _for_independent_rows
 
 
-def costly_needs(design: Design, kind: Kind, with_errors: bool) -> tuple[bool, bool]:
-    """Whether the default may ask for the resamples' errors, and for the acceleration."""
-    rule = _rule(design, kind, with_errors)
-    corrects = rule in (_under_a_model, _for_independent_rows)
-    return with_errors and (corrects or rule is _without_bca), corrects
-
-
-def _rescaled(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def _rescaled(component: Component, scale: Scale) -> ConfidenceLimits:
     return basic(component, IDENTITY)
 
 
-def _under_a_model(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def _under_a_model(component: Component, scale: Scale) -> ConfidenceLimits:
     """A model has no stray values, and its pivots are often exact."""
     formulas: list[Formula] = [studentized] * component.errors_at_hand
     # With no replicate on one side it acts as an extreme does, and the basic interval is right.
-    if min(component.replicates.shares(component.estimate, component.tolerance)) > 0:
+    if min(component.distribution.shares(component.estimate, component.tolerance)) > 0:
         formulas.append(_far_biased)
     return _first_defined(component, scale, *formulas, bca, basic)
 
 
-def _far_biased(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def _far_biased(component: Component, scale: Scale) -> ConfidenceLimits:
     """Rule 5. The two intervals lie on opposite sides, and nothing says which is right."""
-    below, above = component.replicates.shares(component.estimate, component.tolerance)
+    below, above = component.distribution.shares(component.estimate, component.tolerance)
     if (1 - abs(below - above)) / 2 >= _LEAST_SHARE:
         raise Undefined("the bias correction stays among the replicates", "bca")
     plain = percentile(component, scale).limit
@@ -111,20 +105,20 @@ def _far_biased(component: Evidence, scale: Scale) -> ConfidenceLimits:
     return ConfidenceLimits(adjusted("percentile"), further, fallbacks=(why,))
 
 
-def _for_independent_rows(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def _for_independent_rows(component: Component, scale: Scale) -> ConfidenceLimits:
     return _first_defined(component, scale, _far_biased, _widened)
 
 
-def _widened(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def _widened(component: Component, scale: Scale) -> ConfidenceLimits:
     """Rules 2 to 4."""
     corrected = _first_defined(component, scale, bca, percentile)
     if component.binary:
         return corrected
 
-    student = StudentLevels(component.sizes)
+    student = StudentLevels(component.replicates.units)
     plain = percentile(component, scale).limit
     start = ConfidenceLimits(corrected.method, lambda level: corrected.limit(student.level(level)))
-    finite = component.replicates.finite  # or else there is no width to hold an end to
+    finite = component.distribution.finite  # or else there is no width to hold an end to
     if component.errors_at_hand and finite:
         start = _first_defined(component, scale, unbounded_studentized, lambda *_: start)
 
@@ -140,8 +134,8 @@ def _widened(component: Evidence, scale: Scale) -> ConfidenceLimits:
     return ConfidenceLimits(adjusted(start.method), limits)
 
 
-def _without_bca(component: Evidence, scale: Scale) -> ConfidenceLimits:
-    student, kind = StudentLevels(component.sizes), component.traits.kind
+def _without_bca(component: Component, scale: Scale) -> ConfidenceLimits:
+    student, kind = StudentLevels(component.replicates.units), component.traits.kind
     if component.design.from_model:
         # A fitted series model reproduces a lag statistic's bias, but not, say, the data's median.
         plain = basic if kind == "lagged" else normal
@@ -155,7 +149,7 @@ def _without_bca(component: Evidence, scale: Scale) -> ConfidenceLimits:
     return _first_defined(component, scale, *formulas, lambda *_: expanded)
 
 
-def _first_defined(component: Evidence, scale: Scale, *formulas: Formula) -> ConfidenceLimits:
+def _first_defined(component: Component, scale: Scale, *formulas: Formula) -> ConfidenceLimits:
     for formula in formulas[:-1]:
         try:
             return formula(component, scale)

@@ -4,20 +4,23 @@ import math
 
 import numpy as np
 
+from .component import Component
 from .distribution import Distribution, normal_quantile
-from .limits import ConfidenceLimits, Evidence, Limit, Undefined, quantile_limit
+from .limits import ConfidenceLimits, Limit, Undefined, quantile_limit
 from .methods import method
 from .scales import IDENTITY, Scale
 
 
 @method("two_tails")
-def percentile(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def percentile(component: Component, scale: Scale) -> ConfidenceLimits:
     """The replicates' own quantiles."""
-    return ConfidenceLimits("percentile", lambda level: quantile_limit(component.replicates, level))
+    return ConfidenceLimits(
+        "percentile", lambda level: quantile_limit(component.distribution, level)
+    )
 
 
 @method()
-def basic(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def basic(component: Component, scale: Scale) -> ConfidenceLimits:
     """The replicates' quantiles, reflected in the estimate."""
     centre, replicates = _on_scale(component, scale)
 
@@ -29,7 +32,7 @@ def basic(component: Evidence, scale: Scale) -> ConfidenceLimits:
 
 
 @method("two_tails", takes="standard_error")
-def normal(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def normal(component: Component, scale: Scale) -> ConfidenceLimits:
     """The estimate plus a normal quantile times the standard error."""
     if (given := component.given_error) is None:
         centre, replicates = _on_scale(component, scale)
@@ -49,7 +52,7 @@ def normal(component: Evidence, scale: Scale) -> ConfidenceLimits:
     return ConfidenceLimits("normal", limit)
 
 
-def estimate_on_scale(component: Evidence, scale: Scale) -> float:
+def estimate_on_scale(component: Component, scale: Scale) -> float:
     if scale is IDENTITY:
         return component.estimate
     centre = float(scale.forward(component.estimate))
@@ -58,12 +61,15 @@ def estimate_on_scale(component: Evidence, scale: Scale) -> float:
     return centre
 
 
-def _on_scale(component: Evidence, scale: Scale) -> tuple[float, Distribution]:
+def _on_scale(component: Component, scale: Scale) -> tuple[float, Distribution]:
     if scale is IDENTITY:
-        return component.estimate, component.replicates
-    centre, values = estimate_on_scale(component, scale), scale.forward(component.replicates.values)
+        return component.estimate, component.distribution
+    centre, values = (
+        estimate_on_scale(component, scale),
+        scale.forward(component.distribution.values),
+    )
     if not np.isfinite(values).all():
         raise Undefined(
             f"some replicates are outside the {scale.name} scale's domain", "percentile"
         )
-    return centre, component.replicates.alike(values)
+    return centre, component.distribution.alike(values)

@@ -6,8 +6,9 @@ import numpy as np
 
 from .._base.types import Floats
 from .._core.empirical import fill_pivots
+from .component import Component
 from .distribution import Distribution
-from .limits import ConfidenceLimits, Evidence, Limit, Undefined, quantile_limit
+from .limits import ConfidenceLimits, Limit, Undefined, quantile_limit
 from .methods import method
 from .scales import IDENTITY, Scale
 from .simple import estimate_on_scale
@@ -19,17 +20,17 @@ _LARGEST = float(np.finfo(float).max)
 
 
 @method("two_tails", "errors", takes="standard_error")
-def studentized(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def studentized(component: Component, scale: Scale) -> ConfidenceLimits:
     """Equal-tailed."""
     return _equal_tailed(component, scale, MOST_INFINITE)
 
 
-def unbounded_studentized(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def unbounded_studentized(component: Component, scale: Scale) -> ConfidenceLimits:
     """The same, for a caller that will deal with infinite ends."""
     return _equal_tailed(component, scale, 1.0)
 
 
-def _equal_tailed(component: Evidence, scale: Scale, most_infinite: float) -> ConfidenceLimits:
+def _equal_tailed(component: Component, scale: Scale, most_infinite: float) -> ConfidenceLimits:
     centre, error, distribution = _pivots(component, scale)
     _check_finite(max(distribution.shares(0, _LARGEST)), most_infinite)
 
@@ -40,7 +41,7 @@ def _equal_tailed(component: Evidence, scale: Scale, most_infinite: float) -> Co
 
 
 @method("two_tails", "errors", takes="standard_error")
-def symmetric(component: Evidence, scale: Scale) -> ConfidenceLimits:
+def symmetric(component: Component, scale: Scale) -> ConfidenceLimits:
     """From the pivots' absolute values. A one-sided limit is an end of the matching interval."""
     centre, error, signed = _pivots(component, scale)
     distribution = signed.alike(np.abs(signed.values))
@@ -55,7 +56,7 @@ def symmetric(component: Evidence, scale: Scale) -> ConfidenceLimits:
     return ConfidenceLimits("symmetric", limit)
 
 
-def _pivots(component: Evidence, scale: Scale) -> tuple[float, float, Distribution]:
+def _pivots(component: Component, scale: Scale) -> tuple[float, float, Distribution]:
     """On the scale: the estimate, its standard error, and the pivots."""
     centre = estimate_on_scale(component, scale)
     values, errors, target, error, probabilities, repeats = component.studentizing()
@@ -72,7 +73,7 @@ def _pivots(component: Evidence, scale: Scale) -> tuple[float, float, Distributi
     if not 0 < error < math.inf:
         raise Undefined("the estimate's own standard error is zero or undefined", "bca")
     t = pivots(moves, errors, deviations, component.tolerance)
-    return centre, error, Distribution(t, probabilities, component.replicates.exact, repeats)
+    return centre, error, Distribution(t, probabilities, component.distribution.exact, repeats)
 
 
 def pivots(moves: Floats, errors: Floats, deviations: Floats, tolerance: float) -> Floats:

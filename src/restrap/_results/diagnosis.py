@@ -6,17 +6,18 @@ benchmarks/false_alarms.py.
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from .._base.types import Floats
-from .._engine.analysis import derivatives
+from .._engine.analysis.derivatives import jackknife_slopes
 from .._engine.job import Job
+from .._engine.options import Options
 from .._intervals.distribution import normal_quantile
-from .auto_resamples import relative_error
-from .component import Component
-from .replicates.from_rows import Run
+from .replicates.auto_resamples import relative_error
+from .replicates.from_rows import FromRows
+from .replicates.stored import Stored
+from .request import components_of
 
 _RERUN = 499  # resamples without the most influential row
 # Two humps' distance in their standard deviations. The halves of a uniform law are 3.5 apart.
@@ -46,34 +47,36 @@ class Diagnosis(tuple[Finding, ...]):
         return "\n".join(f"- {finding}" for finding in self) or "No reason for doubt was found."
 
 
-def diagnose(run: Run) -> Diagnosis:
-    findings = [Finding(run.failure, "failures")] if run.failure else []
-    findings += [Finding(note) for note in run.standing_cautions]
-    findings += _atom(run)
-    humps = list(_two_humps(run))
-    if run.design.ordinary and run.has_rows:
-        rows = list(_influential_rows(run))
+def diagnose(drawn: Stored) -> Diagnosis:
+    findings = [Finding(note, "failures") for note in drawn.failures.notes]
+    findings += [Finding(note) for note in drawn.cautions]
+    findings += _atom(drawn)
+    humps = list(_two_humps(drawn))
+    if drawn.design.ordinary and drawn.has_rows:
+        rows = list(_influential_rows(drawn))
         # A jump between humps passes for a heavy tail, and one dominant row makes humps.
         dominant = [each for each in rows if each.kind == "dominant"]
-        findings += [*((dominant or humps) if humps else rows), *_serial_correlation(run)]
+        findings += [*((dominant or humps) if humps else rows), *_serial_correlation(drawn)]
     else:
         findings += humps
-    findings += _few_resamples(run)
+    findings += _few_resamples(drawn)
     return Diagnosis(findings)
 
 
-def _where(run: Run, component: int | None = None, sample: int | None = None) -> str:
-    words = f" of data[{sample}]" if sample is not None and len(run.samples) > 1 else ""
-    if component is not None and run.estimate.size > 1:
-        words += f" (component {run.traits.names[component] if run.traits.names else component})"
+def _where(drawn: Stored, component: int | None = None, sample: int | None = None) -> str:
+    words = f" of data[{sample}]" if sample is not None and len(drawn.samples) > 1 else ""
+    if component is not None and drawn.estimate.size > 1:
+        words += (
+            f" (component {drawn.traits.names[component] if drawn.traits.names else component})"
+        )
     return words
 
 
-def _atom(run: Run) -> Iterator[Finding]:
-    shares = [1 - sum(c.replicates.shares(c.estimate, c.tolerance)) for c in Component.all_of(run)]
+def _atom(drawn: Stored) -> Iterator[Finding]:
+    shares = [1 - sum(c.distribution.shares(c.estimate, c.tolerance)) for c in components_of(drawn)]
     j = int(np.argmax(shares))
     # A median of a few rows repeats itself a third of the time, and is none the worse for it.
-    if shares[j] <= (0.5 if run.traits.kind in ("quantile", "unknown") else 0.3):
+    if shares[j] <= (0.5 if drawn.traits.kind in ("quantile", "unknown") else 0.3):
         return
     advice = (
         "For a minimum, a maximum or an estimate on a boundary use "
@@ -81,24 +84,24 @@ def _atom(run: Run) -> Iterator[Finding]:
         "rare event, a binomial interval."
     )
     yield Finding(
-        f"{shares[j]:.0%} of the replicates equal the estimate{_where(run, j)}. With so large an "
+        f"{shares[j]:.0%} of the replicates equal the estimate{_where(drawn, j)}. With so large an "
         f"atom they say little about how the estimate varies. {advice}",
         "atom",
     )
 
 
-def _two_humps(run: Run) -> Iterator[Finding]:
-    for j, column in enumerate(run.values.T):
+def _two_humps(drawn: Stored) -> Iterator[Finding]:
+    for j, column in enumerate(drawn.values.T):
         values = np.sort(column[np.isfinite(column)])
-        if len(values) < 100 or run.probabilities is not None or not run.spread[j] > 0:
+        if len(values) < 100 or drawn.probabilities is not None or not drawn.spread[j] > 0:
             continue
-        low, high = _best_split((values - values[len(values) // 2]) / run.spread[j])
+        low, high = _best_split((values - values[len(values) // 2]) / drawn.spread[j])
         # On a lattice, as for a median of few values, any two points would be two humps.
         varied = all(np.count_nonzero(np.diff(side) > 1e-6) >= 10 for side in (low, high))
         if varied and high.mean() - low.mean() > _APART * math.sqrt((low.var() + high.var()) / 2):
             first, second = map(np.median, np.split(values, [len(low)]))
             yield Finding(
-                f"The replicates{_where(run, j)} have two humps, near {first:.3g} and "
+                f"The replicates{_where(drawn, j)} have two humps, near {first:.3g} and "
                 f"{second:.3g}, so the standard error and interval "
                 "describe neither. The statistic may flip its sign or swap its labels, as singular "
                 "vectors and mixtures do: fix the sign or the order inside the function.",
@@ -116,56 +119,64 @@ def _best_split(ordered: Floats) -> tuple[Floats, Floats]:
     return ordered[:split], ordered[split:]
 
 
-def _influential_rows(run: Run) -> Iterator[Finding]:
-    if run.traits.kind in ("quantile", "extreme"):
+def _influential_rows(drawn: Stored) -> Iterator[Finding]:
+    if drawn.traits.kind in ("quantile", "extreme"):
         return
-    for which, sample in enumerate(run.samples):
+    for which, sample in enumerate(drawn.samples):
         if sample.n < 6:
             continue
-        slopes = derivatives.jackknife_slopes(run.job.estimator, which)
+        slopes = jackknife_slopes(drawn.job.estimator, which)
         with np.errstate(all="ignore"):
             sizes = np.nan_to_num(np.abs(slopes - np.median(slopes, axis=0)), posinf=0)
             largest = np.where(sizes == sizes.max(axis=0), sizes, 0).sum(axis=0)  # a whole group's
-            shares = np.nan_to_num(largest / sample.n / run.spread, posinf=0)
+            shares = np.nan_to_num(largest / sample.n / drawn.spread, posinf=0)
         j = int(shares.argmax())
         if shares[j] > 0.5:
-            yield from _dominant_row(run, which, _likeliest_row(run, which, sizes[:, j]), j)
-        yield from _heavy_tails(run, which, sizes)
+            yield from _dominant_row(drawn, which, _likeliest_row(drawn, which, sizes[:, j]), j)
+        yield from _heavy_tails(drawn, which, sizes)
 
 
-def _likeliest_row(run: Run, which: int, sizes: Floats) -> int:
+def _likeliest_row(drawn: Stored, which: int, sizes: Floats) -> int:
     """A group's rows share its influence; take the one furthest from the middle of the data."""
     rows = np.flatnonzero(sizes == sizes.max())
-    table = run.samples[which].table()
+    table = drawn.samples[which].table()
     distances = np.abs(table - np.median(table, axis=0))
     return int(rows[(distances[rows] / np.maximum(distances.mean(axis=0), 1e-300)).max(1).argmax()])
 
 
-def _dominant_row(run: Run, which: int, row: int, component: int) -> Iterator[Finding]:
+def _dominant_row(drawn: Stored, which: int, row: int, component: int) -> Iterator[Finding]:
     """Jackknife-after-bootstrap: the resamples that miss a row are a bootstrap of the others."""
-    sample, samples = run.samples[which], list(run.samples)
+    sample, samples = drawn.samples[which], list(drawn.samples)
     samples[which] = sample.without(row)
-    statistic = run.job.statistic._in_order(run.traits.labels)
-    job: Job = replace(run.job, samples=samples, statistic=statistic, raise_on_failure=False)
+    statistic = drawn.job.statistic._in_order(drawn.traits.labels)
     try:
-        without = Run.start(replace(job, std_error=None), run.seed, _RERUN)
+        without = FromRows.drawn(
+            Job.of(
+                samples,
+                statistic,
+                drawn.job.schemes,
+                Options(_RERUN),
+                drawn.seed,
+                drawn.job.key,
+            )
+        )
     except ValueError:  # the statistic needs that row, and the failures say so already
         return
-    if len(without.values) < 2 or without.shape != run.shape:
+    if len(without.values) < 2 or without.shape != drawn.shape:
         return
-    ratio = without.spread[component] / run.spread[component]
+    ratio = without.spread[component] / drawn.spread[component]
     # Among a few normal values, one often stands apart by chance.
     if ratio < min(0.4, (0.003 / sample.n) ** (1 / (sample.n - 2))):
         position = row if sample.kept is None else int(np.flatnonzero(sample.kept)[row])
         yield Finding(
-            f"One observation dominates: without row {position}{_where(run, component, which)} the "
-            f"standard error is {ratio:.0%} of what it is now. Check that row; if it is right, "
+            f"One observation dominates: without row {position}{_where(drawn, component, which)} "
+            f"the standard error is {ratio:.0%} of what it is now. Check that row; if it is right, "
             "gather more data or use a robust statistic such as rs.stats.trimmed_mean.",
             "dominant",
         )
 
 
-def _heavy_tails(run: Run, which: int, sizes: Floats) -> Iterator[Finding]:
+def _heavy_tails(drawn: Stored, which: int, sizes: Floats) -> Iterator[Finding]:
     """Hill's estimate for the influences. A tail index under 2 means an infinite variance."""
     n = len(sizes)
     if n < 50:
@@ -179,21 +190,21 @@ def _heavy_tails(run: Run, which: int, sizes: Floats) -> Iterator[Finding]:
         inverse_index = float(np.log(values[-k:] / values[-k - 1]).mean())
         if inverse_index > 0.5 * (1 + normal_quantile(1 - 0.03 / len(distinct)) / math.sqrt(k)):
             yield Finding(
-                f"The tails{_where(run, j, which)} look heavy for this statistic (tail index about "
-                f"{1 / inverse_index:.1f}; under 2 its variance is infinite), so the interval may "
-                "be too short. Use a robust statistic such as the median, a log scale for the "
-                "data, or scheme=rs.Subsample(rate='estimate').",
+                f"The tails{_where(drawn, j, which)} look heavy for this statistic (tail index "
+                f"about {1 / inverse_index:.1f}; under 2 its variance is infinite), so the "
+                "interval may be too short. Use a robust statistic such as the median, a log scale "
+                "for the data, or scheme=rs.Subsample(rate='estimate').",
                 "heavy_tails",
             )
             return
 
 
-def _serial_correlation(run: Run) -> Iterator[Finding]:
+def _serial_correlation(drawn: Stored) -> Iterator[Finding]:
     """Of ranks, whose lag-1 correlation is near normal for independent rows of any law."""
     from scipy.stats import rankdata
 
-    limit = normal_quantile(1 - 0.002 / sum(sample.width for sample in run.samples))
-    for which, sample in enumerate(run.samples):
+    limit = normal_quantile(1 - 0.002 / sum(sample.width for sample in drawn.samples))
+    for which, sample in enumerate(drawn.samples):
         n = sample.n
         for column in sample.measurements:
             ranks = rankdata(column) - (n + 1) / 2
@@ -204,22 +215,22 @@ def _serial_correlation(run: Run) -> Iterator[Finding]:
             r = float((ranks[1:] * ranks[:-1]).sum() / squares.sum())
             if abs(r + 1 / n) > max(limit / math.sqrt(n), 0.05):
                 yield Finding(
-                    f"The rows{_where(run, sample=which)} show serial correlation ({r:.2f} between "
-                    "neighbours), but the scheme treats them as independent. For a time series "
-                    "use scheme=rs.Stationary(). If they are only sorted, ignore this.",
+                    f"The rows{_where(drawn, sample=which)} show serial correlation ({r:.2f} "
+                    "between neighbours), but the scheme treats them as independent. For a time "
+                    "series use scheme=rs.Stationary(). If they are only sorted, ignore this.",
                     "serial_correlation",
                 )
                 return
 
 
-def _few_resamples(run: Run) -> Iterator[Finding]:
-    if run.design.complete or run.count >= 9999:
+def _few_resamples(drawn: Stored) -> Iterator[Finding]:
+    if drawn.design.complete or drawn.count >= 9999:
         return
-    error = relative_error(run)
-    if run.count < 500 or error > 0.05:
+    error = relative_error(drawn)
+    if drawn.count < 500 or error > 0.05:
         size = f": an end's Monte Carlo error is {error:.0%} of the width" if error > 0.02 else ""
         yield Finding(
-            f"{run.count} resamples are too few for a steady 95% interval{size}. Use "
+            f"{drawn.count} resamples are too few for a steady 95% interval{size}. Use "
             "n_resamples='auto', or extend().",
             "few_resamples",
         )

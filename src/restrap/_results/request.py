@@ -1,25 +1,21 @@
-"""Reading intervals and p-values off a run."""
+"""A request for an interval, and how its ends are read off a component."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
-from .._api.arguments import read_by_component
 from .._base.arguments import ALTERNATIVES, check_choice, check_count, check_level
-from .._base.types import Floats, Value
+from .._base.contracts import Replicates
 from .._base.warnings import FallbackWarning, ReliabilityWarning
 from .._intervals import METHODS, is_valid
-from .._intervals.inversion import inside_unit, invert
-from .._intervals.limits import ConfidenceLimits, Limit, adjusted
+from .._intervals.component import Component
+from .._intervals.inversion import inside_unit
+from .._intervals.limits import ConfidenceLimits, Limit, Undefined, adjusted
 from .._intervals.scales import Function, Scale, as_scale
 from .assumptions import Assumptions
-from .component import Component
+from .cautions import NO_WIDTH, ONE_SIDED, degenerate, is_one_sided
 from .interval import Ends, Interval, tail_probability
 from .notes import Notes
-from .replicates import cautions
-from .replicates.from_rows import Run
 from .shapes import shaped
 
 # The method used, the ends, and their Monte Carlo errors.
@@ -59,12 +55,30 @@ class Request(NamedTuple):
             tail_probability(level, alternative),
         )
 
-    def limits(self, component: Component, remarks: Notes, place: int) -> ConfidenceLimits:
-        limits, fallbacks, doubts = component.limits(self.method, self.scale)
-        if fallbacks or doubts or limits.notes:
-            remarks.add(place, fallbacks, FallbackWarning)
-            remarks.add(place, doubts, ReliabilityWarning)
-            remarks.add(place, limits.notes, None)
+    def limits(self, component: Component, notes: Notes, place: int) -> ConfidenceLimits:
+        """The method's, or its fallback's. `notes` hears of any reason for doubt."""
+        method, scale = self.method, self.scale
+        if component.degenerate and not (method == "normal" and component.given_error):
+            notes.add(place, [degenerate(component.replicates.samples)], ReliabilityWarning)
+            name = "percentile" if method == "auto" else method
+            return ConfidenceLimits(name, lambda level: Limit(component.estimate, 0.0))
+        scale.check_at(component.estimate, component.spread)
+        while True:
+            try:
+                limits = METHODS[method].formula(component, scale)
+                break
+            except Undefined as why:
+                instead = why.instead if is_valid(why.instead, component.design) else "basic"
+                if instead == method:  # only a scale can undo the basic interval
+                    raise ValueError(f"the basic interval is undefined: {why}") from None
+                text = f"The {method} interval is undefined: {why}. Using {instead} instead."
+                notes.add(place, [text], FallbackWarning)
+                method = instead
+        if limits.fallbacks or limits.notes:
+            notes.add(place, limits.fallbacks, FallbackWarning)
+            notes.add(place, limits.notes, None)
+        if self.method == "auto" and is_one_sided(component):
+            notes.add(place, [ONE_SIDED], ReliabilityWarning)
         return limits
 
     def name_of(self, limits: ConfidenceLimits) -> str:
@@ -74,87 +88,45 @@ class Request(NamedTuple):
         open_end = limits.bounds[self.alternative == "greater"]
         return adjusted(limits.method) if math.isfinite(open_end) else limits.method
 
-    def method_for(self, component: Component) -> str:
-        return self.name_of(component.limits(self.method, self.scale)[0])
-
-    def ends(self, component: Component, remarks: Notes, place: int) -> Row:
-        limits, side, tail = self.limits(component, remarks, place), self.alternative, self.tail
+    def ends(self, component: Component, notes: Notes, place: int) -> Row:
+        limits, side, tail = self.limits(component, notes, place), self.alternative, self.tail
         least, greatest = limits.bounds
         low = Limit(least, 0.0) if side == "less" else limits.limit(tail)
         high = Limit(greatest, 0.0) if side == "greater" else limits.limit(inside_unit(1 - tail))
         narrow = high.value - low.value <= component.tolerance and not component.degenerate
-        too_few = _too_few(min(low.tail, high.tail), tail, component.count)
-        doubts = low.warning, high.warning, too_few, cautions.NO_WIDTH if narrow else None
+        too_few = _too_few(min(low.tail, high.tail), tail, component.distribution.count)
+        doubts = low.warning, high.warning, too_few, NO_WIDTH if narrow else None
         if any(doubts):
-            remarks.add(place, filter(None, doubts), ReliabilityWarning)
+            notes.add(place, filter(None, doubts), ReliabilityWarning)
         return self.name_of(limits), low.value, high.value, low.mc_error, high.mc_error
 
 
-def check_method(run: Run, method: str) -> None:
-    if not is_valid(method, run.design):
-        valid = ", ".join(name for name in sorted(METHODS) if is_valid(name, run.design))
-        raise ValueError(f"the {method} interval is not valid {run.setting}; use one of: {valid}")
+def check_method(replicates: Replicates, method: str) -> None:
+    if not is_valid(method, replicates.design):
+        valid = ", ".join(name for name in sorted(METHODS) if is_valid(name, replicates.design))
+        raise ValueError(
+            f"the {method} interval is not valid {replicates.setting}; use one of: {valid}"
+        )
 
 
-def _begin(run: Run, request: Request) -> Notes:
-    check_method(run, request.method)
-    run.check_enough_survive()
-    return Notes(run.standing_notes, run.traits.names or range(run.estimate.size), "Component")
+def components_of(replicates: Replicates, inner: int | None = None) -> Iterator[Component]:
+    """One at a time, since each holds a sorted copy of its replicates."""
+    return (Component(replicates, j, inner) for j in range(replicates.estimate.size))
 
 
 def gather_ends(
     rows: Sequence[Row | None],
     shape: tuple[int, ...],
     request: Request,
-    remarks: Notes,
-    assumptions: Assumptions,
+    notes: Notes,
+    assumptions: Assumptions | None,
 ) -> Interval:
     """None is a component that has no interval."""
     methods, *columns = zip(*[row or _NO_ROW for row in rows], strict=True)
     low, high, *errors = [shaped(column, shape) for column in columns]
     used = ", ".join(filter(None, dict.fromkeys(methods)))
-    notes = remarks.deliver()
-    return Interval(
-        low, high, used, request.level, request.alternative, Ends(*errors), notes, assumptions
-    )
-
-
-def read_given(method: str, run: Run, error: Any, acceleration: Any) -> Floats:
-    """By component, the one constant that the user gives this method."""
-    for constant, value in (("standard_error", error), ("acceleration", acceleration)):
-        if value is not None and METHODS[method].takes != constant:
-            takers = ", ".join(name for name in sorted(METHODS) if METHODS[name].takes == constant)
-            raise ValueError(f"{constant} is only for these methods: {takers}")
-    if error is None:
-        return read_by_component(acceleration, "acceleration", run.shape, run.traits.names)
-    errors = read_by_component(error, "standard_error", run.shape, run.traits.names)
-    if (errors < 0).any():
-        raise ValueError(f"standard_error must not be negative; got {error!r}")
-    return errors
-
-
-def read_interval(run: Run, request: Request, given: Floats | None = None) -> Interval:
-    remarks, rows = _begin(run, request), []
-    for j in range(run.estimate.size):
-        component = Component(run, j, request.inner)
-        if given is not None and METHODS[request.method].takes == "acceleration":
-            component.given_acceleration = float(given[j])
-        elif given is not None:
-            component.given_error = float(given[j])
-        rows.append(request.ends(component, remarks, j))
-    return gather_ends(rows, run.shape, request, remarks, run.assumptions)
-
-
-def read_pvalue(run: Run, nulls: Floats, request: Request) -> Value:
-    remarks, pvalues = _begin(run, request), np.empty(len(nulls))
-    for j, null in enumerate(nulls):
-        limits = request.limits(Component(run, j, request.inner), remarks, j)
-        # Replicates cannot show a tail smaller than one of themselves.
-        unlimited = limits.method.startswith("normal") or run.probabilities is not None
-        least = 0 if unlimited else 1 / (len(run.values) + 1)
-        pvalues[j] = invert(limits, null, run.tolerance[j], request.alternative, least)
-    remarks.deliver()
-    return shaped(pvalues, run.shape)
+    level, side = request.level, request.alternative
+    return Interval(low, high, used, level, side, Ends(*errors), notes.deliver(), assumptions)
 
 
 def _too_few(used: float, nominal: float, count: int) -> str | None:

@@ -2,37 +2,41 @@
 
 from typing import TYPE_CHECKING, Any, NoReturn
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from .._api.arguments import read_by_component
 from .._base.arguments import check_count
 from .._base.contracts import Scheme
 from .._base.types import Floats, Value
+from .._intervals.inversion import invert
+from .._intervals.methods import METHODS
 from .._intervals.scales import Function
 from .assumptions import Assumptions
-from .component import Component
 from .diagnosis import Diagnosis, diagnose
 from .interval import Interval
-from .replicates.from_rows import Run
-from .report.display import result_table
-from .report.export import as_dict, as_frame, frame_index
-from .request import Request, read_given, read_interval, read_pvalue
-from .shapes import shaped, shaped_rows
+from .notes import Notes
+from .replicates.stored import Stored
+from .report.display import MOST_LINES, summary_table
+from .report.export import Summary
+from .report.naming import describe_schemes
+from .report.table import Table
+from .request import Request, Row, check_method, components_of, gather_ends
+from .shapes import read_by_component, shaped, shaped_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Result:
+class Result(Summary):
     """The replicates of a statistic, and what follows from them. It is immutable.
 
     Values are floats for a scalar statistic, and otherwise read-only arrays of its shape.
     """
 
-    _run: Run
+    _replicates: Stored
 
-    def __init__(self, run: Run) -> None:
-        self.__dict__["_run"] = run
+    def __init__(self, replicates: Stored) -> None:
+        self.__dict__.update(_replicates=replicates, _first=replicates)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a Result is immutable; cannot set {name}")
@@ -46,12 +50,12 @@ class Result:
     @property
     def estimate(self) -> Value:
         """The statistic on the data."""
-        return shaped(self._run.estimate, self._run.shape)
+        return shaped(self._replicates.estimate, self._replicates.shape)
 
     @property
     def replicates(self) -> Floats:
         """The statistic on each resample that did not fail, along the first axis."""
-        return shaped_rows(self._run.values, self._run.shape)
+        return shaped_rows(self._replicates.values, self._replicates.shape)
 
     @property
     def standard_error(self) -> Value:
@@ -60,12 +64,12 @@ class Result:
         It is infinite if a replicate is. It is NaN, with a warning, if so many resamples failed
         that those left are too few or too alike.
         """
-        return shaped(self._run.standard_error, self._run.shape)
+        return shaped(self._replicates.standard_error, self._replicates.shape)
 
     @property
     def bias(self) -> Value:
         """The replicates' mean less the estimate; recentred and rescaled if the scheme asks."""
-        return shaped(self._run.bias, self._run.shape)
+        return shaped(self._replicates.bias, self._replicates.shape)
 
     @property
     def better_bias(self) -> Value:
@@ -74,48 +78,47 @@ class Result:
         It estimates what `bias` does, with far less Monte Carlo error. The resamples are drawn
         again when it is first read.
         """
-        return shaped(self._run.better_bias, self._run.shape)
+        return shaped(self._replicates.better_bias, self._replicates.shape)
 
     @property
     def probabilities(self) -> Floats | None:
         """With `n_resamples="exact"`, each replicate's probability; otherwise None."""
-        return None if self._run.probabilities is None else shaped_rows(self._run.probabilities, ())
+        return (
+            None
+            if self._replicates.probabilities is None
+            else shaped_rows(self._replicates.probabilities, ())
+        )
 
     @property
     def covariance(self) -> Value:
         """Of the components, with shape (k, k); for a scalar statistic, its variance."""
-        return shaped(self._run.covariance.ravel(), 2 * self._run.shape)
+        return shaped(self._replicates.covariance.ravel(), 2 * self._replicates.shape)
 
     @property
     def n_resamples(self) -> int:
         """How many resamples were drawn, including any that failed."""
-        return self._run.count
+        return self._replicates.count
 
     @property
     def n_failed(self) -> int:
         """On how many resamples the statistic was NaN or raised. An infinite value is kept."""
-        return self._run.n_failed
+        return self._replicates.failures.count
 
     @property
     def seed(self) -> int:
         """Passed as `rng`, it repeats this result."""
-        return self._run.seed
+        return self._replicates.seed
 
     @property
     def scheme(self) -> Scheme | tuple[Scheme, ...]:
         """The scheme, with what was chosen from the data; a tuple if the samples' differ."""
-        first, *others = self._run.schemes
-        return first if all(other == first for other in others) else self._run.schemes
-
-    @property
-    def names(self) -> tuple[str, ...] | None:
-        """The components' names, where the data or the statistic gave any."""
-        return self._run.traits.names
+        first, *others = self._replicates.schemes
+        return first if all(other == first for other in others) else self._replicates.schemes
 
     @property
     def assumptions(self) -> Assumptions:
         """The rows used and omitted, how arrays were paired, and any clusters and strata."""
-        return self._run.assumptions
+        return self._replicates.assumptions
 
     def interval(
         self,
@@ -152,10 +155,12 @@ class Result:
             For "bca", in place of the jackknife's or the model's.
         """
         request = Request.read(method, confidence_level, alternative, scale, n_inner)
-        if standard_error is None and acceleration is None:
-            return read_interval(self._run, request)
-        given = read_given(request.method, self._run, standard_error, acceleration)
-        return read_interval(self._run, request, given)
+        given = {}
+        if standard_error is not None:
+            given["given_error"] = self._given(request.method, "standard_error", standard_error)
+        if acceleration is not None:
+            given["given_acceleration"] = self._given(request.method, "acceleration", acceleration)
+        return self._rows(request, **given)[1]
 
     def pvalue(
         self,
@@ -173,67 +178,26 @@ class Result:
         A tail is never reported as smaller than 1 / (B + 1), except by "normal" or exact results.
         """
         request = Request.read(method, alternative=alternative, scale=scale, n_inner=n_inner)
-        nulls = read_by_component(null, "null", self._run.shape, self.names)
-        return read_pvalue(self._run, nulls, request)
+        nulls = read_by_component(null, "null", self._replicates.shape, self.names)
+        replicates, notes, pvalues = self._replicates, self._begin(request), np.empty(len(nulls))
+        for j, component in enumerate(components_of(replicates, request.inner)):
+            limits = request.limits(component, notes, j)
+            # Replicates cannot show a tail smaller than one of themselves.
+            unlimited = limits.method.startswith("normal") or replicates.probabilities is not None
+            least = 0 if unlimited else 1 / (len(replicates.values) + 1)
+            pvalues[j] = invert(
+                limits, nulls[j], replicates.tolerance[j], request.alternative, least
+            )
+        notes.deliver()
+        return shaped(pvalues, replicates.shape)
 
     def extend(self, n: int) -> "Result":
         """A new result with `n` more resamples, equal to one run of that many from the start."""
-        return Result(self._run.extended(check_count(n, "n")).announce())
+        return Result(self._replicates.extended(check_count(n, "n")).announce())
 
     def diagnose(self) -> Diagnosis:
         """Reasons not to trust this result, each with what to do. It is empty if none is found."""
-        return diagnose(self._run)
-
-    def to_dict(
-        self,
-        method: str = "auto",
-        confidence_level: float = 0.95,
-        alternative: str = "two-sided",
-        *,
-        scale: str | tuple[Function, Function] | None = None,
-        n_inner: int | None = None,
-    ) -> dict[str, Any]:
-        """The summary, without the replicates, in types that strict JSON can hold.
-
-        The arguments are as in `interval`.
-
-        Returns
-        -------
-        dict
-            With `statistic`, `names`, `estimate`, `bias`, `standard_error`, `interval` (as from
-            `Interval.to_dict`), `scheme`, `assumptions` (as from `Assumptions.to_dict`), `seed`,
-            `n_resamples` and `n_failed`. The seed is text, since most JSON readers would round it.
-        """
-        interval = self.interval(
-            method, confidence_level, alternative, scale=scale, n_inner=n_inner
-        )
-        summary = as_dict(self, self._run.traits, self._run.schemes, interval)
-        return {**summary, "n_resamples": self.n_resamples, "n_failed": self.n_failed}
-
-    def to_frame(
-        self,
-        method: str = "auto",
-        confidence_level: float = 0.95,
-        alternative: str = "two-sided",
-        *,
-        scale: str | tuple[Function, Function] | None = None,
-        n_inner: int | None = None,
-    ) -> Any:
-        """The summary with a row for each component. The arguments are as in `interval`.
-
-        Returns
-        -------
-        pandas.DataFrame
-            With the columns `estimate`, `bias`, `standard_error`, `low`, `high` and `method`. Its
-            `attrs` hold `confidence_level`, `alternative`, `notes` and `assumptions`.
-        """
-        run, request = (
-            self._run,
-            Request.read(method, confidence_level, alternative, scale, n_inner),
-        )
-        index = frame_index(run.traits, run.shape)
-        components = Component.all_of(run, request.inner)
-        return as_frame(self, index, read_interval(run, request), request, components)
+        return diagnose(self._replicates)
 
     def plot(
         self,
@@ -246,11 +210,47 @@ class Result:
         """`rs.plot.replicates` for one component, and `rs.plot.forest` for several."""
         from ..plot import forest, replicates
 
-        draw = replicates if self._run.estimate.size == 1 else forest
+        draw = replicates if self._replicates.estimate.size == 1 else forest
         return draw(self, method, confidence_level, alternative, ax=ax)
 
-    def __repr__(self) -> str:
-        return result_table(self._run).text()
+    def _begin(self, request: Request) -> Notes:
+        check_method(self._replicates, request.method)
+        self._replicates.failures.refuse_if_too_many()
+        return Notes(
+            self._replicates.notes, self.names or range(self._replicates.estimate.size), "Component"
+        )
 
-    def _repr_html_(self) -> str:
-        return result_table(self._run).html()
+    def _rows(self, request: Request, **given: Floats) -> tuple[list[Row | None], Interval]:
+        notes, rows = self._begin(request), list[Row | None]()
+        for j, component in enumerate(components_of(self._replicates, request.inner)):
+            for name, values in given.items():
+                setattr(component, name, float(values[j]))
+            rows.append(request.ends(component, notes, j))
+        return rows, gather_ends(rows, self._replicates.shape, request, notes, self.assumptions)
+
+    def _given(self, method: str, constant: str, value: ArrayLike) -> Floats:
+        if METHODS[method].takes != constant:
+            takers = ", ".join(name for name in sorted(METHODS) if METHODS[name].takes == constant)
+            raise ValueError(f"{constant} is only for these methods: {takers}")
+        values = read_by_component(value, constant, self._replicates.shape, self.names)
+        if constant == "standard_error" and (values < 0).any():
+            raise ValueError(f"standard_error must not be negative; got {value!r}")
+        return values
+
+    def _scheme_text(self) -> str:
+        return describe_schemes(self._replicates.schemes)
+
+    def _counts(self) -> dict[str, Any]:
+        return {"n_resamples": self.n_resamples, "n_failed": self.n_failed}
+
+    def _table(self) -> Table:
+        replicates, size = self._replicates, self._replicates.estimate.size
+        count = f"{'all ' * replicates.design.complete}{replicates.count:,} resamples"
+        details = [count, *[f"{size:,} components"] * (size > MOST_LINES)]
+        return summary_table(
+            [replicates],
+            None,
+            replicates.assumptions,
+            [self._scheme_text(), *details],
+            replicates.notes,
+        )

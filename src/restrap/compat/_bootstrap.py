@@ -10,8 +10,9 @@ from .._base.data.sample import Sample
 from .._base.seeds import root_key
 from .._base.types import Floats, Key
 from .._base.warnings import warn
-from .._engine.analysis import deletion
+from .._engine.analysis.acceleration import jackknife_acceleration
 from .._engine.job import bind_samplers
+from .._engine.replication import replicate
 from .._schemes.rows.iid import IID
 from . import _limits, _ties
 from ._arguments import (
@@ -165,7 +166,7 @@ class _Resampling:
         usable = np.isfinite(standard_error) & (standard_error > tolerance)
         unit = np.where(usable, standard_error, 1).astype(np.float64).ravel()
         with np.errstate(invalid="ignore"):  # inf - inf, which is warned of as a NaN limit
-            found = deletion.acceleration(estimator, [None] * len(estimator.samples), unit)
+            found = jackknife_acceleration(estimator, [None] * len(estimator.samples), unit)
         flat = np.isnan(found) & usable.ravel()
         if flat.any():
             warn(
@@ -177,7 +178,7 @@ class _Resampling:
 
     def _draw(self, start: int, stop: int) -> Array:
         if self.job:
-            draws = self.job.replicate(start, stop, errors=False)
+            draws = replicate(self.job, start, stop)
             values = like_observed(draws.values, self.function)
         else:
             samples = self._row_samples()

@@ -5,6 +5,7 @@ import numpy as np
 from .._base.data.sample import Sample
 from .._base.types import Floats, Key
 from .._engine.job import Job
+from .._engine.options import Options
 from .._schemes.rows.iid import IID
 from ..stats._functions.callables import Plain
 from ..stats._lookup import BY_NAME, equivalent_built_in
@@ -29,7 +30,7 @@ def built_in_job(function: Function, key: Key) -> Job | None:
         statistic not in _KEEP_INTEGERS or n * np.abs(table).max() > _LARGEST_EXACT_SUM
     ):
         return None
-    return Job([Sample((table,))], statistic, [IID()], key, progress=False)
+    return Job.of([Sample((table,))], statistic, [IID()], Options(progress=False), 0, key)
 
 
 def like_observed(values: Floats, function: Function) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from .._base.types import Floats
+from .._intervals.bca import corrected_quantile, tied_as_half
 from ._arguments import Array
 
 
@@ -13,10 +14,9 @@ def bca_levels(
     """From levels by (end, ...), and values by (..., resample)."""
     below = np.count_nonzero(values < np.expand_dims(observed - tolerance, -1), axis=-1)
     above = np.count_nonzero(values > np.expand_dims(observed + tolerance, -1), axis=-1)
-    z0 = ndtri((1 + (below - above) / values.shape[-1]) / 2)
+    z0 = ndtri(tied_as_half((below - above) / values.shape[-1], 0))
     with np.errstate(invalid="ignore", divide="ignore"):
-        shifted = z0 + ndtri(levels)
-        adjusted = ndtr(z0 + shifted / (1 - acceleration * shifted))
+        adjusted = ndtr(corrected_quantile(z0, acceleration, ndtri(levels)))
     return np.where(np.isfinite(acceleration), adjusted, np.nan)
 
 

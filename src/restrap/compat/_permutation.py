@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from .._api.hypothesis.pvalues import Sides
 from .._base.arguments import ALTERNATIVES
 from .._base.limits import MOST_OUTCOMES, check_room
 from .._base.seeds import resolve_seed, root_key
 from .._base.warnings import warn
 from .._engine.job import Job
+from .._engine.replication import collect
 from .._engine.routes import batch_route
-from .._results.significance import Sides
 from .._schemes.rows.arrangements import Swaps
 from . import _ties
 from ._arguments import Array, check_one_length, read_arrays, read_batch, read_option, read_whole
@@ -114,7 +115,7 @@ def _observed_and_null(
         return function.observed, np.repeat(function.observed[np.newaxis], count, axis=0)
     if job:
         flips = Swaps(job.samples, job.key, count)
-        null = job.collect(batch_route(job.estimator, flips.batch), 0, count).values
+        null = collect(job, batch_route(job.estimator, flips.batch), 0, count).values
         observed = like_observed(job.estimator.estimate[np.newaxis], function)[0]
         return observed, like_observed(null, function)
     return function.observed, function.replicate(plan.rows, 0, count, plan.sources)

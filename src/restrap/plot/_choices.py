@@ -5,8 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.contracts import Traits
-from .._results.replicates.from_rows import Run
 from .._results.report.naming import component_label
 from .._results.result import Result
 
@@ -16,9 +14,12 @@ def check_kind(value: object, name: str, kind: type | tuple[type, ...], maker: s
         raise TypeError(f"{name} must be what {maker} returns; got a {type(value).__name__}")
 
 
-def run_of(result: Result) -> Run:
+def pick_component(result: Result, component: int | str | None) -> tuple[int, str]:
+    """Its position, and what an axis calls it."""
     check_kind(result, "result", Result, "rs.bootstrap or groups[label]")
-    return result._run
+    shape = np.shape(result.estimate)
+    index = read_component(component, shape, result.names)
+    return index, quantity(result.statistic, result.names, shape, index)
 
 
 def read_component(
@@ -42,8 +43,8 @@ def read_component(
     return int(component) % size
 
 
-def quantity(traits: Traits, shape: tuple[int, ...], index: int) -> str:
+def quantity(
+    statistic: str, names: Sequence[str] | None, shape: tuple[int, ...], index: int
+) -> str:
     """What an axis calls that component."""
-    if not shape:
-        return traits.label
-    return f"{traits.label} [{component_label(traits.names, shape, index)}]"
+    return f"{statistic} [{component_label(names, shape, index)}]" if shape else statistic

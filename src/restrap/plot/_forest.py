@@ -46,15 +46,13 @@ def forest(
     """
     check_axes(ax)
     check_kind(result, "result", (Result, Groups), "rs.bootstrap or rs.bootstrap_by")
-    if isinstance(result, Groups):
-        traits, shape, groups = result._traits, result._shape, result.labels
-    else:
-        traits, shape, groups = result._run.traits, result._run.shape, ()
-    size, name = math.prod(shape), traits.label
+    groups = result.labels if isinstance(result, Groups) else ()
+    shape = np.shape(result.estimate)[bool(groups) :]
+    size, name = math.prod(shape), result.statistic
     chosen = list(range(size))
     if component is not None:
-        chosen = [read_component(component, shape, traits.names)]
-        name = quantity(traits, shape, chosen[0])
+        chosen = [read_component(component, shape, result.names)]
+        name = quantity(name, result.names, shape, chosen[0])
     interval = result.interval(method, confidence_level, alternative)
     estimates, low, high = (
         np.reshape(each, (-1, size))[:, chosen].ravel() for each in (result.estimate, *interval)
@@ -62,7 +60,7 @@ def forest(
 
     def label(row: int) -> object:
         group, place = divmod(row, len(chosen))
-        own = component_label(traits.names, shape, chosen[place]) if shape else traits.label
+        own = component_label(result.names, shape, chosen[place]) if shape else result.statistic
         if not groups:
             return own
         return groups[group] if len(chosen) == 1 else f"{groups[group]}: {own}"

@@ -8,10 +8,10 @@ import numpy as np
 
 from .._base.types import Floats
 from .._intervals.distribution import Distribution
-from .._results.component import Component
 from .._results.request import Request
 from .._results.result import Result
 from .._results.significance import Significance
+from .._results.views import interval_of, law_of
 from ._canvas import (
     ACCENT,
     MAIN,
@@ -23,7 +23,7 @@ from ._canvas import (
     legend,
     padded_range,
 )
-from ._choices import check_kind, quantity, read_component, run_of
+from ._choices import check_kind, pick_component, read_component
 from ._histogram import draw_law
 from ._unit import Unit
 
@@ -62,24 +62,21 @@ def replicates(
         The axes to draw on, which are returned; by default those of a new figure.
     """
     check_axes(ax)
-    own, request = (
-        _component(result, component),
+    (index, name), request = (
+        pick_component(result, component),
         Request.read(method, confidence_level, alternative),
     )
-    run, law = own.run, own.replicates
-    interval = None
-    if not run.too_many_failed:
-        interval = result.interval(method, confidence_level, alternative)
+    law, estimate = law_of(result, index), np.ravel(result.estimate)[index]
+    found = None if law.failed_share else interval_of(result, index, request)
     ax = axes(ax)
-    unit, heights = draw_law(ax, law, own.tolerance, _name(own))
-    ax.axvline(float(unit(own.estimate)), _BASE, _TOP, color=ink(), linewidth=1.2, label="estimate")
-    if interval is None:
-        ax.plot([], [], " ", label=f"no interval: {run.failed_share:.0%} of resamples failed")
+    unit, heights = draw_law(ax, law.distribution, law.tolerance, law.name)
+    ax.axvline(float(unit(estimate)), _BASE, _TOP, color=ink(), linewidth=1.2, label="estimate")
+    if found is None:
+        ax.plot([], [], " ", label=f"no interval: {law.failed_share:.0%} of resamples failed")
     else:
-        ends = unit([np.ravel(end)[own.index] for end in interval])
-        name = interval_name(interval, request.method_for(own))
-        _draw_interval(ax, ends, interval.alternative, name)
-    label_axes(ax, unit.label(quantity(run.traits, run.shape, own.index)), heights)
+        interval, (used, low, high, _, _) = found
+        _draw_interval(ax, unit([low, high]), interval.alternative, interval_name(interval, used))
+    label_axes(ax, unit.label(name), heights)
     return _finished(ax)
 
 
@@ -94,8 +91,9 @@ def normal_quantiles(
     from scipy.special import ndtri
 
     check_axes(ax)
-    own = _component(result, component)
-    values, masses = own.replicates.values, own.replicates.weights
+    index, name = pick_component(result, component)
+    law = law_of(result, index)
+    values, masses = law.distribution.values, law.distribution.weights
     if masses is None:
         masses = np.full(len(values), 1 / len(values))
     # From whichever end is nearer, since 1 - p would round the rarest outcomes away.
@@ -105,10 +103,9 @@ def normal_quantiles(
         chosen = np.unique(z.searchsorted(np.linspace(z[0], z[-1], _MOST_POINTS)))
         z, values = z[chosen], values[chosen]
     ax, unit = axes(ax), Unit.of(values)
-    ax.plot(z, unit(values), "o", color=MAIN, markersize=2.5, markeredgewidth=0, label=_name(own))
-    line = unit(own.estimate) + unit(own.spread) * z[[0, -1]]
+    ax.plot(z, unit(values), "o", color=MAIN, markersize=2.5, markeredgewidth=0, label=law.name)
+    line = unit(np.ravel(result.estimate)[index]) + unit(law.spread) * z[[0, -1]]
     ax.plot(z[[0, -1]], line, color=ACCENT, linewidth=1.2, label="normal law about the estimate")
-    name = quantity(own.traits, own.run.shape, own.index)
     label_axes(ax, "standard normal quantile", unit.label(name))
     legend(ax, "upper left")
     return ax
@@ -139,17 +136,6 @@ def null_distribution(
     ax.axvline(float(unit(observed)), 0, _TOP, color=ACCENT, linewidth=1.8, label=label)
     label_axes(ax, unit.label("test statistic"), heights)
     return _finished(ax)
-
-
-def _component(result: Result, component: int | str | None) -> Component:
-    run = run_of(result)
-    return Component(run, read_component(component, run.shape, run.traits.names), None)
-
-
-def _name(own: Component) -> str:
-    if own.design.rescale != 1:
-        return "replicates, rescaled"
-    return "replicates" if own.run.centre[own.index] == own.estimate else "replicates, recentred"
 
 
 def _draw_interval(ax: Axes, ends: Floats, alternative: str, name: str) -> None:

@@ -7,16 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._api.jackknife.influence import Influence
-from .._base.contracts import count_indices
-from .._base.limits import BATCH_NUMBERS
-from .._base.types import Bools, Floats
-from .._engine.analysis.derivatives import jackknife_slopes
-from .._engine.routes import gather_route
+from .._base.types import Floats
 from .._intervals.distribution import Distribution
-from .._results.replicates.from_rows import Run
 from .._results.result import Result
+from .._results.views import without_each_row
 from ._canvas import MAIN, MUTED, axes, check_axes, label_axes
-from ._choices import check_kind, quantity, read_component, run_of
+from ._choices import check_kind, pick_component, read_component
 from ._unit import Unit
 
 if TYPE_CHECKING:
@@ -25,8 +21,6 @@ if TYPE_CHECKING:
 _NAMED_ROWS = 3
 _MOST_STEMS = 500
 _LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
-_MOST_CELLS = 10**8  # rows times resamples, at a byte each
-_FEWEST_MISSES = 20  # below it, no replicate lies beyond the 5% point
 
 
 def influence(result: Influence, *, component: int | None = None, ax: Axes | None = None) -> Axes:
@@ -77,24 +71,8 @@ def jackknife_after_bootstrap(
         As in `replicates`.
     """
     check_axes(ax)
-    run = run_of(result)
-    index = read_component(component, run.shape, run.traits.names)
-    _check_ordinary(run)
-    samples = range(len(run.samples))
-    slopes = np.concatenate([jackknife_slopes(run.job.estimator, s)[:, index] for s in samples])
-    if not np.isfinite(slopes).all():
-        raise ValueError(
-            f"{run.traits.label} is undefined when some row is left out, so rows have no jackknife "
-            "influence; use rs.plot.replicates"
-        )
-    values, masses, missed = _replay(run, index)
-    if np.isinf(values).any():
-        raise ValueError("infinite replicates have no mean to centre on; use rs.plot.replicates")
-    if missed.sum(axis=1).min() < (1 if run.design.complete else _FEWEST_MISSES):
-        raise ValueError(
-            f"some row is missing from only {missed.sum(axis=1).min()} usable resamples, too few "
-            "for quantiles; draw more with result.extend(1000)"
-        )
+    index, name = pick_component(result, component)
+    names, slopes, values, masses, missed = without_each_row(result, index)
     across, up = Unit.of(slopes), Unit.of(values)
     slopes, values = across(slopes), up(values)
     each = np.array([_quantiles(values[m], None if masses is None else masses[m]) for m in missed])
@@ -104,65 +82,19 @@ def jackknife_after_bootstrap(
         ax.axhline(overall, color=MUTED, linestyle="--", linewidth=0.8, zorder=0)
         beside = ax.get_yaxis_transform()
         ax.text(1.01, overall, f"{level:.0%}", transform=beside, va="center", fontsize="small")
-    names = _row_names(run)
     for place, row in enumerate(sorted(_largest(slopes), key=slopes.__getitem__)):
         above = place % 2 == 0  # neighbours take turns, or their names would collide
         _annotate(ax, names[row], slopes[row], each[row, -1 if above else 0], above)
     ax.margins(0.08, 0.1)
-    name = f"the row's influence on {quantity(run.traits, run.shape, index)}"
+    name = f"the row's influence on {name}"
     label_axes(ax, across.label(name), up.label("centred quantiles without the row"))
     return ax
-
-
-def _check_ordinary(run: Run) -> None:
-    if not run.has_rows:
-        raise ValueError(
-            "the jackknife-after-bootstrap needs the rows, which a result from a stream or from "
-            "Dask does not hold; run rs.bootstrap on data in memory"
-        )
-    if not run.design.ordinary or any(sampler.ragged for sampler in run.job.samplers):
-        raise ValueError(
-            "the jackknife-after-bootstrap needs rows that were drawn one by one with replacement; "
-            "run rs.bootstrap with the default scheme"
-        )
-    rows = sum(sample.n for sample in run.samples)
-    if rows * run.count > _MOST_CELLS:
-        raise ValueError(
-            f"{rows:,} rows by {run.count:,} resamples pass this plot's limit of {_MOST_CELLS:,}; "
-            "use fewer resamples, or rs.influence(...).plot()"
-        )
-
-
-def _replay(run: Run, index: int) -> tuple[Floats, Floats | None, Bools]:
-    """Usable replicates, their probabilities, and by (row, replicate) whether it was missed."""
-    job = run.job.lenient()
-    values = run.draws.values
-    if job.estimator.takes_counts or job.estimator.shortcut(job.samplers, False):
-        values = job.collect(gather_route(job.estimator, job.samplers, False), 0, run.count).values
-    step = BATCH_NUMBERS // max(sample.n for sample in run.samples) + 1
-    spans = [(first, min(first + step, run.count)) for first in range(0, run.count, step)]
-    missed = np.vstack(
-        [
-            np.hstack([count_indices(each.indices(*span), each.sample.n).T == 0 for span in spans])
-            for each in job.samplers
-        ]
-    )
-    usable, masses = ~np.isnan(values).any(axis=1), job.probabilities(run.count)
-    return values[usable, index], None if masses is None else masses[usable], missed[:, usable]
 
 
 def _quantiles(values: Floats, masses: Floats | None) -> list[float]:
     law = Distribution(values, None if masses is None else masses / masses.sum())
     mean = float(np.average(values, weights=masses))
     return [law.quantile(level) - mean for level in _LEVELS]
-
-
-def _row_names(run: Run) -> list[str]:
-    return [
-        f"data[{which}][{row}]" if len(run.samples) > 1 else str(row)
-        for which, sample in enumerate(run.samples)
-        for row in (range(sample.n) if sample.kept is None else np.flatnonzero(sample.kept))
-    ]
 
 
 def _largest(values: Floats) -> list[int]:

@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._api.arguments import read_problem
+from .._api.arguments import read_job
 from .._base.contracts import Estimator
 from .._base.extras import require
 from .._base.types import Floats, Ints
-from .._engine.job import checked_estimate
 from ..stats._lookup import StatisticLike
 from ._canvas import ACCENT, axes, check_axes, ink, label_axes
 from ._choices import quantity, read_component
@@ -49,15 +48,14 @@ def simplex(
         As in `replicates`.
     """
     check_axes(ax)
-    samples, chosen = read_problem(data, statistic, paired, "raise")
+    job = read_job(data, statistic, paired=paired, nan_policy="raise")
+    samples, estimator = job.samples, job.estimator
     if [sample.n for sample in samples] != [3]:
         rows = " and ".join(str(sample.n) for sample in samples)
         raise ValueError(f"the simplex needs one sample of exactly 3 rows; got {rows}")
-    estimator = chosen._bind(samples)
-    checked_estimate(estimator)
     index = read_component(component, estimator.shape, estimator.traits.names)
     grid, drawn, deleted = _counts(_STEPS), _counts(3), 1 - np.eye(3, dtype=np.int64)
-    name = quantity(estimator.traits, estimator.shape, index)
+    name = quantity(estimator.traits.label, estimator.traits.names, estimator.shape, index)
     if estimator.traits.kind == "smooth" and estimator.takes_counts:
         surface = estimator.at_counts([np.asarray(grid * 3 / _STEPS, float)]).values[:, index]
     else:

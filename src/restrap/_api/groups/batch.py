@@ -1,19 +1,15 @@
 """Small groups of one size, bootstrapped together as the columns of a table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..._base.contracts import Statistic
+from ..._base.contracts import Replicates, Statistic, Studentizing
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Floats, Ints, Key
-from ..._engine.analysis import deletion, summaries
-from ..._intervals.distribution import Distribution
-from ..._intervals.limits import Studentizing
-from ..._results.component import Component
-from ..._results.replicates import cautions
-from ..._results.replicates.from_rows import Run
+from ..._engine.analysis import summaries
+from ..._engine.analysis.acceleration import jackknife_acceleration
 from ..._schemes.rows import small_groups
 
 MOST_ROWS = 24  # beyond it the vector kernels are quicker, one group at a time
@@ -47,18 +43,16 @@ class GroupBatch:
             self.bias, self.standard_error = summaries.by_group(
                 self.values, self.estimate, self.repeats
             )
-            spread = summaries.tamed(self.standard_error, self.values.T, self.estimate)
-            tolerance = summaries.tie_tolerance([table], self.estimate, spread, True)
-            self.acceleration = deletion.acceleration(estimator, [None], spread)
+            self.spread = summaries.tamed(self.standard_error, self.values.T, self.estimate)
+            self.tolerance = summaries.tie_tolerance([table], self.estimate, self.spread, True)
+            self.acceleration = jackknife_acceleration(estimator, [None], self.spread)
         self.own_error = self.standard_error
         if with_errors:
             own = estimator.at_counts([np.ones((1, table.n))], True).errors
             assert own is not None
             self.own_error = own[0]
         binary = np.all([((a == 0) | (a == 1)).all(axis=0) for a in table.arrays], axis=0)
-        # As plain floats, which is what each group's formulas want.
-        columns = self.estimate, tolerance, self.standard_error, spread, binary
-        self.facts = list(zip(*(column.tolist() for column in columns), strict=True))
+        self.binary: list[bool] = binary.tolist()
 
     @lazy
     def in_order(self) -> tuple[Floats, Floats, Floats]:
@@ -69,45 +63,41 @@ class GroupBatch:
         return np.take_along_axis(self.values, order, 1), repeats, repeats.cumsum(axis=1)
 
 
-class GroupComponent(Component):
-    """What needs further resampling comes from the group's own run."""
+class SmallGroup(Replicates):
+    """One group of a batch. What needs further resampling comes from drawing it `alone` again."""
 
-    index = 0
-    design = small_groups.OwnRows.design
+    design, setting, shape = small_groups.OwnRows.design, "under this IID scheme", ()
 
-    def __init__(
-        self, batch: GroupBatch, place: int, inner: int | None, own_run: Callable[[int], Run]
-    ) -> None:
-        self.batch, self.place, self.inner, self.own_run = batch, place, inner, own_run
-        self.traits, self.sizes, self.count = batch.traits, (batch.table.n,), batch.count
-        facts = batch.facts[place]
-        self.estimate, self.tolerance, self.standard_error, self.spread, self.binary = facts
+    def __init__(self, batch: GroupBatch, place: int, alone: Callable[[int], Replicates]) -> None:
+        self.batch, self.place, self.alone, own = batch, place, alone, slice(place, place + 1)
+        self.traits, self.units, self.count = batch.traits, (batch.table.n,), batch.count
+        self.estimate = self.centre = batch.estimate[own]
+        self.standard_error, self.spread = batch.standard_error[own], batch.spread[own]
+        self.bias, self.tolerance = batch.bias[own], batch.tolerance[own]
+        self.binary, self.acceleration = batch.binary[own], batch.acceleration[own]
         self.errors_at_hand = batch.errors is not None
 
     @lazy
-    def run(self) -> Run:  # type: ignore[override]
-        return self.own_run(int(self.batch.groups[self.place]))
+    def values(self) -> Floats:
+        return self.batch.values[self.place, :, np.newaxis]
 
     @lazy
-    def replicates(self) -> Distribution:
+    def samples(self) -> Sequence[Sample]:
+        return [Sample(tuple(array[:, [self.place]] for array in self.batch.table.arrays))]
+
+    def presorted(self) -> tuple[Floats, Floats, Floats] | None:
         if self.batch.repeats is None:
-            return Distribution(self.batch.values[self.place])
+            return None
         values, repeats, cumulative = self.batch.in_order
-        return Distribution.of_sorted(
-            values[self.place], repeats[self.place], cumulative[self.place]
-        )
+        return values[self.place], repeats[self.place], cumulative[self.place]
 
-    def acceleration(self) -> float:
-        return self.batch.acceleration[self.place]
-
-    def studentizing(self) -> Studentizing:
+    def studentizing(self, component: int, inner: int) -> Studentizing:
         batch, j = self.batch, self.place
         if batch.errors is None:
-            return super().studentizing()
-        error = float(batch.own_error[j])
+            return self.alone(int(batch.groups[j])).studentizing(component, inner)
+        centre, error = float(batch.estimate[j]), float(batch.own_error[j])
         repeats = None if batch.repeats is None else batch.repeats[j]
-        return Studentizing(batch.values[j], batch.errors[j], self.estimate, error, None, repeats)
+        return Studentizing(batch.values[j], batch.errors[j], centre, error, None, repeats)
 
-    def _why_all_tied(self) -> str:
-        columns = tuple(array[:, [self.place]] for array in self.batch.table.arrays)
-        return cautions.degenerate([Sample(columns)])
+    def inner_levels(self, component: int, inner: int) -> tuple[Floats, Floats | None]:
+        return self.alone(int(self.batch.groups[self.place])).inner_levels(component, inner)

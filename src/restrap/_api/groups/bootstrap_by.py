@@ -1,28 +1,28 @@
 """`rs.bootstrap_by`."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..._base.contracts import Route
+from ..._base.contracts import Replicates, Route
 from ..._base.limits import check_room, check_size
-from ..._base.seeds import Rng, resolve_seed, root_key
+from ..._base.seeds import Rng, resolve_seed
 from ..._base.warnings import FailedResamplesWarning, ReliabilityWarning, silenced
 from ..._engine.execution.cpus import usable_cpus
 from ..._engine.execution.progress import Progress, Report, Reporter, read_progress
 from ..._engine.execution.threads import run_chunks
+from ..._engine.job import Job
+from ..._results.cautions import AT_AN_EXTREME
 from ..._results.notes import Notes
-from ..._results.replicates import cautions
 from ..._results.replicates.doubts import of_the_data
-from ..._results.replicates.from_rows import Run
+from ..._results.replicates.stored import Stored
 from ..._schemes.rows.small_groups import MOST_LISTED
 from ...stats._lookup import StatisticLike
-from ..arguments import SchemeLike, read_rows, read_schemes
-from ..plan import Plan
-from .batch import GroupBatch
+from ..arguments import SchemeLike, read_options, read_rows, read_schemes
+from .batch import GroupBatch, SmallGroup
 from .grouping import Grouping, split_by
-from .groups import Groups, Member
+from .groups import Groups
 
 
 def bootstrap_by(
@@ -61,30 +61,36 @@ def bootstrap_by(
     >>> groups.labels, groups.estimate, groups["b"].estimate
     (('a', 'b'), array([ 3., 20.]), 20.0)
     """
-    plan = Plan.read(n_resamples, std_error, workers, on_failure, False)
+    options = read_options(
+        n_resamples,
+        workers,
+        False,
+        rules=("auto", "exact"),
+        std_error=std_error,
+        on_failure=on_failure,
+    )
     progress = read_progress(progress)
     samples, chosen = read_rows(data, statistic, paired, nan_policy)
     names, splits = split_by(labels, samples)
     schemes, seed = read_schemes(scheme, len(samples)), resolve_seed(rng)
     most = 0
     if chosen._by_column:
-        most = Grouping.batchable_rows(plan.job(samples, chosen, schemes, root_key(seed)), plan)
-    grouping = Grouping(samples, splits, chosen, schemes, plan, seed, most)
-    tallied = grouping.sizes <= min(most, MOST_LISTED)
-    check_room(plan.count, max(1, int(np.count_nonzero(~tallied))), "group(s)")
-    remarks = Notes((), names, "Group")
+        most = Grouping.batchable_rows(Job.of(samples, chosen, schemes, options, seed))
+    grouping = Grouping(samples, splits, chosen, schemes, options, seed, most)
+    counted = grouping.sizes <= min(most, MOST_LISTED)
+    check_room(options.count, max(1, int(np.count_nonzero(~counted))), "group(s)")
+    notes = Notes((), names, "Group")
     with Reporter(progress, len(names), "group") as report:
-        members = _run_batches(grouping, remarks, report)
-        skipped = _run_the_rest(grouping, names, members, remarks, report)
+        members = _draw_batches(grouping, notes, report)
+        stored, skipped = _draw_the_rest(grouping, names, members, notes, report)
     first = next(iter(members.values()))
-    traits, shape = (first.traits, first.shape) if isinstance(first, Run) else (first[0].traits, ())
-    for text in dict.fromkeys(of_the_data(samples, traits, shape)):
-        remarks.add(None, [text], ReliabilityWarning)
-    return Groups(grouping, names, dict(sorted(members.items())), skipped, remarks.deliver())
+    for text in dict.fromkeys(of_the_data(samples, first.traits, first.shape)):
+        notes.add(None, [text], ReliabilityWarning)
+    return Groups(grouping, names, dict(sorted(members.items())), stored, skipped, notes.deliver())
 
 
-def _run_batches(grouping: Grouping, remarks: Notes, report: Report) -> dict[int, Member]:
-    parts, members = list(grouping.batches()), dict[int, Member]()
+def _draw_batches(grouping: Grouping, notes: Notes, report: Report) -> dict[int, Replicates]:
+    parts, members = list(grouping.batches()), dict[int, Replicates]()
     done: dict[int, list[GroupBatch]] = {}
 
     def draw(start: int, stop: int) -> list[GroupBatch]:
@@ -97,76 +103,78 @@ def _run_batches(grouping: Grouping, remarks: Notes, report: Report) -> dict[int
         report(sum(int(batch.regular.sum()) for own in list(done.values()) for batch in own))
 
     if parts:
-        route = Route(draw, 2.0 * grouping.plan.count * len(parts[0]) + 1e6, 1)
-        workers = grouping.plan.workers or usable_cpus()
+        route = Route(draw, 2.0 * grouping.options.count * len(parts[0]) + 1e6, 1)
+        workers = grouping.options.workers or usable_cpus()
         run_chunks(route, 0, len(parts), workers, keep, report_groups)
     for batch in (batch for first in sorted(done) for batch in done[first]):
         places = np.flatnonzero(batch.regular)
         for group, place in zip(batch.groups[places].tolist(), places.tolist(), strict=True):
-            members[group] = batch, place
+            members[group] = SmallGroup(batch, place, grouping.drawn)
             if batch.traits.kind == "extreme":
-                remarks.add(group, [cautions.AT_AN_EXTREME], ReliabilityWarning)
+                notes.add(group, [AT_AN_EXTREME], ReliabilityWarning)
     return members
 
 
-def _run_the_rest(
+def _draw_the_rest(
     grouping: Grouping,
     names: Sequence[Any],
-    members: dict[int, Member],
-    remarks: Notes,
+    members: dict[int, Replicates],
+    notes: Notes,
     report: Report,
-) -> dict[Any, str]:
-    """Adds to `members`, and returns why the others were skipped."""
+) -> tuple[dict[int, Stored], dict[Any, str]]:
+    """Adds to `members`, and returns those that it adds, and why the others were skipped."""
     skipped: dict[Any, str] = {}
-    shape: tuple[int, ...] | None = () if members else None
+    stored: dict[int, Stored] = {}
     first_error, order, held = None, None, 0
     for group, name in enumerate(names):
         if group in members:
             continue
         report(len(members) + len(skipped))
         try:
-            run = _announced(grouping, group, order)
+            with silenced():
+                own = grouping.drawn(group, order).announce()
         except MemoryError:
             raise
         except Exception as error:
             error.add_note(f"This was in group {name!r}.")
-            if grouping.plan.strict:
+            if grouping.options.strict:
                 raise
             first_error, skipped[name] = first_error or error, _reason(error)
-            remarks.add(group, [f"Skipped, because {skipped[name]}."], FailedResamplesWarning)
+            notes.add(group, [f"Skipped, because {skipped[name]}."], FailedResamplesWarning)
             continue
-        if order is not None and run.traits.labels != order:
-            raise ValueError(
-                f"the statistic has the labels {run.traits.names} on group {name!r}, but others on "
-                "earlier groups. Give the same on all, as with .reindex(labels, fill_value=0)"
-            )
-        if shape is not None and run.shape != shape:
-            raise ValueError(
-                f"the statistic has shape {run.shape} on group {name!r}, but {shape} on others; "
-                "return a fixed length"
-            )
-        shape, order, members[group] = run.shape, run.traits.labels, run
-        held += run.draws.values.size
-        to_come = len(names) - len(members) - len(skipped)
-        check_size(
-            held + to_come * run.estimate.size * min(run.count, grouping.plan.count),
-            f"{run.count:,} resamples of {run.estimate.size:,} component(s) in each group",
-            "lower n_resamples, or take fewer groups or columns at a time",
+        _check_alike(own, next(iter(members.values()), own), name)
+        order, size = own.traits.labels, own.estimate.size
+        members[group] = stored[group] = own
+        held += own.draws.values.size
+        to_come = (len(names) - len(members) - len(skipped)) * min(
+            own.count, grouping.options.count
         )
-        if run.failure:
-            text = f"The statistic failed on some resamples, which were dropped. {run.cause}"
-            remarks.add(group, [text], FailedResamplesWarning)
-        remarks.add(group, run.standing_cautions, ReliabilityWarning)
+        what = f"{own.count:,} resamples of {size:,} component(s) in each group"
+        check_size(
+            held + to_come * size, what, "lower n_resamples, or take fewer groups or columns"
+        )
+        if own.failures.count:
+            text = "The statistic failed on some resamples, which were dropped."
+            notes.add(group, [f"{text} {own.failures.cause}"], FailedResamplesWarning)
+        notes.add(group, own.cautions, ReliabilityWarning)
     report(len(names))
     if first_error is not None and not members:
         raise first_error
-    return skipped
+    return stored, skipped
 
 
 def _reason(error: Exception) -> str:
     return str(error) if type(error) is ValueError else f"of {type(error).__name__}: {error}"
 
 
-def _announced(grouping: Grouping, group: int, order: Sequence[Hashable] | None) -> Run:
-    with silenced():
-        return grouping.run(group, order).announce()
+def _check_alike(own: Replicates, first: Replicates, name: Any) -> None:
+    if own.traits.labels != first.traits.labels:
+        raise ValueError(
+            f"the statistic has the labels {own.traits.names} on group {name!r}, but others on "
+            "earlier groups. Give the same on all, as with .reindex(labels, fill_value=0)"
+        )
+    if own.shape != first.shape:
+        raise ValueError(
+            f"the statistic has shape {own.shape} on group {name!r}, but {first.shape} on others; "
+            "return a fixed length"
+        )

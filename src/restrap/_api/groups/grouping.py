@@ -14,11 +14,11 @@ from ..._base.limits import BATCH_NUMBERS
 from ..._base.seeds import Purpose, child_key, root_key
 from ..._base.types import Ints, Key
 from ..._engine.job import Job
+from ..._engine.options import Options
 from ..._results.assumptions import Assumptions, assumed_of
-from ..._results.replicates.from_rows import Run
+from ..._results.replicates.from_rows import FromRows
 from ..._schemes.rows.iid import IID
 from ..._schemes.rows.small_groups import MOST_LISTED, OneOfMany
-from ..plan import Plan
 from .batch import MOST_ROWS, GroupBatch
 
 
@@ -68,14 +68,15 @@ class Grouping:
     splits: Sequence[Split]
     statistic: Statistic
     schemes: Sequence[Scheme]
-    plan: Plan
+    options: Options
     seed: int
     most_in_a_batch: int  # rows of a group; 0 if this problem cannot be batched
 
     @staticmethod
-    def batchable_rows(job: Job, plan: Plan) -> int:
+    def batchable_rows(job: Job) -> int:
         """`job` is for all the data together."""
-        plain = plan.rule is None and plan.std_error is None and tuple(job.schemes) == (IID(),)
+        plain = job.options.rule is None and job.options.std_error is None
+        plain = plain and tuple(job.schemes) == (IID(),)
         if not (plain and job.statistic._by_column and job.estimator.shape == ()):
             return 0
         return MOST_ROWS if job.estimator.feature_sets else MOST_LISTED
@@ -100,7 +101,7 @@ class Grouping:
             schemes.append(scheme._for_rows(sample, rows))
         return assumed_of(samples, schemes)
 
-    def run(self, group: int, order: Sequence[Hashable] | None = None) -> Run:
+    def drawn(self, group: int, order: Sequence[Hashable] | None = None) -> FromRows:
         """`order` is that of another group's components."""
         if self.sizes[group] < 2:
             raise ValueError(f"it has {self.sizes[group]} row(s), and resampling needs at least 2")
@@ -120,8 +121,10 @@ class Grouping:
             parts = zip(self.schemes, self.samples, rows, strict=True)
             schemes = [scheme._for_rows(sample, own) for scheme, sample, own in parts]
             key = self._key(stream)
-        job = self.plan.job(samples, self.statistic._in_order(order), schemes, key)
-        return self.plan.run(job, self.seed)
+        job = Job.of(
+            samples, self.statistic._in_order(order), schemes, self.options, self.seed, key
+        )
+        return FromRows.drawn(job)
 
     def batches(self) -> Iterator[Ints]:
         """Groups that can be one table. Its sign decides a statistic's bounds, so that is alike."""
@@ -132,7 +135,7 @@ class Grouping:
         kinds = 2 * sizes + (np.diff(negatives[split.edges]) > 0)
         for kind in np.unique(kinds[(sizes >= 2) & (sizes <= self.most_in_a_batch)]).tolist():
             groups = np.flatnonzero(kinds == kind)
-            step = 256 if kind // 2 <= MOST_LISTED else BATCH_NUMBERS // 8 // self.plan.count + 1
+            step = 256 if kind // 2 <= MOST_LISTED else BATCH_NUMBERS // 8 // self.options.count + 1
             yield from np.split(groups, range(step, len(groups), step))
 
     def batch(self, groups: Ints) -> GroupBatch:
@@ -141,4 +144,4 @@ class Grouping:
         table = Sample(tuple(column[rows] for column in self.samples[0].columns))
         key = self._key(Purpose.GROUPING)
         streams = split.streams[groups]
-        return GroupBatch(table, groups, streams, self.statistic, key, self.plan.count)
+        return GroupBatch(table, groups, streams, self.statistic, key, self.options.count)

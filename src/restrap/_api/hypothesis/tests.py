@@ -8,34 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._base.arguments import check_choice, check_count
+from ..._base.arguments import check_choice
 from ..._base.data.sample import Sample
-from ..._base.seeds import Rng, resolve_seed, root_key
+from ..._base.seeds import Rng
 from ..._base.warnings import warn
-from ..._engine.execution.progress import Progress, read_progress
-from ..._engine.job import Job, checked_estimate
+from ..._engine.execution.progress import Progress
+from ..._engine.job import Job, bind_samplers
 from ..._engine.routes import batch_route
-from ..._results.replicates.from_rows import Run
-from ..._results.significance import (
-    Null,
-    Sides,
-    Significance,
-    conclude,
-    null_from_run,
-    null_from_source,
-)
+from ..._results.replicates.from_rows import FromRows
+from ..._results.shapes import read_by_component
+from ..._results.significance import Significance
 from ..._schemes.rows.arrangements import Arrangements, Regroupings, Repairings, Swaps, pool
 from ..._schemes.rows.iid import IID
 from ..._schemes.rows.subsets import Subsets
 from ...stats._lookup import StatisticLike
-from ..arguments import (
-    SchemeLike,
-    read_by_component,
-    read_problem,
-    read_schemes,
-    read_workers,
-    with_clusters,
-)
+from ..arguments import SchemeLike, read_job, read_options
+from .pvalues import Null, Sides, conclude, null_from_replicates, null_from_route
 
 _KINDS: dict[str, type[Arrangements]] = {
     "independent": Regroupings,
@@ -85,22 +73,17 @@ def permutation_test(
     2
     """
     kind, sides = check_choice(kind, "kind", _KINDS), Sides.read(alternative, two_sided)
-    most = check_count(n_resamples, "n_resamples")
-    samples, chosen = read_problem(
-        data, statistic, kind != "independent", nan_policy, kind != "association"
-    )
-    seed = resolve_seed(rng)
-    workers, progress = read_workers(workers), read_progress(progress)
-    job = Job(samples, chosen, (), root_key(seed), workers=workers, progress=progress)
-    arrangements = _KINDS[kind](samples, job.key, most)
-    checked_estimate(job.estimator)
-    source = None
+    options = read_options(n_resamples, workers, progress, least=1)
+    paired, mixed = kind != "independent", kind != "association"
+    job = read_job(data, statistic, options, rng, paired=paired, nan_policy=nan_policy, mixed=mixed)
+    samples, arrangements = job.samples, _KINDS[kind](job.samples, job.key, options.count)
+    route = None
     if isinstance(arrangements, Regroupings) and not arrangements.listed:
         first = Subsets(samples[0].n)._bind(arrangements.pooled, job.key)
-        source = job.estimator.regrouped(first)
-    source = source or batch_route(job.estimator, arrangements.batch)
-    find = functools.partial(null_from_source, job, source, arrangements.count, arrangements.listed)
-    return conclude(job, seed, sides, find)
+        route = job.estimator.regrouped(first)
+    route = route or batch_route(job.estimator, arrangements.batch)
+    find = functools.partial(null_from_route, job, route, arrangements.count, arrangements.listed)
+    return conclude(job, sides, find)
 
 
 def bootstrap_test(
@@ -135,31 +118,38 @@ def bootstrap_test(
     n_resamples
         A whole number.
     """
-    sides, count = Sides.read(alternative, two_sided), check_count(n_resamples, "n_resamples", 2)
+    sides, options = (
+        Sides.read(alternative, two_sided),
+        read_options(n_resamples, workers, progress),
+    )
     name = None
     if isinstance(null, str):
         name = check_choice(null, "null", ("same_distribution", "equal_means"))
         if scheme is not None or paired:
             raise ValueError(f"null={name!r} is for independent rows; for others, test null=0")
         paired = False
-    samples, chosen = read_problem(data, statistic, paired, nan_policy, name is not None)
-    seed, schemes = resolve_seed(rng), read_schemes(scheme, len(samples))
-    samples, chosen = with_clusters(samples, chosen, schemes)
-    workers, progress = read_workers(workers), read_progress(progress)
-    job = Job(samples, chosen, schemes, root_key(seed), workers=workers, progress=progress)
-    checked_estimate(job.estimator)
+    job = read_job(
+        data,
+        statistic,
+        options,
+        rng,
+        scheme=scheme,
+        paired=paired,
+        nan_policy=nan_policy,
+        mixed=bool(name),
+    )
 
     def find() -> Null:
         if name is not None:
-            return _under_named_null(job, name, seed, count)
+            return _under_named_null(job, name)
         shape = job.estimator.shape
         value = read_by_component(null, "null", shape, job.estimator.traits.names)
-        return null_from_run(job, Run.start(job, seed, count).announce(), value, shape)
+        return null_from_replicates(job, FromRows.drawn(job).announce(), value, shape)
 
-    return conclude(job, seed, sides, find)
+    return conclude(job, sides, find)
 
 
-def _under_named_null(job: Job, name: str, seed: int, count: int) -> Null:
+def _under_named_null(job: Job, name: str) -> Null:
     samples, chosen = job.samples, job.statistic._in_order(job.estimator.traits.labels)
     pooled = pool(samples)
     if name == "same_distribution":
@@ -172,11 +162,13 @@ def _under_named_null(job: Job, name: str, seed: int, count: int) -> Null:
             warn("The statistic ignores the means, so it cannot test them; consider null=0.")
         is_contrast = np.allclose(at_null, 0, atol=1e-9 * np.abs(pooled.ranges).max())
         if job.estimator.has_errors and is_contrast:
-            run = Run.start(replace(job, samples=sources), seed, count).announce()
-            return null_from_run(job, run, np.zeros(run.shape), run.shape)
-    drawn = Job(sources, chosen, [IID(sample.n) for sample in samples], job.key).samplers
-    source = batch_route(job.estimator, lambda *span: [each.resamples(*span) for each in drawn])
-    return null_from_source(job, source, count, False)
+            replicates = FromRows.drawn(replace(job, samples=sources)).announce()
+            return null_from_replicates(
+                job, replicates, np.zeros(replicates.shape), replicates.shape
+            )
+    drawn = bind_samplers(sources, [IID(sample.n) for sample in samples], job.key)
+    route = batch_route(job.estimator, lambda *span: [each.resamples(*span) for each in drawn])
+    return null_from_route(job, route, job.options.count, False)
 
 
 def _with_the_mean_of(pooled: Sample, samples: Sequence[Sample]) -> list[Sample]:

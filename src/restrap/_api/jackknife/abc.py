@@ -11,17 +11,17 @@ from ..._base.contracts import Estimator
 from ..._base.types import Floats
 from ..._base.warnings import FallbackWarning, ReliabilityWarning, RestrapWarning, warn
 from ..._engine.analysis import derivatives
+from ..._engine.analysis.acceleration import influence_acceleration
 from ..._engine.analysis.summaries import root_sum_of_squares
-from ..._engine.job import Job, checked_estimate
 from ..._intervals.abc import abc_limits
 from ..._intervals.distribution import normal_quantile
 from ..._results.assumptions import assumed_of
+from ..._results.cautions import degenerate
 from ..._results.interval import Ends, Interval, tail_probability
-from ..._results.replicates import cautions
 from ..._results.replicates.doubts import doubts_of
 from ..._results.shapes import shaped
 from ...stats._lookup import StatisticLike
-from ..arguments import read_problem
+from ..arguments import read_job
 
 
 def abc_interval(
@@ -47,16 +47,15 @@ def abc_interval(
     """
     level = check_level(confidence_level)
     alternative = check_choice(alternative, "alternative", ALTERNATIVES)
-    samples, chosen = read_problem(data, statistic, paired, nan_policy)
-    job = Job(samples, chosen, (), (0, 0))
-    estimator = job.estimator
+    job = read_job(data, statistic, paired=paired, nan_policy=nan_policy)
+    samples, estimator = job.samples, job.estimator
     derivatives.require_smooth(
         estimator, "the ABC interval", "rs.bootstrap(...).interval() instead"
     )
-    estimate = checked_estimate(estimator)
+    estimate = estimator.estimate
     slopes, bias = derivatives.tangent(estimator)
     parts = derivatives.error_parts(slopes)
-    errors, accelerations = root_sum_of_squares(parts), derivatives.acceleration(parts)
+    errors, accelerations = root_sum_of_squares(parts), influence_acceleration(parts)
 
     z = -normal_quantile(tail_probability(level, alternative))
     sides = {"two-sided": (0, 1), "greater": (0,), "less": (1,)}[alternative]
@@ -67,7 +66,7 @@ def abc_interval(
         wanted = [(-z, z)[side] for side in sides]
         limits, method = None, "abc"
         if error == 0:
-            notes[cautions.degenerate(samples)] = ReliabilityWarning
+            notes[degenerate(samples)] = ReliabilityWarning
         else:
             along = _along_steepest(estimator, j, [each[:, j] / error for each in slopes])
             limits = abc_limits(along, error, float(bias[j]), float(accelerations[j]), wanted)

@@ -9,13 +9,13 @@ from ..._base.arguments import check_choice
 from ..._base.types import Floats, Value
 from ..._base.warnings import recorded
 from ..._engine.analysis import derivatives
+from ..._engine.analysis.acceleration import influence_acceleration
 from ..._engine.analysis.summaries import root_sum_of_squares
-from ..._engine.job import Job, checked_estimate
 from ..._results.assumptions import Assumptions, assumed_of
 from ..._results.replicates.doubts import warn_of_doubts
 from ..._results.shapes import shaped, shaped_rows
 from ...stats._lookup import StatisticLike
-from ..arguments import read_problem
+from ..arguments import read_job
 from .jackknife import delete_rows
 
 if TYPE_CHECKING:
@@ -83,10 +83,9 @@ def influence(
     array([-3., -2.,  0.,  5.])
     """
     method = check_choice(method, "method", ("infinitesimal", "jackknife"))
-    samples, chosen = read_problem(data, statistic, paired, nan_policy)
-    job = Job(samples, chosen, (), (0, 0))
-    estimator = job.estimator
-    estimate = intercept = checked_estimate(estimator)
+    job = read_job(data, statistic, paired=paired, nan_policy=nan_policy)
+    samples, estimator = job.samples, job.estimator
+    estimate = intercept = estimator.estimate
     with recorded() as notes:
         warn_of_doubts(job)
         deletions = delete_rows(estimator) if method == "jackknife" else []
@@ -104,7 +103,7 @@ def influence(
         estimate=shaped(estimate, shape),
         standard_error=shaped(root_sum_of_squares(error_parts), shape),
         bias=shaped(bias, shape),
-        acceleration=shaped(derivatives.acceleration(derivatives.error_parts(slopes)), shape),
+        acceleration=shaped(influence_acceleration(derivatives.error_parts(slopes)), shape),
         intercept=shaped(intercept, shape),
         values=shaped_rows(np.concatenate(slopes), shape),
         names=estimator.traits.names,

@@ -9,19 +9,20 @@ import numpy as np
 from ..._base.arguments import check_count
 from ..._base.contracts import Draws, Estimator
 from ..._base.data.labels import declared_order, read_labels
-from ..._base.seeds import Rng, child_key, resolve_seed, root_key
+from ..._base.seeds import Rng, child_key
 from ..._base.types import Floats, Value
 from ..._base.warnings import recorded, warn
 from ..._engine.analysis import deletion
 from ..._engine.analysis.summaries import root_sum_of_squares
-from ..._engine.job import Job, checked_estimate, count_outcomes
+from ..._engine.job import Job, count_outcomes
+from ..._engine.replication import replicate
 from ..._results.assumptions import Assumptions, assumed_of
 from ..._results.replicates.doubts import warn_of_doubts
 from ..._results.shapes import shaped, shaped_rows
 from ..._schemes.rows.listed import count_combinations
 from ..._schemes.rows.subsets import Subsets
 from ...stats._lookup import StatisticLike
-from ..arguments import read_problem
+from ..arguments import read_job, read_options
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,18 +114,16 @@ def jackknife(
     >>> rs.jackknife([1, 2, 4, 9], "var").corrected  # the variance that divides by n - 1
     12.666666666666...
     """
-    size, most = check_count(delete, "delete"), check_count(n_resamples, "n_resamples", least=2)
-    samples, chosen = read_problem(data, statistic, paired, nan_policy)
-    job = Job(samples, chosen, (), root_key(resolve_seed(rng)))
-    estimator = job.estimator
-    estimate = checked_estimate(estimator)
+    size, options = check_count(delete, "delete"), read_options(n_resamples)
+    job = read_job(data, statistic, options, rng, paired=paired, nan_policy=nan_policy)
+    samples, estimator, estimate = job.samples, job.estimator, job.estimator.estimate
     if groups is not None and size > 1:
         raise ValueError("give either groups or delete, not both")
     assumptions = assumed_of(samples)
     with recorded() as notes:
         warn_of_doubts(job)
         if size > 1:
-            deletions = [_delete_subsets(job, which, size, most) for which in range(len(samples))]
+            deletions = [_delete_subsets(job, which, size) for which in range(len(samples))]
         elif groups is not None:
             each = _groups_by_sample(groups, len(samples))
             deletions = [_delete_groups(estimator, which, own) for which, own in enumerate(each)]
@@ -217,9 +216,9 @@ def _delete_groups(estimator: Estimator, which: int, groups: Any) -> Deletions:
     return Deletions(_defined(changes, estimator, "group"), count - 1)
 
 
-def _delete_subsets(job: Job, which: int, size: int, most: int) -> Deletions:
+def _delete_subsets(job: Job, which: int, size: int) -> Deletions:
     """Of one sample, the others staying whole."""
-    estimator, n = job.estimator, job.samples[which].n
+    estimator, n, most = job.estimator, job.samples[which].n, job.options.count
     if size >= n:
         raise ValueError(f"delete is {size}, which leaves nothing of {n} rows")
     listed = count_combinations(n, size) <= most
@@ -228,7 +227,7 @@ def _delete_subsets(job: Job, which: int, size: int, most: int) -> Deletions:
         for position, sample in enumerate(job.samples)
     ]
     job = job.under(schemes, child_key(job.key, which))
-    draws = job.replicate(0, count_outcomes(job.samplers) or most, errors=False)
+    draws = replicate(job, 0, count_outcomes(job.samplers) or most)
     changes = _defined(draws, estimator, "subset") - estimator.estimate
     inflation = (n - size) / size
     if listed:

@@ -6,19 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.contracts import Partition, Scheme, Statistic, Traits
+from ..._base.contracts import Failures, Partition, Scheme, Statistic, Traits
 from ..._base.data.containers import Container, first_call, present
 from ..._base.data.conversion import column_names, number_or_array, to_floats
 from ..._base.data.labels import Labels
 from ..._base.data.sample import Reading, Sample
 from ..._base.lazy import lazy
 from ..._base.limits import MOST_OUTCOMES
-from ..._base.seeds import root_key
 from ..._base.types import Floats, Ints
-from ..._engine.execution.progress import Progress
 from ..._engine.job import Job
-from ..._results.auto_resamples import until_steady
-from ..._results.replicates.from_rows import Run
+from ..._engine.options import Options
+from ..._results.replicates.from_rows import FromRows
 from ..._schemes.models.residuals import Residuals, Wild
 from ..._schemes.rows.grouped import Cluster
 from ..._schemes.rows.iid import IID
@@ -70,11 +68,8 @@ class Problem:
     weights: str
     sigma: Floats | Callable[[Floats], Any] | None
     model: Model | None
-    count: int
-    steadied: bool  # whether more than `count` are drawn, until the interval is steady
+    options: Options
     seed: int
-    workers: int | None
-    progress: Progress
 
     @lazy
     def factored(self) -> Factored:
@@ -146,13 +141,13 @@ class Problem:
         sigma: Floats = np.exp((rows.reshape(len(rows), -1) - centre) / spread @ slopes / 2)
         return sigma
 
-    def run_at(self, rows: Floats | None) -> Run:
+    def replicates_at(self, rows: Floats | None) -> FromRows:
         """Of the fitted values at `rows`, or else of the coefficients. The draws are the same."""
         if self.model is not None:
             statistic = Plain(self._refit(self.x if rows is None else rows))
             if self.method == "pairs":
-                return self._run((self.x, self.y), statistic, self._row_scheme())
-            return self._run((self.y,), statistic, self._error_scheme(self.y - self.residuals))
+                return self._drawn((self.x, self.y), statistic, self._row_scheme())
+            return self._drawn((self.y,), statistic, self._error_scheme(self.y - self.residuals))
         fit = self.factored
         if rows is None:
             traits = Traits("coefficients", "smooth", names=self.coefficient_names)
@@ -163,20 +158,20 @@ class Problem:
             linear = Linear(design @ fit.coefficients, design @ fit.to_coefficients, traits)
         if self.method == "pairs":
             table = np.column_stack([fit.basis, fit.residuals])
-            return self._run((table,), OnRows(linear), self._row_scheme())
-        return self._run_on_errors(linear, self._error_scheme(np.zeros(len(self.y))))
+            return self._drawn((table,), OnRows(linear), self._row_scheme())
+        return self._on_errors(linear, self._error_scheme(np.zeros(len(self.y))))
 
-    def run_under_null(self, index: int, value: float) -> Run:
+    def replicates_under_null(self, index: int, value: float) -> FromRows:
         """Wild draws of the residuals that are left when one coefficient is held at `value`."""
         fit = self.factored
         slopes = fit.to_coefficients[index]
         shortfall = (value - fit.coefficients[index]) * slopes / (slopes @ slopes)
         scheme = self._wild(np.zeros(len(self.y)), fit.residuals - fit.basis @ shortfall)
-        if scheme.weights != "mammen" and scheme.patterns <= min(self.count, MOST_OUTCOMES):
+        if scheme.weights != "mammen" and scheme.patterns <= min(self.options.count, MOST_OUTCOMES):
             scheme = replace(scheme, listed=True)
         traits = Traits("coefficient", "smooth", names=(self.coefficient_names[index],))
         linear = Linear(fit.coefficients[[index]], slopes[np.newaxis], traits)
-        return self._run_on_errors(linear, scheme)
+        return self._on_errors(linear, scheme)
 
     def _row_scheme(self) -> Scheme:
         return IID() if self.clusters is None else Cluster(self.clusters)
@@ -222,39 +217,37 @@ class Problem:
         more = f"ather more {self._unit}s"
         return f"G{more}" if self.weights == "webb" else f"Pass wild_weights='webb', or g{more}"
 
-    def _explain_failures(self, run: Run) -> None:
+    def _explained(self, failures: Failures) -> Failures:
         if self.model is not None:
-            run.advice = "Make model defined on every resample"
-            return
+            return replace(failures, advice="Make model defined on every resample")
+        cause = failures.cause
         if names := rarely_varying(self.x, self._codes, self.names):
-            run.cause += (
+            cause += (
                 f" A resample can miss the few {self._unit}s in which a column varies, as for "
                 f"{some_of(names)}."
             )
-        run.advice = "Pass method='wild', which keeps X as it is, or leave out the rare columns"
+        advice = "Pass method='wild', which keeps X as it is, or leave out the rare columns"
         if self.clusters:
-            run.advice += (
+            advice += (
                 ". In place of a dummy for each cluster, subtract each cluster's means from X and y"
             )
+        return replace(failures, cause=cause, advice=advice)
 
-    def _run_on_errors(self, linear: Linear, scheme: Scheme) -> Run:
+    def _on_errors(self, linear: Linear, scheme: Scheme) -> FromRows:
         clusters = Partition(self.clusters.codes, np.zeros(0, np.int64)) if self.clusters else None
-        return self._run((self.residuals,), OnErrors(linear, self.factored.basis, clusters), scheme)
-
-    def _run(self, arrays: Sequence[Floats], statistic: Statistic, scheme: Scheme) -> Run:
-        reading = self.reading.plus(Reading(notes=tuple(self._notes(scheme))))
-        job = Job(
-            [Sample(tuple(arrays), reading=reading)],
-            statistic,
-            [scheme],
-            root_key(self.seed),
-            None,
-            self.workers,
-            progress=self.progress,
+        return self._drawn(
+            (self.residuals,), OnErrors(linear, self.factored.basis, clusters), scheme
         )
-        count = scheme.patterns if isinstance(scheme, Wild) and scheme.listed else self.count
-        run = Run.start(job, self.seed, count)
-        run = (until_steady(run) if self.steadied else run).detach()
-        if run.n_failed:
-            self._explain_failures(run)
-        return run.announce()
+
+    def _drawn(self, arrays: Sequence[Floats], statistic: Statistic, scheme: Scheme) -> FromRows:
+        reading = self.reading.plus(Reading(notes=tuple(self._notes(scheme))))
+        options = self.options
+        if isinstance(scheme, Wild) and scheme.listed:
+            options = replace(options, count=scheme.patterns)
+        job = Job.of(
+            [Sample(tuple(arrays), reading=reading)], statistic, [scheme], options, self.seed
+        )
+        replicates = FromRows.drawn(job)
+        if replicates.failures.count:
+            replicates.failures = self._explained(replicates.failures)
+        return replicates

@@ -18,17 +18,16 @@ from ..._base.data.frames import Frame
 from ..._base.data.inputs import read_samples
 from ..._base.data.labels import read_labels
 from ..._base.seeds import Purpose, Rng, child_key, numpy_generator, resolve_seed, root_key
-from ..._base.warnings import silenced
-from ..._engine.execution.progress import Progress, read_progress
+from ..._engine.execution.progress import Progress
 from ..._intervals.distribution import Distribution
-from ..._results.auto_resamples import FIRST_ROUND
 from ..._results.interval import Ends, Interval, tail_probability
 from ..._results.replicates.pickling import can_pickle
 from ..._results.result import Result
 from ..._results.shapes import shaped
-from ..._results.significance import Null, Sides, Significance, conclude, null_from_run
+from ..._results.significance import Significance
 from ..._schemes.models.residuals import WILD_WEIGHTS
-from ..arguments import read_workers
+from ..arguments import read_options
+from ..hypothesis.pvalues import Null, Sides, conclude, null_from_replicates
 from .problem import Model, Problem
 
 
@@ -38,11 +37,12 @@ class Regression(Result):
     _kept_problem: Problem | None
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem.run_at(None))
-        if problem.steadied:
-            problem = replace(problem, count=self.n_resamples, steadied=False)
-        if callable(problem.progress):  # it served the call, and need not outlive it
-            problem = replace(problem, progress=None)
+        super().__init__(problem.replicates_at(None).announce())
+        # Later work draws as many resamples, and a callback need not outlive the call.
+        progress = None if callable(problem.options.progress) else problem.options.progress
+        options = replace(problem.options, count=self.n_resamples, rule=None, progress=progress)
+        if options != problem.options:
+            problem = replace(problem, options=options)
         self.__dict__["_kept_problem"] = problem
 
     @property
@@ -60,11 +60,12 @@ class Regression(Result):
         return self.__dict__ if whole else {**self.__dict__, "_kept_problem": None}
 
     def extend(self, n: int) -> "Regression":
-        return Regression(replace(self._problem, count=self.n_resamples + check_count(n, "n")))
+        options = replace(self._problem.options, count=self.n_resamples + check_count(n, "n"))
+        return Regression(replace(self._problem, options=options))
 
     def curve(self, X: Any) -> Result:
         """The fitted values at new rows, from the same resamples. Intervals are pointwise."""
-        return Result(self._problem.run_at(self._problem.read_rows(X)))
+        return Result(self._problem.replicates_at(self._problem.read_rows(X)).announce())
 
     def prediction_interval(
         self, X: Any, confidence_level: float = 0.95, *, sigma: Any = None
@@ -80,24 +81,26 @@ class Regression(Result):
         if sigma is not None and problem.sigma is None:
             raise ValueError("sigma applies only to a 'scaled' regression that was given one")
         rows = problem.read_rows(X)
-        run = problem.run_at(rows)
-        run.check_enough_survive()
+        replicates = problem.replicates_at(rows).announce()
+        replicates.failures.refuse_if_too_many()
         pool = problem.residuals / problem.sigma_at(problem.x)
         if problem.model is None:  # fitting shrinks a residual's variance by its row's leverage
             leverage = (problem.factored.basis**2).sum(axis=1) / len(pool)
             pool = pool / np.sqrt(np.maximum(1 - leverage, 1e-8))
         generator = numpy_generator(child_key(root_key(problem.seed), Purpose.NOISE))
-        errors = generator.choice(pool - pool.mean(), len(run.values))
+        errors = generator.choice(pool - pool.mean(), len(replicates.values))
         tail, ends = tail_probability(level, "two-sided"), []
         for j, scale in enumerate(problem.sigma_at(rows, sigma)):
-            law = Distribution(2 * run.estimate[j] - run.values[:, j] + scale * errors)
+            law = Distribution(
+                2 * replicates.estimate[j] - replicates.values[:, j] + scale * errors
+            )
             ends.append(
                 [f(p) for f in (law.quantile, law.quantile_error) for p in (tail, 1 - tail)]
             )
-        low, high, *mc_error = (shaped(column, run.shape) for column in np.transpose(ends))
-        notes = tuple(run.standing_notes)
+        low, high, *mc_error = (shaped(column, replicates.shape) for column in np.transpose(ends))
+        notes = replicates.notes
         return Interval(
-            low, high, "basic", level, "two-sided", Ends(*mc_error), notes, run.assumptions
+            low, high, "basic", level, "two-sided", Ends(*mc_error), notes, replicates.assumptions
         )
 
     def test(
@@ -126,13 +129,18 @@ class Regression(Result):
         ):
             raise ValueError(f"coefficient must be a position or one of {names}; got {index!r}")
         value = check_real(null, "null")
-        with silenced():  # until its notes can be recorded
-            run = problem.run_under_null(index, value)
+        replicates = problem.replicates_under_null(index, value)
 
         def find() -> Null:
-            return null_from_run(run.job, run.announce(), np.array(value), (), run.design.complete)
+            return null_from_replicates(
+                replicates.job,
+                replicates.announce(),
+                np.array(value),
+                (),
+                replicates.design.complete,
+            )
 
-        return conclude(run.job, run.seed, sides, find, problem.few_patterns)
+        return conclude(replicates.job, sides, find, problem.few_patterns)
 
 
 def regression(
@@ -191,9 +199,6 @@ def regression(
         check_callable(model, "model")
     (sample,) = read_samples((X, y), True, nan_policy, labels=("X", "y"))
     (x, response), (of_x, of_y) = sample.arrays, sample.containers
-    steadied = isinstance(n_resamples, str) and bool(
-        check_choice(n_resamples, "n_resamples", ["auto"])
-    )
     if x.ndim > 2 or response.size != sample.n:
         raise ValueError(
             f"X must be a vector or a table, and y a vector; got {x.shape}, {response.shape}"
@@ -219,10 +224,7 @@ def regression(
             weights=check_choice(wild_weights, "wild_weights", WILD_WEIGHTS),
             sigma=sigma,
             model=model,
-            count=FIRST_ROUND if steadied else check_count(n_resamples, "n_resamples", least=2),
-            steadied=steadied,
+            options=read_options(n_resamples, workers, progress, rules=["auto"]),
             seed=resolve_seed(rng),
-            workers=read_workers(workers),
-            progress=read_progress(progress),
         )
     )

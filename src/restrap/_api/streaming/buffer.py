@@ -25,14 +25,14 @@ class Buffer:
     position: int  # among its samples
     count: int
     workers: int | None
-    tally: PartialSums | None = None
-    blocks: int = 0  # of its own rows, already in the tally
+    sums: PartialSums | None = None
+    blocks: int = 0  # of its own rows, already in the sums
     waiting: tuple[tuple[Sample, Ints | None], ...] = ()  # with their ids, if rows have keys
-    keys: Distinct = field(default_factory=Distinct)  # of the rows in the tally
+    keys: Distinct = field(default_factory=Distinct)  # of the rows in the sums
 
     @property
     def n(self) -> int:
-        return (self.tally.n if self.tally else 0) + sum(rows.n for rows, _ in self.waiting)
+        return (self.sums.n if self.sums else 0) + sum(rows.n for rows, _ in self.waiting)
 
     def with_rows(self, sample: Sample, ids: Ints | None) -> "Buffer":
         size, buffer, first = max(4096, _BLOCK_NUMBERS // sample.width), self, 0
@@ -62,17 +62,17 @@ class Buffer:
         else:
             key = child_key(self.key, Purpose.GROUPING)
             weights = functools.partial(poisson_by_key, key=key, ids=ids)
-        tally = PartialSums.of(
+        sums = PartialSums.of(
             self.statistic, sample, weights, self.count, self.workers or usable_cpus()
         )
         keys = Distinct() if ids is None else Distinct.of(ids)
-        return replace(self._with(tally, keys), blocks=self.blocks + 1, waiting=())
+        return replace(self._with(sums, keys), blocks=self.blocks + 1, waiting=())
 
     def merged(self, other: "Buffer") -> "Buffer":
         other = other.flushed()
-        return self._with(other.tally, other.keys)
+        return self._with(other.sums, other.keys)
 
-    def _with(self, tally: PartialSums | None, keys: Distinct) -> "Buffer":
-        if self.tally is not None and tally is not None:
-            tally = self.tally.merged(tally, self.statistic)
-        return replace(self, tally=tally or self.tally, keys=self.keys.merged(keys))
+    def _with(self, sums: PartialSums | None, keys: Distinct) -> "Buffer":
+        if self.sums is not None and sums is not None:
+            sums = self.sums.merged(sums, self.statistic)
+        return replace(self, sums=sums or self.sums, keys=self.keys.merged(keys))

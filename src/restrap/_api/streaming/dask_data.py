@@ -5,33 +5,32 @@ from typing import Any
 
 from ..._base.data.inputs import read_nan_policy, read_paired
 from ..._base.limits import check_room
-from ..._base.seeds import root_key
-from ..._results.auto_resamples import until_steady
-from ..._results.replicates.from_rows import Run
+from ..._base.seeds import Rng, resolve_seed, root_key
+from ..._engine.options import Options
+from ..._results.replicates.auto_resamples import until_steady
 from ..._schemes.rows.iid import IID
 from ...stats._lookup import StatisticLike, as_statistic
 from ..arguments import SchemeLike
-from ..plan import Plan
 from .partitions import Partitioned
-from .replicates import TalliedRun
+from .replicates import FromSums
 
 
-def run_on_partitions(
+def from_dask(
     data: Any,
     statistic: StatisticLike,
     scheme: SchemeLike,
     paired: bool | None,
     nan_policy: str,
-    plan: Plan,
-    seed: int,
-) -> Run:
+    options: Options,
+    rng: Rng,
+) -> FromSums:
     unsupported = {
         "another scheme than IID() (for clusters, use rs.Stream with keys)": scheme
         not in (None, IID()),
-        "n_resamples='exact'": plan.rule == "exact",
-        "std_error": plan.std_error is not None,
-        "progress (watch Dask's dashboard)": bool(plan.progress),
-        "workers (Dask's scheduler decides)": plan.workers is not None,
+        "n_resamples='exact'": options.rule == "exact",
+        "std_error": options.std_error is not None,
+        "progress (watch Dask's dashboard)": bool(options.progress),
+        "workers (Dask's scheduler decides)": options.workers is not None,
     }
     for what, given in unsupported.items():
         if given:
@@ -39,13 +38,15 @@ def run_on_partitions(
                 f"Dask data cannot take {what}; leave it out, or call .compute() first"
             )
     read_nan_policy(nan_policy)
-    check_room(plan.count, 1)
+    check_room(options.count, 1)
     paired = read_paired(paired)
-    found = Partitioned.read(data, as_statistic(statistic), paired, nan_policy, plan.executor)
-    redraw = functools.partial(found.tallies, root_key(seed))
-    run: Run = TalliedRun(
-        found.statistic, redraw(plan.count, False), IID(), seed, found.readings, redraw
+    found = Partitioned.read(data, as_statistic(statistic), paired, nan_policy, options.executor)
+    seed = resolve_seed(rng)
+    redraw = functools.partial(found.pieces, root_key(seed))
+    replicates = FromSums(
+        found.statistic, redraw(options.count, False), IID(), seed, found.readings, redraw
     )
-    if plan.strict and run.failure:
-        raise ValueError(f"{run.failure} Pass on_failure='warn' to drop and count such resamples.")
-    return until_steady(run) if plan.rule == "auto" else run
+    if options.strict and replicates.failures.count:
+        (text,) = replicates.failures.notes
+        raise ValueError(f"{text} Pass on_failure='warn' to drop and count such resamples.")
+    return until_steady(replicates) if options.rule == "auto" else replicates

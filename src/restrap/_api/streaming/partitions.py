@@ -73,13 +73,13 @@ class Partitioned:
         readings = [functools.reduce(Reading.plus, (head.reading for head in own)) for own in heads]
         return cls(filled, lengths, chosen, scheduler, readings)
 
-    def tallies(self, key: Key, count: int, spread: bool) -> list[PartialSums]:
+    def pieces(self, key: Key, count: int, spread: bool) -> list[PartialSums]:
         dask = require("dask", "dask", _WHO)
 
         def task(parts: Sequence[Any], lengths: Sequence[int], key: Key, totals: Any) -> Any:
             if len(parts) == 1:
-                tally = functools.partial(_tally, self.statistic, key, lengths[0], spread)
-                return dask.delayed(tally)(parts[0], totals)
+                sums = functools.partial(_sum_partition, self.statistic, key, lengths[0], spread)
+                return dask.delayed(sums)(parts[0], totals)
             half = len(parts) // 2
             split = dask.delayed(split_draws)(key, totals, sum(lengths[:half]) / sum(lengths))
             left = task(parts[:half], lengths[:half], child_key(key, 0), split)
@@ -164,7 +164,7 @@ def _first_rows(heads: Sequence[Sample]) -> Sample:
     return filled[0]
 
 
-def _tally(
+def _sum_partition(
     statistic: Statistic, key: Key, length: int, spread: bool, sample: Sample, totals: Ints
 ) -> PartialSums:
     if sample.n != length:

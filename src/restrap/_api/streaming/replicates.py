@@ -1,22 +1,24 @@
-"""A run on data that are known only by their tallies: a stream, or a Dask collection."""
+"""Replicates of data that are known only by their partial sums: a stream, or a Dask collection."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 
-from ..._base.contracts import Design, Draws, Scheme, Statistic
+from ..._base.contracts import Design, Draws, Failures, Need, Scheme, Statistic
 from ..._base.contracts.features import Features, Moments
 from ..._base.data.sample import Reading
 from ..._base.lazy import lazy
 from ..._base.types import Floats
+from ..._engine.analysis.acceleration import sixth_of_skewness
 from ..._engine.job import checked_estimate
 from ..._results.assumptions import assumed_of
 from ..._results.replicates.doubts import of_a_divisor, of_the_data
-from ..._results.replicates.from_rows import Kept, Run
+from ..._results.replicates.stored import Kept, Stored
 from ..._schemes.rows.iid import IID
+from ..._schemes.rows.weights import PoissonCounts
 from .chunk_checks import refuse_keyed_sums
 from .distinct import MOST_COUNTED
 from .partial_sums import PartialSums, is_narrow
@@ -26,14 +28,13 @@ Redraw = Callable[[int, bool], Sequence[PartialSums]]
 _NUDGE = 0.01  # standard errors, the step for differentiating
 
 
-class TalliedRun(Run):
+class FromSums(Stored):
     has_rows = False
-    advice = "Give it more rows, or more keys"
 
     def __init__(
         self,
         statistic: Statistic,
-        tallies: Sequence[PartialSums],
+        pieces: Sequence[PartialSums],
         scheme: Scheme,
         seed: int,
         readings: Sequence[Reading],
@@ -42,32 +43,31 @@ class TalliedRun(Run):
     ) -> None:
         """`keys` counts each sample's clusters, whose own sums were never seen."""
         keyed = keys is not None
-        self.statistic, self.tallies, self.redraw, self.keyed = statistic, tallies, redraw, keyed
-        pairs = zip(tallies, readings, strict=True)
+        self.statistic, self.pieces, self.redraw, self.keyed = statistic, pieces, redraw, keyed
+        pairs = zip(pieces, readings, strict=True)
         self.seed, self.samples = seed, [replace(t.witnesses, reading=own) for t, own in pairs]
         self.assumptions = assumed_of(self.samples)
         if keys is not None:
             rough = max(keys) > MOST_COUNTED
             self.assumptions = replace(self.assumptions, n_clusters=tuple(keys), approximate=rough)
-        self.schemes, self._job = (scheme,) * len(tallies), None
+        self.schemes = (scheme,) * len(pieces)
         estimator = statistic._bind(self.samples)
         if keyed:
             refuse_keyed_sums(estimator)
-        self.by_column = statistic._by_column
         self.features, self._from_moments = estimator.feature_sets, estimator.from_moments
         self.errors_at_hand = not keyed and all(map(is_narrow, self.features))
         self.has_errors = self.errors_at_hand or redraw is not None
-        self.design = Design(
-            lacks=("calibration",) if self.has_errors else ("calibration", "errors"),
-            ordinary=True,
-            may_be_empty=redraw is None,
-        )
-        self.units = tuple(_clusters(tally) if keyed else tally.n for tally in tallies)
-        observed = self._moments(tallies, "observed", False)
+        lacks: tuple[Need, ...] = ("calibration",) if self.has_errors else ("calibration", "errors")
+        self.design = Design(lacks=lacks, ordinary=True)
+        self.units = tuple(_clusters(sums) if keyed else sums.n for sums in pieces)
+        observed = self._moments(pieces, "observed", False)
         estimator.estimate = estimator.from_moments(observed).values[0]
         checked_estimate(estimator)
-        drawn = self._moments(tallies, "drawn", self.errors_at_hand)
-        self._take(estimator, estimator.from_moments(drawn), None)
+        drawn = self._moments(pieces, "drawn", self.errors_at_hand)
+        draws = estimator.from_moments(drawn)
+        failures = Failures.of(draws, estimator, None, "" if redraw else PoissonCounts.fails_when)
+        failures = replace(failures, advice="Give it more rows, or more keys")
+        super().__init__(estimator, draws, failures, statistic._by_column)
 
         self.doubts = tuple(dict.fromkeys(of_the_data(self.samples, self.traits, self.shape)))
         if estimator.divisor is not None:
@@ -75,7 +75,7 @@ class TalliedRun(Run):
             found = divisor(observed).values[0], divisor(drawn).values
             self.doubts += tuple(of_a_divisor(estimator.divisor, *found))
         # Whatever needs the statistic is done now, so that a pickle can do without it.
-        steps = [self._steps(which) for which in range(len(tallies))]
+        steps = [self._steps(which) for which in range(len(pieces))]
         slopes = [_slopes(estimator.from_moments, observed, *each) for each in enumerate(steps)]
         self.acceleration = self._acceleration(slopes, observed, drawn)
         kept = np.isfinite(self.draws.values).all(axis=1)
@@ -84,18 +84,18 @@ class TalliedRun(Run):
             centre = estimator.from_moments(means).values[0]
             self.better_bias = self.bias + (self.estimate - centre)
         if self.errors_at_hand:
-            self._studentized = self._survivors, self._own_error(tallies)
+            self._studentized = self.survivors, self._own_error(pieces)
 
-    def _moments(self, tallies: Sequence[PartialSums], which: str, spread: bool) -> list[Moments]:
-        pairs = zip(tallies, self.features, strict=True)
+    def _moments(self, pieces: Sequence[PartialSums], which: str, spread: bool) -> list[Moments]:
+        pairs = zip(pieces, self.features, strict=True)
         return [getattr(t, which).moments(features, t.n, spread) for t, features in pairs]
 
     def _steps(self, which: int) -> Floats:
         """By (feature, 1, group)."""
-        tally, features = self.tallies[which], self.features[which]
+        sums, features = self.pieces[which], self.features[which]
         squares = features.of(tuple(each + each for each in features.monomials))
-        first, second = (tally.observed.means_of_products(f, 1) for f in (features, squares))
-        steps: Floats = _NUDGE * np.sqrt(np.maximum(second - first**2, 0) / tally.n)
+        first, second = (sums.observed.means_of_products(f, 1) for f in (features, squares))
+        steps: Floats = _NUDGE * np.sqrt(np.maximum(second - first**2, 0) / sums.n)
         return steps
 
     def _acceleration(
@@ -109,7 +109,7 @@ class TalliedRun(Run):
             unit = np.max([np.abs(each).max(axis=0) for each in slopes], axis=0)
             slopes = [each / np.where(unit > 0, unit, 1) for each in slopes]
             if self.errors_at_hand:
-                parts = zip(self.tallies, self.features, slopes, strict=True)
+                parts = zip(self.pieces, self.features, slopes, strict=True)
                 second, third = np.sum([_cumulants(*each) for each in parts], axis=0)
             else:
                 moves = zip(slopes, drawn, observed, strict=True)
@@ -117,18 +117,18 @@ class TalliedRun(Run):
                 plane = np.asarray(plane)[np.isfinite(plane).all(axis=1)]
                 plane -= plane.sum(axis=0) / len(plane)
                 second, third = ((plane**k).sum(axis=0) / len(plane) for k in (2, 3))
-            found = np.where(second > 0, third / second**1.5 / 6, np.nan)
+            found = np.where(second > 0, sixth_of_skewness(second, third), np.nan)
         return [float(a) for a in np.where(np.isfinite(unit), found, math.inf)]
 
     @lazy
     def _studentized(self) -> tuple[Kept, Floats]:
         """The replicates with their errors, and the estimate's own, by a second pass."""
-        tallies = self._again(self.count, True)
-        draws = self._from_moments(self._moments(tallies, "drawn", True))
-        return self._kept(draws), self._own_error(tallies)
+        pieces = self._again(self.count, True)
+        draws = self._from_moments(self._moments(pieces, "drawn", True))
+        return self.kept(draws), self._own_error(pieces)
 
-    def _own_error(self, tallies: Sequence[PartialSums]) -> Floats:
-        errors = self._from_moments(self._moments(tallies, "observed", True)).errors
+    def _own_error(self, pieces: Sequence[PartialSums]) -> Floats:
+        errors = self._from_moments(self._moments(pieces, "observed", True)).errors
         assert errors is not None
         error: Floats = errors[0]
         return error
@@ -141,12 +141,13 @@ class TalliedRun(Run):
     def own_error(self) -> Floats:
         return self._studentized[1]
 
-    def extended(self, more: int) -> Run:
-        tallies = self._again(self.count + more, False)
+    def extended(self, more: int) -> "FromSums":
+        pieces = self._again(self.count + more, False)
         readings = [sample.reading for sample in self.samples]
-        return TalliedRun(
-            self.statistic, tallies, self.schemes[0], self.seed, readings, self.redraw
-        )
+        return FromSums(self.statistic, pieces, self.schemes[0], self.seed, readings, self.redraw)
+
+    def nested(self, purpose: Literal["errors", "levels"], inner: int) -> Kept:
+        return self.job
 
     def _again(self, count: int, spread: bool) -> Sequence[PartialSums]:
         return self.job if self.redraw is None else self.redraw(count, spread)
@@ -158,7 +159,7 @@ class TalliedRun(Run):
             "run again on the data, with the n_resamples that you want"
         )
 
-    @property
+    @lazy
     def setting(self) -> str:
         if self.keyed:
             return "for a stream with keys"
@@ -168,10 +169,10 @@ class TalliedRun(Run):
         return {**self.__dict__, "statistic": None, "_from_moments": None, "redraw": None}
 
 
-def _clusters(tally: PartialSums) -> int:
+def _clusters(sums: PartialSums) -> int:
     """Their effective number, n² / sum of size². That sum is the total weight's variance."""
-    variance = float(tally.drawn.values[0, :, 0].var(ddof=1))
-    return max(2, min(tally.n, round(tally.n**2 / max(variance, 1))))
+    variance = float(sums.drawn.values[0, :, 0].var(ddof=1))
+    return max(2, min(sums.n, round(sums.n**2 / max(variance, 1))))
 
 
 def _slopes(
@@ -189,12 +190,12 @@ def _slopes(
         return np.where(steps[:, 0] > 0, (moved(1) - moved(-1)) / (2 * steps[:, 0]), 0.0)
 
 
-def _cumulants(tally: PartialSums, features: Features, slopes: Floats) -> tuple[Floats, Floats]:
+def _cumulants(sums: PartialSums, features: Features, slopes: Floats) -> tuple[Floats, Floats]:
     """The second and third, of the mean of `slopes @ features`."""
     first, second, third = (
-        tally.observed.means_of_products(features, k)[..., 0, :] for k in (1, 2, 3)
+        sums.observed.means_of_products(features, k)[..., 0, :] for k in (1, 2, 3)
     )
     mean = (slopes * first).sum(axis=0)
     square = np.einsum("i...,j...,ij...->...", slopes, slopes, second)
     cube = np.einsum("i...,j...,k...,ijk...->...", slopes, slopes, slopes, third)
-    return (square - mean**2) / tally.n, (cube - 3 * mean * square + 2 * mean**3) / tally.n**2
+    return (square - mean**2) / sums.n, (cube - 3 * mean * square + 2 * mean**3) / sums.n**2

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..._base.arguments import check_count
 from ..._base.contracts import Statistic
 from ..._base.data.inputs import Names, read_nan_policy, read_paired, read_samples
 from ..._base.data.labels import labels_by_sample
@@ -19,10 +18,10 @@ from ..._results.result import Result
 from ..._schemes.rows.chunk_weights import stable_ids
 from ..._schemes.rows.weights import Poisson
 from ...stats._lookup import StatisticLike, as_statistic, prefer_built_in
-from ..arguments import read_workers
+from ..arguments import read_options
 from .buffer import Buffer
 from .chunk_checks import check_layout, check_same_layout, refuse_other_statistics
-from .replicates import TalliedRun
+from .replicates import FromSums
 
 
 @dataclass(frozen=True)
@@ -80,10 +79,11 @@ class Stream:
         self._statistic = as_statistic(statistic)
         refuse_other_statistics(self._statistic, "a Stream")
         self._paired = read_paired(paired)
-        self._count = check_count(n_resamples, "n_resamples", least=2)
+        options = read_options(n_resamples, workers)
+        self._count, self._workers = options.count, options.workers
         check_room(self._count, 1)
         self._nan_policy = read_nan_policy(nan_policy)
-        self._workers, self._seed = read_workers(workers), resolve_seed(rng)
+        self._seed = resolve_seed(rng)
         self._seen, self._lock = _Seen(), threading.Lock()
 
     @property
@@ -202,14 +202,14 @@ class Stream:
         """For the rows so far. The stream can go on."""
         seen = self._seen
         buffers = [buffer.flushed() for buffer in seen.buffers]
-        tallies = [buffer.tally for buffer in buffers]
-        filled = [tally for tally in tallies if tally is not None and tally.n >= 2]
-        if not filled or len(filled) < len(tallies):
+        pieces = [buffer.sums for buffer in buffers]
+        filled = [sums for sums in pieces if sums is not None and sums.n >= 2]
+        if not filled or len(filled) < len(pieces):
             raise ValueError("the stream needs at least 2 rows of each sample; call update first")
         statistic = seen.buffers[0].statistic
         keys = [buffer.keys.count for buffer in buffers] if seen.keyed else None
-        run = TalliedRun(statistic, filled, Poisson(), self._seed, seen.readings, keys=keys)
-        return Result(run.announce())
+        replicates = FromSums(statistic, filled, Poisson(), self._seed, seen.readings, keys=keys)
+        return Result(replicates.announce())
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_lock": None}

@@ -1,24 +1,36 @@
 """What schemes, statistics and replicates must provide, so that none need know another."""
 
-from .scheme import Design, Listing, Need, Partition, Route, Sampler, Scheme, Trial, count_indices
-from .statistic import Divisor, Draws, Estimator, Kind, Statistic, Summarised, Tangent, Traits
+from .design import Design, Need, refuse_if_it_grows
+from .draws import Draws, Evaluable, Kind, Traits
+from .failures import MOST_FAILED, Failures
+from .replicates import Replicates, Studentizing, Work
+from .route import Route
+from .scheme import Listing, Partition, Sampler, Scheme, Trial, count_indices
+from .statistic import Divisor, Estimator, Statistic, Summarised, Tangent
 
 __all__ = [
+    "MOST_FAILED",
     "Design",
     "Divisor",
     "Draws",
     "Estimator",
+    "Evaluable",
+    "Failures",
     "Kind",
     "Listing",
     "Need",
     "Partition",
+    "Replicates",
     "Route",
     "Sampler",
     "Scheme",
     "Statistic",
+    "Studentizing",
     "Summarised",
     "Tangent",
     "Traits",
     "Trial",
+    "Work",
     "count_indices",
+    "refuse_if_it_grows",
 ]

@@ -174,3 +174,16 @@ def ratio_covariance(products: Floats, ratios: Floats) -> Floats:
     cross = ratios * (products[-1, :-1] - products[-1, -1] * ratios / 2)[:, np.newaxis]
     covariance: Floats = products[:-1, :-1] - cross - cross.swapaxes(0, 1)
     return covariance
+
+
+def centred_prefix_sums(features: Features) -> tuple[Floats, Floats]:
+    """By (group, feature, row), the sum of the rows before, less their share of the whole; and the
+    means, by (feature, 1, group). Centred sums stay small, so their differences keep their digits.
+    """
+    means = features.moments().means
+    prefix = np.zeros((features.groups, len(means), features.n + 1))
+    for first in range(0, features.n, 2**15):
+        rows = features.of_rows(slice(first, first + 2**15)) - means
+        sums = rows.transpose(2, 0, 1).cumsum(axis=2) + prefix[:, :, first, np.newaxis]
+        prefix[:, :, first + 1 : first + 1 + sums.shape[2]] = sums
+    return prefix, means

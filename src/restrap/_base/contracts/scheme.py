@@ -1,129 +1,19 @@
 """What a scheme must provide. A scheme says how to redraw, and knows no statistic."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Generic, Literal, TypeAlias, TypeVar
+from typing import TypeAlias
 
 import numpy as np
 
 from ..._core import sums
 from ..data.sample import Sample
 from ..types import Arrays, Floats, Ints, Key
+from .design import Design
+from .draws import Evaluable
 from .features import Features, Moments
-
-T = TypeVar("T")
-U = TypeVar("U")
-
-# What an interval method may need of a scheme.
-Need = Literal[
-    "two_tails",  # the estimate can err to either side
-    "errors",  # a resample can be given its own standard error, by formula or by nesting
-    "median_bias",  # the share of replicates below the estimate measures the estimate's bias
-    "acceleration",  # the jackknife or the model's scores say how the standard error changes
-    "calibration",  # resamples of a resample stand to it as resamples do to the data
-]
-
-
-@dataclass(frozen=True)
-class Route(Generic[T]):
-    """Makes something of each replicate in a range, whatever the range and thread."""
-
-    draw: Callable[[int, int], T]
-    cost: float  # rough nanoseconds a replicate, to size chunks and decide on threads
-    footprint: int  # numbers held for each replicate of a batch
-    step: int = 1  # batches are cheapest in multiples of this
-    cost_is_guess: bool = False  # if so, chunks are sized by the clock
-
-    def then(self, finish: Callable[[T], U]) -> "Route[U]":
-        return Route(
-            lambda *span: finish(self.draw(*span)),
-            self.cost,
-            self.footprint,
-            self.step,
-            self.cost_is_guess,
-        )
-
-    @staticmethod
-    def combine(
-        routes: "Sequence[Route[T] | None]", join: Callable[[list[T]], U]
-    ) -> "Route[U] | None":
-        """`join` of what the routes make for the same replicates, unless one is missing."""
-        found = [route for route in routes if route is not None]
-        if len(found) < len(routes):
-            return None
-        if len(found) == 1:
-            return found[0].then(lambda made: join([made]))
-        return Route(
-            lambda start, stop: join([route.draw(start, stop) for route in found]),
-            sum(route.cost for route in found),
-            sum(route.footprint for route in found),
-            max(route.step for route in found),
-            any(route.cost_is_guess for route in found),
-        )
-
-
-@dataclass(frozen=True)
-class Design:
-    """What may be inferred from a scheme's replicates."""
-
-    # A replicate's deviation times this stands for the estimate's.
-    rescale: float = 1.0
-    # The interval methods that need any of these are not valid.
-    lacks: tuple[Need, ...] = ()
-    # Whether this is the ordinary bootstrap, which fails at extremes and on dependent rows.
-    ordinary: bool = False
-    # Whether the replicates are every outcome there is, and so have no Monte Carlo error.
-    complete: bool = False
-    # Whether new values come from a law in which the statistic's true value is not the estimate.
-    from_model: bool = False
-    # Whether that law has scores, which then give the acceleration.
-    has_scores: bool = False
-    # Whether it keeps the order of rows, as a time series needs.
-    serial: bool = False
-    # Whether a function of means gets a standard error that is valid under this scheme.
-    has_errors: bool = True
-    # Whether every resample has the data's own mean.
-    fixed_mean: bool = False
-    # Whether rows get fractional weights, and there are no resamples to gather.
-    fractional: bool = False
-    # Whether a resample can have no rows, and so fail.
-    may_be_empty: bool = False
-    # Whether `rescale` is for the usual rate, the square root of n.
-    root_n: bool = True
-    # What the user must be warned of.
-    notes: tuple[str, ...] = ()
-
-    def allows(self, *needs: Need) -> bool:
-        return not self.lacks or set(needs).isdisjoint(self.lacks)
-
-    def join(self, other: "Design") -> "Design":
-        """The design of two independent samples."""
-        if not math.isclose(other.rescale, self.rescale, rel_tol=0.1):
-            raise ValueError(
-                "the samples are resampled at different shares of their sizes, so no one factor "
-                "rescales the result; pass a tuple of schemes with sizes in proportion"
-            )
-        lacks = self.lacks + other.lacks
-        if self.has_scores != other.has_scores:  # the two kinds do not combine
-            lacks += ("acceleration",)
-        return Design(
-            rescale=(self.rescale + other.rescale) / 2,
-            lacks=lacks,
-            ordinary=self.ordinary and other.ordinary,
-            complete=self.complete and other.complete,
-            from_model=self.from_model or other.from_model,
-            has_scores=self.has_scores and other.has_scores,
-            serial=self.serial and other.serial,
-            has_errors=self.has_errors and other.has_errors,
-            fixed_mean=self.fixed_mean or other.fixed_mean,
-            fractional=self.fractional or other.fractional,
-            may_be_empty=self.may_be_empty or other.may_be_empty,
-            root_n=self.root_n and other.root_n,
-            notes=self.notes + other.notes,
-        )
-
+from .route import Route
 
 # Runs the statistic under a scheme for each sample, this many times. It gives the replicates that
 # did not fail, less the estimate.
@@ -171,8 +61,9 @@ class Scheme(ABC):
         """The scheme for these rows of the sample, as a sample by themselves."""
         return self
 
-    def _cluster_codes(self, sample: Sample) -> Ints | None:
-        return None
+    def _units(self, sample: Sample) -> tuple[Ints, ...]:
+        """As `Sample.units`."""
+        return ()
 
     def _count_units(self, sample: Sample) -> tuple[int | None, int | None]:
         """The numbers of clusters and of strata, where it has any."""
@@ -197,6 +88,8 @@ class Sampler:
     compiled = True  # whether it mostly runs without the GIL, and calls none of the user's code
     ragged = False  # whether resamples differ in length, and so are gathered one at a time
     independent_rows = True  # if not, standard errors need `error_from_influence`
+    has_scores = False  # whether it draws from a model whose scores give BCa's acceleration
+    fails_when = ""  # a sentence, if a resample can fail whatever the statistic
     partition: Partition | None = None
     block = 1  # replicates are cheapest in multiples of this
     overhead = 0.0  # rough nanoseconds a replicate that do not follow its size
@@ -214,6 +107,16 @@ class Sampler:
         """Of the sample and a resample: the numbers that it takes to count one replicate's rows."""
         return max(self.sample.n, self.size)
 
+    def check(self, statistic: Evaluable) -> None:
+        """Refuses a statistic of which its resamples would give a wrong number."""
+
+    def centre(self, statistic: Evaluable, mean: Floats) -> tuple[Floats, Floats] | None:
+        """What replicates with this mean vary about, and what their bias is measured from.
+
+        None leaves it to the general rule, from `expected_counts` or from the model.
+        """
+        return None
+
     def indices(self, start: int, stop: int) -> Ints:
         """The rows drawn, by (replicate, position)."""
         raise ValueError(
@@ -223,8 +126,7 @@ class Sampler:
 
     def resamples(self, start: int, stop: int) -> Arrays:
         """Fresh arrays like the sample's, with a leading axis for the replicate."""
-        indices = self.indices(start, stop)
-        return tuple(array.take(indices, axis=0) for array in self.sample.arrays)
+        return self.sample.gather(self.indices(start, stop))
 
     def longer(self, start: int, stop: int, times: int) -> Arrays:
         """With `from_model`: as `resamples`, but `times` as long."""

@@ -1,53 +1,19 @@
 """What a statistic must provide. A statistic says what to compute, and knows no scheme."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
-
-import numpy as np
+from typing import NamedTuple, TypeAlias
 
 from ..data.inputs import ask_if_ambiguous
 from ..data.sample import Sample
 from ..lazy import lazy
-from ..types import Arrays, Bools, Floats, Ints, Key
+from ..types import Arrays, Floats, Ints, Key
+from .draws import Draws, Traits
 from .features import Features, Moments
-from .scheme import Route, Sampler
+from .route import Route
+from .scheme import Sampler
 
-Kind = Literal["smooth", "rank", "quantile", "extreme", "lagged", "unknown"]
 _BLOCK_NUMBERS = 2**15
-
-
-@dataclass(frozen=True)
-class Traits:
-    """What intervals and reports need to know about a statistic on its data."""
-
-    label: str
-    kind: Kind = "unknown"
-    bounds: tuple[float, float] = (-math.inf, math.inf)
-    scale: str | None = None  # on which its variance depends less on its value
-    names: tuple[str, ...] | None = None  # of its components
-    binary_bounds: tuple[float, float] | None = None  # tighter bounds, on data of 0 and 1
-    grows_with_n: bool = False  # like a sum, so that samples of other sizes do not compare
-    needs_order: bool = False  # whether it means nothing once the rows are shuffled
-    measures_shape: bool = False  # whether it is the same for every normal law
-    labels: tuple[Hashable, ...] | None = None  # by which a function's outputs are matched
-    notes: tuple[str, ...] = ()  # what the user must be warned of
-
-
-class Draws(NamedTuple):
-    """The statistic on a batch, by (resample, component). A failure is NaN."""
-
-    values: Floats
-    errors: Floats | None = None  # each resample's own standard error
-    exception: Exception | None = None  # the first that the user's code raised
-
-    @property
-    def failed(self) -> Bools:
-        """By resample. An infinite value is no failure: it has its place in the order."""
-        failed: Bools = np.asarray(np.isnan(self.values).any(axis=1))
-        return failed
 
 
 class Tangent(NamedTuple):
@@ -79,6 +45,11 @@ class Statistic(ABC):
     @property
     def _takes_any_type(self) -> bool:
         """Whether it has a function of the user's, which can be given more than numbers."""
+        return False
+
+    @property
+    def _takes_clusters(self) -> bool:
+        """Whether it asks for `Sample.units`, which cost time to carry."""
         return False
 
     def _in_order(self, labels: Sequence[Hashable] | None) -> "Statistic":

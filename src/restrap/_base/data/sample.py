@@ -2,9 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,22 @@ class Reading(NamedTuple):
 _PLAINLY = Reading()
 
 
+class Resamples(tuple[Floats, ...]):
+    """A batch of each of a sample's arrays, by (resample, row), and what those rows carry."""
+
+    weights: Floats | None = None
+    units: tuple[Ints, ...] = ()
+
+
+def mapped(change: Callable[[Any], Any], arrays: Arrays, rows: Any = None) -> Resamples:
+    """The same change to the arrays, and to the weights and units of `rows` or else their own."""
+    changed, rows = Resamples(map(change, arrays)), arrays if rows is None else rows
+    if getattr(rows, "weights", None) is not None:
+        changed.weights = change(rows.weights)
+    changed.units = tuple(map(change, getattr(rows, "units", ())))
+    return changed
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
     """Arrays that share their rows: our own finite, C-ordered float64 copies.
@@ -49,10 +65,11 @@ class Sample:
     arrays: Arrays
     names: tuple[tuple[str, ...] | None, ...] = ()  # each array's column names, where it has any
     kept: Bools | None = None  # which of the caller's rows remain, if some were omitted
-    ends_with_clusters: bool = False  # whether the last array is each row's cluster
     stands_for: int | None = None  # how many rows, if these are only witnesses of more
     containers: tuple[Container, ...] = ()  # what each array came in
     reading: Reading = _PLAINLY
+    weights: Floats | None = None  # each row's
+    units: tuple[Ints, ...] = ()  # each row's cluster at each level, from the outermost
 
     def __getstate__(self) -> dict[str, object]:
         """Not the lazy values, which another thread may be adding while this one pickles."""
@@ -84,10 +101,9 @@ class Sample:
 
     @property
     def measurements(self) -> list[Floats]:
-        """The columns that hold the user's numbers, and not places in a store or cluster codes."""
-        arrays = self.arrays[: len(self.arrays) - self.ends_with_clusters]
+        """The columns that hold the user's numbers, and not places in a store."""
         found = []
-        for array, container in itertools.zip_longest(arrays, self.containers):
+        for array, container in itertools.zip_longest(self.arrays, self.containers):
             columns = array.reshape(self.n, -1).T
             numbers = np.ones(len(columns), bool)
             numbers[container.stored if container else []] = False
@@ -108,6 +124,10 @@ class Sample:
     def never_negative(self) -> bool:
         return all(low >= 0 for low, _ in self.ranges)
 
+    @property
+    def is_weighted_or_grouped(self) -> bool:
+        return self.weights is not None or bool(self.units)
+
     def require_values(self, who: str) -> None:
         """`rs.indices` has only a number of rows to offer."""
         if not self.width:
@@ -127,11 +147,20 @@ class Sample:
             first = end
         return tuple(batches)
 
+    def gather(self, indices: Ints) -> Resamples:
+        return mapped(lambda values: values.take(indices, axis=0), self.arrays, self)
+
+    def with_rows(self, rows: Resamples, **changes: Any) -> "Sample":
+        """Other rows of the same kind, as one resample is."""
+        return replace(
+            self, arrays=tuple(rows), weights=rows.weights, units=rows.units, kept=None, **changes
+        )
+
     def take(self, rows: Ints) -> "Sample":
         containers = tuple(each and each.of_rows(rows) for each in self.containers)
-        arrays = tuple(array[rows] for array in self.arrays)
-        reading = Reading(self.reading.paired)
-        return replace(self, arrays=arrays, kept=None, containers=containers, reading=reading)
+        return self.with_rows(
+            self.gather(rows), containers=containers, reading=Reading(self.reading.paired)
+        )
 
     def followed_by(self, *others: "Sample") -> "Sample":
         pieces = zip(self.arrays, *(other.arrays for other in others), strict=True)
@@ -143,14 +172,8 @@ class Sample:
     def only(self, position: int) -> "Sample":
         """One of the arrays as a sample by itself."""
         part = slice(position, position + 1)
-        return Sample(
-            self.arrays[part],
-            self.names[part],
-            self.kept,
-            False,
-            self.stands_for,
-            self.containers[part],
-        )
+        arrays, names, containers = self.arrays[part], self.names[part], self.containers[part]
+        return replace(self, arrays=arrays, names=names, containers=containers, reading=_PLAINLY)
 
     def with_columns_as(self, orders: Sequence[tuple[str, ...] | None]) -> "Sample":
         """Each table of numbers in the order of the first of those that has its column names."""
@@ -163,7 +186,7 @@ class Sample:
 
     def as_batch(self) -> Arrays:
         """A copy shaped like a batch of one resample, which its user may overwrite."""
-        return tuple(array[np.newaxis].copy() for array in self.arrays)
+        return mapped(lambda values: values[np.newaxis].copy(), self.arrays, self)
 
 
 def all_finite(values: Floats) -> bool:

@@ -1,23 +1,113 @@
-"""BCa's acceleration under a parametric model: a sixth of the skewness of the score.
+"""BCa's acceleration: a sixth of the skewness of the statistic's linear approximation.
 
-With several parameters the score is taken along the least favourable direction, I⁻¹ ∇θ. As
-∇θ = Cov(θ*, score) and I = Var(score), that direction is the regression of replicates on scores.
+That comes from influence values, from the jackknife, or from a parametric model's scores.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from ..._base.contracts import Sampler
+from ..._base.contracts import Estimator, Partition, Sampler
 from ..._base.types import Floats
+from ..._core import reductions
+from .deletion import (
+    GROUPS,
+    LONGEST_UNGROUPED,
+    affordable_changes,
+    fixed_groups,
+    group_changes,
+    has_closed_form,
+    row_changes,
+)
+from .summaries import root_sum_of_squares
 
 _ROWS = 400_000  # simulated rows: a score's skewness is then known to about 1%
 _FEWEST_RESAMPLES = 60
 
 
-def acceleration(samplers: Sequence[Sampler], replicates: Floats) -> list[float]:
-    """By component; infinite if the model has no usable scores. Failed replicates are NaN."""
+def sixth_of_skewness(second: Any, third: Any) -> Any:
+    """From the cumulants. The jackknife's kernel ends with the same formula."""
+    return third / second**1.5 / 6
+
+
+def influence_acceleration(parts: Floats) -> Floats:
+    """From `error_parts`; 0 if no row has any influence."""
+    size = root_sum_of_squares(parts)
+    shares = parts / np.where(size > 0, size, 1.0)
+    sixth: Floats = sixth_of_skewness(1.0, (shares * shares * shares).sum(axis=0))
+    return sixth
+
+
+def _deletions(
+    estimator: Estimator, which: int
+) -> Iterator[tuple[Floats, Floats | None, Floats | None]]:
+    """In blocks: changes in the estimate, the rows left out for each, and how many give each."""
+    tally = estimator.leave_one_out_tally(which)
+    if tally is not None:
+        yield tally[0], None, tally[1]
+        return
+    for rows in estimator.row_blocks(which):
+        changes = estimator.leave_one_out(which, rows)
+        if changes is None:
+            break
+        yield changes, None, None
+    else:
+        return
+    changes, labels = affordable_changes(estimator, which)
+    yield changes, None if labels is None else np.bincount(labels).astype(float), None
+
+
+def _unit_changes(estimator: Estimator, which: int, partition: Partition) -> Floats:
+    """Without each unit, centred within strata. For a function, very many units are merged."""
+    clusters, strata = partition.clusters, partition.strata
+    if clusters is None and has_closed_form(estimator, which):
+        return partition.centred(row_changes(estimator, which).values)
+    n, units = estimator.samples[which].n, len(strata)
+    labels = np.arange(n) if clusters is None else clusters
+    if (
+        clusters is not None
+        and (known := estimator.leave_groups_out(which, labels, units)) is not None
+    ):
+        return partition.centred(known)
+    if units <= LONGEST_UNGROUPED:
+        return partition.centred(group_changes(estimator, which, labels, units).values)
+    pieces = np.maximum(np.bincount(strata) * GROUPS // units, 8)[strata]
+    codes, merged = np.unique(
+        strata * units + fixed_groups(units, units) % pieces, return_inverse=True
+    )
+    changes = group_changes(estimator, which, merged[labels], len(codes)).values
+    return Partition(None, codes // units).centred(changes, np.bincount(merged).astype(float))
+
+
+def jackknife_acceleration(
+    estimator: Estimator, partitions: Sequence[Partition | None], errors: Floats
+) -> list[float]:
+    """By component: sum(u³) / (6 sum(u²)^1.5), over each sample's centred jackknife influences u.
+
+    It is NaN where the jackknife values are all equal, and infinite where one is undefined.
+    `errors` are near the standard errors, and keep the powers in range.
+    """
+    unit = np.array([error if error > 0 else 1.0 for error in errors.tolist()])
+    sums = np.zeros((len(unit), len(estimator.samples), 4, 4))
+    for which, sample in enumerate(estimator.samples):
+        partition = partitions[which]
+        if partition is None:
+            blocks = _deletions(estimator, which)
+        else:
+            blocks = iter([(_unit_changes(estimator, which, partition), None, None)])
+        for changes, sizes, repeats in blocks:
+            reductions.add_power_sums(changes, sizes, repeats, sample.n, unit, sums[:, which])
+    return reductions.skewness_over_six(sums)
+
+
+def score_acceleration(samplers: Sequence[Sampler], replicates: Floats) -> list[float]:
+    """By component; infinite if the model has no usable scores. Failed replicates are NaN.
+
+    With several parameters the score is taken along the least favourable direction, I⁻¹ ∇θ. As
+    ∇θ = Cov(θ*, score) and I = Var(score), that is the regression of replicates on scores.
+    """
     rows = sum(sampler.size for sampler in samplers)
     count = min(len(replicates), 4000, max(_FEWEST_RESAMPLES, _ROWS // rows))
     found = [_regular_scores(sampler, count) for sampler in samplers]
@@ -37,7 +127,7 @@ def acceleration(samplers: Sequence[Sampler], replicates: Floats) -> list[float]
         along = [each @ part for each, part in zip(scores, parts, strict=True)]
         # Rows are independent, so the total's cumulants are the sums of theirs.
         second, third = (sum((each**k).mean(axis=0).sum() for each in along) for k in (2, 3))
-        accelerations.append(float(third / second**1.5 / 6) if second > 0 else math.inf)
+        accelerations.append(float(sixth_of_skewness(second, third)) if second > 0 else math.inf)
     return accelerations
 
 

@@ -1,15 +1,14 @@
 """How an estimate changes when rows are left out, and the acceleration that follows."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..._base.contracts import Draws, Estimator, Partition
+from ..._base.contracts import Draws, Estimator
 from ..._base.limits import BATCH_NUMBERS, check_size
 from ..._base.seeds import fixed_generator
 from ..._base.types import Bools, Floats, Ints
-from ..._core import reductions
 
 # With no closed form, a sample longer than this is left out in groups, not row by row.
 LONGEST_UNGROUPED = 1000
@@ -27,13 +26,11 @@ def without_rows(estimator: Estimator, which: int, kept: Iterable[Bools]) -> Dra
     """The statistic on each subset of a sample's rows, the other samples being whole."""
     values, exception = [], None
     for rows in _equal_sized_batches(kept, estimator.samples[which].width):
-        count = len(rows)
         resamples = [
-            tuple(
-                np.stack([array[mask] for mask in rows])
+            sample.gather(
+                np.array(list(map(np.flatnonzero, rows)))
                 if position == which
-                else np.repeat(array[np.newaxis], count, axis=0)
-                for array in sample.arrays
+                else np.tile(np.arange(sample.n), (len(rows), 1))
             )
             for position, sample in enumerate(estimator.samples)
         ]
@@ -109,65 +106,3 @@ def affordable_changes(estimator: Estimator, which: int) -> tuple[Floats, Ints |
         return row_changes(estimator, which).values, None
     labels = fixed_groups(n, GROUPS)
     return group_changes(estimator, which, labels, GROUPS).values, labels
-
-
-def _deletions(
-    estimator: Estimator, which: int
-) -> Iterator[tuple[Floats, Floats | None, Floats | None]]:
-    """In blocks: changes in the estimate, the rows left out for each, and how many give each."""
-    tally = estimator.leave_one_out_tally(which)
-    if tally is not None:
-        yield tally[0], None, tally[1]
-        return
-    for rows in estimator.row_blocks(which):
-        changes = estimator.leave_one_out(which, rows)
-        if changes is None:
-            break
-        yield changes, None, None
-    else:
-        return
-    changes, labels = affordable_changes(estimator, which)
-    yield changes, None if labels is None else np.bincount(labels).astype(float), None
-
-
-def _unit_changes(estimator: Estimator, which: int, partition: Partition) -> Floats:
-    """Without each unit, centred within strata. For a function, very many units are merged."""
-    clusters, strata = partition.clusters, partition.strata
-    if clusters is None and has_closed_form(estimator, which):
-        return partition.centred(row_changes(estimator, which).values)
-    n, units = estimator.samples[which].n, len(strata)
-    labels = np.arange(n) if clusters is None else clusters
-    if (
-        clusters is not None
-        and (known := estimator.leave_groups_out(which, labels, units)) is not None
-    ):
-        return partition.centred(known)
-    if units <= LONGEST_UNGROUPED:
-        return partition.centred(group_changes(estimator, which, labels, units).values)
-    pieces = np.maximum(np.bincount(strata) * GROUPS // units, 8)[strata]
-    codes, merged = np.unique(
-        strata * units + fixed_groups(units, units) % pieces, return_inverse=True
-    )
-    changes = group_changes(estimator, which, merged[labels], len(codes)).values
-    return Partition(None, codes // units).centred(changes, np.bincount(merged).astype(float))
-
-
-def acceleration(
-    estimator: Estimator, partitions: Sequence[Partition | None], errors: Floats
-) -> list[float]:
-    """By component: sum(u³) / (6 sum(u²)^1.5), over each sample's centred jackknife influences u.
-
-    It is NaN where the jackknife values are all equal, and infinite where one is undefined.
-    `errors` are near the standard errors, and keep the powers in range.
-    """
-    unit = np.array([error if error > 0 else 1.0 for error in errors.tolist()])
-    sums = np.zeros((len(unit), len(estimator.samples), 4, 4))
-    for which, sample in enumerate(estimator.samples):
-        partition = partitions[which]
-        if partition is None:
-            blocks = _deletions(estimator, which)
-        else:
-            blocks = iter([(_unit_changes(estimator, which, partition), None, None)])
-        for changes, sizes, repeats in blocks:
-            reductions.add_power_sums(changes, sizes, repeats, sample.n, unit, sums[:, which])
-    return reductions.skewness_over_six(sums)

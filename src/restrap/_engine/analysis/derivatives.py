@@ -1,18 +1,13 @@
 """Planes through a statistic's surface T(P) over resampling vectors, and the bias they reveal."""
 
-import threading
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from ..._base.contracts import Estimator, Route, Sampler, Summarised, Tangent, count_indices
+from ..._base.contracts import Estimator, Tangent
 from ..._base.limits import BATCH_NUMBERS
 from ..._base.seeds import fixed_generator
 from ..._base.types import Floats
-from ..execution.threads import run_chunks
-from ..job import Job
-from ..routes import gather_route
 from .deletion import affordable_changes
 from .summaries import root_sum_of_squares
 
@@ -71,14 +66,6 @@ def error_parts(slopes: Sequence[Floats]) -> Floats:
     return np.concatenate([each / len(each) for each in slopes])
 
 
-def acceleration(parts: Floats) -> Floats:
-    """BCa's constant from `error_parts`; 0 if no row has any influence."""
-    size = root_sum_of_squares(parts)
-    shares = parts / np.where(size > 0, size, 1.0)
-    sixth: Floats = (shares * shares * shares).sum(axis=0) / 6
-    return sixth
-
-
 def _by_differences(estimator: Estimator, step: float) -> Tangent:
     slopes, bias = [], np.zeros_like(estimator.estimate)
     for which, sample in enumerate(estimator.samples):
@@ -130,68 +117,3 @@ def jackknife_slopes(estimator: Estimator, which: int) -> Floats:
         changes = (changes * (n - sizes) / (n - 1) / sizes)[labels]
     slopes: Floats = (n - 1) * (changes.mean(axis=0) - changes)
     return slopes
-
-
-def at_mean_resample(job: Job, count: int) -> tuple[Floats, Floats]:
-    """The mean of T(P*) over the job's resamples, and T at their mean P*. Failures are left out.
-
-    Functions of means average their features in place of P*, which serves any scheme. For a
-    statistic that is not smooth, the jackknife plane stands in for T.
-    """
-    estimator, samplers = job.estimator, job.samplers
-    route = estimator.with_summaries(samplers) or _with_counts(estimator, samplers)
-    # Summed in order, in pieces that do not depend on threads, so that the bits do not.
-    step = max(1, min(1024, BATCH_NUMBERS // route.footprint))
-    step = -(-step // route.step) * route.step
-    sums: list[Any] = []
-    waiting: dict[int, list[Any]] = {}
-    lock, added = threading.Lock(), 0
-
-    def sum_piece(number: int, _: int) -> list[Any]:
-        values, summaries = route.draw(number * step, min((number + 1) * step, count))
-        kept = np.isfinite(values).all(axis=1)
-        parts = np.ones(len(values)), values - estimator.estimate, *summaries
-        return [each[kept].sum(axis=0) for each in parts]
-
-    def add(number: int, _: int, parts: list[Any]) -> None:
-        nonlocal added
-        with lock:
-            waiting[number] = parts
-            while added in waiting:
-                parts, added = waiting.pop(added), added + 1
-                sums[:] = [a + b for a, b in zip(sums, parts, strict=True)] if sums else parts
-
-    one_at_a_time = Route(sum_piece, step * route.cost, BATCH_NUMBERS)
-    run_chunks(one_at_a_time, 0, -(-count // step), job.threads, add)
-    change, *means = (each / sums[0] for each in sums[1:])
-    centre = estimator.from_summaries(means)
-    if centre is None and estimator.traits.kind == "smooth":
-        centre = at_weights(estimator, [each[np.newaxis] / each.mean() for each in means])[0]
-    elif centre is None:
-        centre = estimator.estimate.copy()
-        for which, counts in enumerate(means):
-            centre += np.nan_to_num(counts @ jackknife_slopes(estimator, which) / counts.sum())
-    return estimator.estimate + change, centre
-
-
-def _with_counts(estimator: Estimator, samplers: Sequence[Sampler]) -> Route[Summarised]:
-    if not all(sampler.picks_rows for sampler in samplers):
-        raise ValueError(
-            "this scheme makes new values, so there is no resampling vector to average. "
-            "better_bias then needs a function of means; use bias instead"
-        )
-
-    gathered = gather_route(estimator, samplers, errors=False)
-
-    def draw(start: int, stop: int) -> Summarised:
-        if estimator.takes_counts:
-            counts = [sampler.counts(start, stop) for sampler in samplers]
-            return estimator.at_counts(counts).values, counts
-        return gathered.draw(start, stop).values, [
-            s.counts(start, stop) if s.ragged else count_indices(s.indices(start, stop), s.sample.n)
-            for s in samplers
-        ]
-
-    return Route(
-        draw, gathered.cost, sum(each.longest * (1 + each.sample.width) for each in samplers)
-    )

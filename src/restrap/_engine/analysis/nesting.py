@@ -1,26 +1,28 @@
 """Resampling each resample again."""
 
+import operator
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from ..._base.contracts import Draws, Route, Sampler
+from ..._base.data.sample import mapped
 from ..._base.limits import check_size
 from ..._base.seeds import Purpose, child_key
 from ..._base.stopping import checkpoint
 from ..._base.types import Floats
 from ..execution.threads import chunk_size
 from ..job import Job, bind_samplers
+from ..replication import collect
 from ..routes import choose_route, gather_route, one_at_a_time
 
 # From inner replicates, by (outer resample, inner resample, component), to one number for each
 # outer resample and component. Failed inner replicates are NaN.
-Summary = Callable[[Floats], Floats]
+InnerSummary = Callable[[Floats], Floats]
 _BINDING_COST = 1e5  # nanoseconds to bind a statistic to a resample, and so reach its shortcuts
 
 
-def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
+def nested_draws(job: Job, count: int, inner: int, summarise: InnerSummary) -> Draws:
     """`count` gathered replicates, with the summary of each one's inner replicates as `errors`."""
     estimator, root = job.estimator, child_key(job.key, Purpose.NESTED)
     components = estimator.estimate.size
@@ -31,7 +33,7 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
         batches = [sampler.resamples(start, stop) for sampler in job.samplers]
         if any(arrays[0].shape[1] < 1 for arrays in batches):
             return Draws(*np.full((2, stop - start, components), np.nan))
-        outer = estimator.evaluate([tuple(a.copy() for a in arrays) for arrays in batches])
+        outer = estimator.evaluate([mapped(np.copy, arrays) for arrays in batches])
         keys = [child_key(root, b) for b in range(start, stop)]
         quick = estimator.inner_values(job.samplers, start, keys, inner)
         if quick is not None:
@@ -39,7 +41,7 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
         replicates = np.full((stop - start, inner, components), np.nan)
         for b in np.flatnonzero(~outer.failed).tolist():
             samples = [
-                replace(own, arrays=tuple(array[b] for array in arrays), kept=None)
+                own.with_rows(mapped(operator.itemgetter(b), arrays))
                 for arrays, own in zip(batches, job.samples, strict=True)
             ]
             schemes = [sampler.inner_scheme(start + b) for sampler in job.samplers]
@@ -65,7 +67,7 @@ def nested_draws(job: Job, count: int, inner: int, summarise: Summary) -> Draws:
         single.cost_is_guess,
     )
     ragged = any(sampler.ragged for sampler in job.samplers)
-    return job.collect(one_at_a_time(route) if ragged else route, 0, count)
+    return collect(job, one_at_a_time(route) if ragged else route, 0, count)
 
 
 def _inner_source(job: Job, samplers: list[Sampler], inner: int) -> Route[Draws]:
@@ -77,7 +79,7 @@ def _inner_source(job: Job, samplers: list[Sampler], inner: int) -> Route[Draws]
     return choose_route(job.statistic._bind(samples), samplers, errors=False)
 
 
-def inner_shares_below(value: Floats, tolerance: Floats) -> Summary:
+def inner_shares_below(value: Floats, tolerance: Floats) -> InnerSummary:
     """The share of inner replicates below `value`, with ties as half, kept off 0 and 1."""
 
     def summarise(replicates: Floats) -> Floats:

@@ -46,7 +46,7 @@ def by_group(values: Floats, centres: Floats, repeats: Floats | None) -> Floats:
     return np.array([values[:, 0] - centres + mean * unit, np.sqrt(squares / (count - 1)) * unit])
 
 
-def covariance(values: Floats, spread: Floats, probabilities: Floats | None) -> Floats:
+def covariance_of(values: Floats, spread: Floats, probabilities: Floats | None) -> Floats:
     unit = np.where(spread == 0, 1.0, spread)  # so that no square overflows before it must
     with np.errstate(invalid="ignore"):
         deviations, ddof = (values - values[0]) / unit, int(probabilities is None)

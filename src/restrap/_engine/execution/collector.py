@@ -5,11 +5,13 @@ import threading
 import numpy as np
 
 from ..._base.contracts import Draws, Estimator
+from ..._base.limits import check_room
 from ..._base.types import Floats
 
 
 class Collector:
     def __init__(self, estimator: Estimator, start: int, stop: int, strict: bool) -> None:
+        check_room(stop, estimator.estimate.size)
         self.estimator, self.start, self.strict = estimator, start, strict
         self.values = np.empty((stop - start, estimator.estimate.size))
         self.errors: Floats | None = None  # made when the first chunk turns out to have them

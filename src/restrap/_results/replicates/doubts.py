@@ -10,7 +10,7 @@ from ..._base.data.sample import Sample
 from ..._base.types import Floats
 from ..._base.warnings import warn
 from ..._engine.job import Job, count_outcomes
-from ..._schemes.rows.iid import IID
+from ..._engine.replication import replicate
 
 _COSTLY_SHARE = 0.1  # of a column's values
 _PILOT, _PILOT_OF_A_FUNCTION = 399, 99
@@ -65,10 +65,9 @@ def of_a_divisor(divisor: Divisor, estimate: Floats, replicates: Floats) -> Iter
 def _pilot(job: Job, divisor: Divisor) -> tuple[Floats, Floats]:
     """The divisor's estimate and a few of its replicates, which no seed changes."""
     count = _PILOT if job.estimator.compiled else _PILOT_OF_A_FUNCTION
-    schemes = [each._for_count(count) for each in job.schemes] or [IID()] * len(job.samples)
-    pilot = replace(
-        job.lenient(), statistic=divisor.statistic, schemes=schemes, key=(0, 0), std_error=None
-    )
+    schemes = [each._for_count(count) for each in job.schemes]
+    pilot = replace(job.lenient(), statistic=divisor.statistic, schemes=schemes, key=(0, 0))
+    pilot = pilot.with_options(std_error=None)
     estimate = pilot.estimator.estimate
-    values = pilot.replicate(0, min(count, count_outcomes(pilot.samplers) or count), False).values
+    values = replicate(pilot, 0, min(count, count_outcomes(pilot.samplers) or count)).values
     return estimate, estimate + pilot.samplers[0].design.rescale * (values - estimate)

@@ -1,158 +1,95 @@
 """What a printed result shows. Nothing here raises, warns or starts long work."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from ..._api.groups.batch import GroupBatch, GroupComponent
-from ..._base.contracts import Scheme
-from ..._base.lazy import lazy
+from ..._base.contracts import Replicates
 from ..._base.warnings import silenced
+from ..._intervals.component import Component, TooSlow
 from ..._intervals.distribution import Distribution
 from ..assumptions import Assumptions
-from ..component import Component
-from ..effort import centre_is_quick, default_is_quick
 from ..notes import Notes
-from ..replicates.from_rows import Run
 from ..request import Request
-from .naming import component_label, describe_schemes, one_line
+from .naming import component_label, one_line
 from .table import Line, Table
 
-_MOST_LINES, _AT_EACH_END = 20, 5
+MOST_LINES, _AT_EACH_END = 20, 5
 _STAND_IN = "This is a quick interval. The default takes more work: call interval()."
 _NO_BIAS = "The bias takes more work under this scheme: read .bias."
 _REFUSED = "Over a fifth of the resamples failed, so there is no interval."
 
-# The estimate, bias, standard error, ends, method and spread, as in a `Line`.
-Figures: TypeAlias = tuple[float, float, float, float, float, str, float]
 
-
-class _Uncentred(Component):
-    """Enough for the normal interval, which uses only the replicates' spread."""
-
-    @lazy
-    def replicates(self) -> Distribution:
-        return Distribution(self.run.values[:, self.index], self.run.probabilities)
-
-
-class _Notes(Notes):
-    """For the lines on show, whose labels it learns as they are made."""
-
-    def __init__(self, standing: Sequence[str], noun: str) -> None:
-        self.labels: list[str] = []
-        self.shown: dict[int, int] = {}  # not by label, since two may print alike
-        super().__init__(standing, self.labels, noun)
-
-    def place_of(self, number: int, label: object) -> int:
-        if number not in self.shown:
-            self.shown[number] = len(self.labels)
-            self.labels.append(one_line(label))
-        return self.shown[number]
-
-
-def result_table(run: Run) -> Table:
-    notes = _Notes(run.standing_notes, "Component")
-    names, size = run.traits.names, run.estimate.size
-
-    def line(index: int) -> Line:
-        label = component_label(names, run.shape, index)
-        figures = _of_run(run, index, notes, notes.place_of(index, label))
-        return Line((label,) if run.shape else (), *figures)
-
-    count = f"{'all ' * run.design.complete}{run.count:,} resamples"
-    details = [count, *[f"{size:,} components"] * (size > _MOST_LINES)]
-    headings = ("",) if run.shape else ()
-    return _table(
-        run.traits.label, run.assumptions, run.schemes, details, headings, size, line, notes
-    )
-
-
-def groups_table(
-    run_of: Callable[[int], Run],
-    schemes: Sequence[Scheme],
-    resamples: int | str,
-    labels: Sequence[Any],
-    members: Sequence[Run | tuple[GroupBatch, int]],
-    standing: Sequence[str],
+def summary_table(
+    members: Sequence[Replicates],
+    groups: Sequence[Any] | None,
     assumptions: Assumptions,
+    details: Sequence[str],
+    standing: Sequence[str],
 ) -> Table:
-    notes, first = _Notes(standing, "Group"), members[0]
-    traits, shape = (first.traits, first.shape) if isinstance(first, Run) else (first[0].traits, ())
-    size = math.prod(shape)
+    """With a line for each component of each member. `groups` are the members' labels."""
+    traits, shape, size = members[0].traits, members[0].shape, members[0].estimate.size
+    total = len(members) * size
+    shown: Sequence[int | None] = range(total)
+    if total > MOST_LINES:
+        shown = [*range(_AT_EACH_END), None, *range(total - _AT_EACH_END, total)]
+    # Notes are placed among the lines on show, and not by label, since two may print alike.
+    places: dict[int, int] = {}
+    subjects: list[str] = []
+    notes = Notes(standing, subjects, "Component" if groups is None else "Group")
 
     def line(number: int) -> Line:
-        group, index = divmod(number, size)
-        member, place = members[group], notes.place_of(group, labels[group])
-        if isinstance(member, Run):
-            figures = _of_run(member, index, notes, place)
-        else:
-            component = GroupComponent(*member, None, run_of)
-            bias = float(member[0].bias[member[1]])
-            figures = _figures(component, bias, "auto", notes, place)
+        member, index = divmod(number, size)
         own = (component_label(traits.names, shape, index),) if shape else ()
-        return Line((labels[group], *own), *figures)
+        labels, subject = (own, index) if groups is None else ((groups[member], *own), member)
+        if subject not in places:
+            places[subject] = len(subjects)
+            subjects.append(one_line(labels[0] if labels else 0))
+        return _line(labels, members[member], index, notes, places[subject])
 
-    headings = ("group", "") if shape else ("group",)
-    count = (
-        f"{resamples:,} resamples each"
-        if isinstance(resamples, int)
-        else f"n_resamples={resamples!r}"
-    )
-    details = [f"{len(labels):,} group{'s' * (len(labels) > 1)}", count]
-    total = len(labels) * size
-    return _table(traits.label, assumptions, schemes, details, headings, total, line, notes)
-
-
-def _table(
-    statistic: str,
-    assumptions: Assumptions,
-    schemes: Sequence[Scheme],
-    details: Sequence[str],
-    headings: tuple[str, ...],
-    total: int,
-    line: Callable[[int], Line],
-    notes: Notes,
-) -> Table:
-    shown: Sequence[int | None] = range(total)
-    if total > _MOST_LINES:
-        shown = [*range(_AT_EACH_END), None, *range(total - _AT_EACH_END, total)]
     with silenced(), np.errstate(all="ignore"):
         lines = [None if number is None else line(number) for number in shown]
         return Table(
-            f"Bootstrap of {one_line(statistic, 70)}: {assumptions}",
-            ", ".join([one_line(describe_schemes(schemes), 120), *details]),
-            headings,
+            f"Bootstrap of {one_line(traits.label, 70)}: {assumptions}",
+            ", ".join(one_line(each, 120) for each in details),
+            ("group",) * (groups is not None) + ("",) * bool(shape),
             lines,
             notes.deliver(),
         )
 
 
-def _of_run(run: Run, index: int, notes: Notes, place: int) -> Figures:
-    estimate, error = float(run.estimate[index]), float(run.standard_error[index])
-    spread = 0.0 if math.isnan(error) else float(run.spread[index])
+def _line(
+    labels: tuple[object, ...], replicates: Replicates, index: int, notes: Notes, place: int
+) -> Line:
+    component = Component(replicates, index, hurried=True)
+    error = component.standard_error
+    spread = 0.0 if math.isnan(error) else component.spread
+    line = Line(labels, component.estimate, math.nan, error, math.nan, math.nan, "", spread)
     try:
-        centred = centre_is_quick(run)
-        bias = float(run.bias[index]) if centred else math.nan
-        if not centred:
-            notes.add(place, [_NO_BIAS], None)
-        if run.too_many_failed:
-            notes.add(place, [_REFUSED], None)
-            return estimate, bias, error, math.nan, math.nan, "", spread
-        if centred and default_is_quick(run):
-            return _figures(Component(run, index, None), bias, "auto", notes, place)
-        notes.add(place, [_STAND_IN], None)
+        centred = replicates.is_quick("centre")
         if centred:
-            return _figures(Component(run, index, None), bias, "percentile", notes, place)
-        return _figures(_Uncentred(run, index, None), bias, "normal", notes, place)
+            line = line._replace(bias=float(replicates.bias[index]))
+        else:  # the normal interval needs only the replicates' spread
+            notes.add(place, [_NO_BIAS], None)
+            component.distribution = Distribution(
+                replicates.values[:, index], replicates.probabilities
+            )
+        if replicates.failures.too_many:
+            notes.add(place, [_REFUSED], None)
+            return line
+        try:
+            if not centred:
+                raise TooSlow
+            used, low, high, _, _ = Request.read().ends(component, notes, place)
+        except TooSlow:
+            notes.add(place, [_STAND_IN], None)
+            quick = Request.read("percentile" if centred else "normal")
+            used, low, high, _, _ = quick.ends(component, notes, place)
     except Exception as problem:  # the user's g, say, which a debugger's repr must survive
         notes.add(place, [f"No interval: {type(problem).__name__}: {problem}"], None)
-        return estimate, math.nan, error, math.nan, math.nan, "", spread
-
-
-def _figures(component: Component, bias: float, method: str, notes: Notes, place: int) -> Figures:
-    used, low, high, _, _ = Request.read(method).ends(component, notes, place)
-    if low == high and component.standard_error <= 2 * math.ulp(low):  # only rounding varies
-        return component.estimate, 0.0, 0.0, low, high, used, 0.0
-    return component.estimate, bias, component.standard_error, low, high, used, component.spread
+        return line
+    if low == high and error <= 2 * math.ulp(low):  # only rounding varies
+        line = line._replace(bias=0.0, standard_error=0.0, spread=0.0)
+    return line._replace(low=low, high=high, method=used)

@@ -1,87 +1,147 @@
-"""Results as dictionaries and data frames."""
+"""What a `Result` and `Groups` have in common: their exports, and how they print."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from ..._base.contracts import Scheme, Traits
+from ..._base.contracts import Replicates
 from ..._base.extras import require
 from ..._base.json_values import plain_numbers, plain_seed
-from ..._base.types import Value
+from ..._intervals.scales import Function
 from ..assumptions import Assumptions
-from ..component import Component
 from ..interval import Interval
-from ..request import Request
-from .naming import component_label, describe_schemes
+from ..request import Request, Row
+from .naming import component_label
+from .table import Table
 
 _FIGURES = ("estimate", "bias", "standard_error")
 
 
-class Estimates(Protocol):
-    """What a `Result` and `Groups` have in common."""
+class Summary(ABC):
+    _first: Replicates  # whose statistic and shape all have
 
     @property
-    def estimate(self) -> Value: ...
-
-    @property
+    @abstractmethod
     def seed(self) -> int: ...
 
     @property
+    @abstractmethod
     def assumptions(self) -> Assumptions: ...
 
+    @abstractmethod
+    def _rows(self, request: Request) -> tuple[list[Row | None], Interval]:
+        """The interval, and each of its components by itself; None for one that has none."""
 
-def as_dict(
-    source: Estimates, traits: Traits, schemes: Sequence[Scheme], interval: Interval
-) -> dict[str, Any]:
-    return {
-        "statistic": traits.label,
-        "names": None if traits.names is None else list(traits.names),
-        **{name: plain_numbers(getattr(source, name)) for name in _FIGURES},
-        "interval": interval.to_dict(),
-        "scheme": describe_schemes(schemes),
-        "assumptions": source.assumptions.to_dict(),
-        "seed": plain_seed(source.seed),
-    }
+    @abstractmethod
+    def _scheme_text(self) -> str: ...
 
+    @abstractmethod
+    def _counts(self) -> dict[str, Any]:
+        """What `to_dict` adds to the figures."""
 
-def load_pandas() -> Any:
-    return require("pandas", None, "to_frame")
+    @abstractmethod
+    def _table(self) -> Table: ...
 
+    def _groups(self) -> Sequence[Any] | None:
+        return None
 
-def frame_index(traits: Traits, shape: tuple[int, ...], groups: Sequence[Any] | None = None) -> Any:
-    pandas = load_pandas()
-    levels = {} if groups is None else {"group": list(groups)}
-    if shape:
-        places = range(math.prod(shape))
-        levels["component"] = [component_label(traits.names, shape, j) for j in places]
-    indexes = [
-        pandas.Index(labels, name=name, tupleize_cols=False)
-        for name, labels in (levels or {"statistic": [traits.label]}).items()
-    ]
-    return indexes[0] if len(indexes) == 1 else pandas.MultiIndex.from_product(indexes)
+    @property
+    def statistic(self) -> str:
+        """What the statistic is called."""
+        return self._first.traits.label
 
+    @property
+    def names(self) -> tuple[str, ...] | None:
+        """The components' names, where the data or the statistic gave any."""
+        return self._first.traits.names
 
-def as_frame(
-    source: Estimates,
-    index: Any,
-    interval: Interval,
-    request: Request,
-    components: Iterable[Component | None],
-) -> Any:
-    """`components` gives None for those that have no interval."""
-    columns: dict[str, Any] = {name: np.ravel(getattr(source, name)) for name in _FIGURES}
-    columns |= {"low": np.ravel(interval.low), "high": np.ravel(interval.high)}
-    if "," in interval.method:  # they differ, and the interval does not say which is whose
-        columns["method"] = [each and request.method_for(each) for each in components]
-    else:
-        columns["method"] = np.where(np.isnan(columns["low"]), np.array(None), interval.method)
-    frame = load_pandas().DataFrame(columns, index=index, copy=True)
-    frame.attrs.update(
-        confidence_level=interval.confidence_level,
-        alternative=interval.alternative,
-        notes=list(interval.notes),
-        assumptions=source.assumptions.to_dict(),
-    )
-    return frame
+    def to_dict(
+        self,
+        method: str = "auto",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        *,
+        scale: str | tuple[Function, Function] | None = None,
+        n_inner: int | None = None,
+    ) -> dict[str, Any]:
+        """The summary, without the replicates, in types that strict JSON can hold.
+
+        The arguments are as in `interval`.
+
+        Returns
+        -------
+        dict
+            With `statistic`, `names`, `estimate`, `bias`, `standard_error`, `interval` (as from
+            `Interval.to_dict`), `scheme`, `assumptions` (as from `Assumptions.to_dict`), `seed`,
+            `n_resamples` and `n_failed`. The seed is text, since most JSON readers would round it.
+
+            Groups have a list in place of each number. They also have `labels`, and `skipped` as a
+            list of `label` and `reason`. A date becomes ISO 8601 text, a tuple a list, and any
+            other label that JSON lacks its `str`.
+        """
+        _, interval = self._rows(
+            Request.read(method, confidence_level, alternative, scale, n_inner)
+        )
+        return {
+            "statistic": self.statistic,
+            "names": None if self.names is None else list(self.names),
+            **{name: plain_numbers(getattr(self, name)) for name in _FIGURES},
+            "interval": interval.to_dict(),
+            "scheme": self._scheme_text(),
+            "assumptions": self.assumptions.to_dict(),
+            "seed": plain_seed(self.seed),
+            **self._counts(),
+        }
+
+    def to_frame(
+        self,
+        method: str = "auto",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        *,
+        scale: str | tuple[Function, Function] | None = None,
+        n_inner: int | None = None,
+    ) -> Any:
+        """The summary with a row for each group and component. The arguments are as in `interval`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns `estimate`, `bias`, `standard_error`, `low`, `high` and `method`. Its
+            `attrs` hold `confidence_level`, `alternative`, `notes` and `assumptions`.
+        """
+        request = Request.read(method, confidence_level, alternative, scale, n_inner)
+        pandas = require("pandas", None, "to_frame")
+        rows, interval = self._rows(request)
+        columns: dict[str, Any] = {name: np.ravel(getattr(self, name)) for name in _FIGURES}
+        columns |= {"low": np.ravel(interval.low), "high": np.ravel(interval.high)}
+        columns["method"] = [row and row[0] for row in rows]
+        frame = pandas.DataFrame(columns, index=self._index(pandas), copy=True)
+        frame.attrs.update(
+            confidence_level=interval.confidence_level,
+            alternative=interval.alternative,
+            notes=list(interval.notes),
+            assumptions=self.assumptions.to_dict(),
+        )
+        return frame
+
+    def _index(self, pandas: Any) -> Any:
+        groups, shape = self._groups(), self._first.shape
+        levels = {} if groups is None else {"group": list(groups)}
+        if shape:
+            places = range(math.prod(shape))
+            levels["component"] = [component_label(self.names, shape, j) for j in places]
+        indexes = [
+            pandas.Index(labels, name=name, tupleize_cols=False)
+            for name, labels in (levels or {"statistic": [self.statistic]}).items()
+        ]
+        return indexes[0] if len(indexes) == 1 else pandas.MultiIndex.from_product(indexes)
+
+    def __repr__(self) -> str:
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()

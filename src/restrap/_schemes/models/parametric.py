@@ -98,7 +98,8 @@ class Parametric(Scheme):
 
 class ModelDraws(Sampler):
     picks_rows = False
-    design = Design(from_model=True, has_scores=True)
+    has_scores = True
+    design = Design(from_model=True)
 
     def __init__(self, scheme: Scheme, sample: Sample, key: Key, model: Model) -> None:
         super().__init__(scheme, sample, key)

@@ -75,9 +75,8 @@ class Cluster(Scheme):
         strata = None if self.strata is None else len(self.strata.of(sample).values)
         return len(self.labels.of(sample).values), strata
 
-    def _cluster_codes(self, sample: Sample) -> Ints:
-        codes: Ints = self.labels.of(sample).codes
-        return codes
+    def _units(self, sample: Sample) -> tuple[Ints]:
+        return (self.labels.of(sample).codes,)
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
         clusters = self.labels.of(sample)
@@ -232,10 +231,10 @@ class Clusters(Units):
         return np.arange(len(sizes)).repeat(sizes)
 
     def resamples(self, start: int, stop: int) -> Arrays:
-        arrays = super().resamples(start, stop)
-        if not self.sample.ends_with_clusters:
-            return arrays
-        return (*arrays[:-1], np.array([self._copies(b) for b in range(start, stop)], float))
+        batch = self.sample.gather(self.indices(start, stop))
+        if batch.units:
+            batch.units = (np.array([self._copies(b) for b in range(start, stop)]),)
+        return batch
 
     def inner_scheme(self, replicate: int) -> Scheme:
         copies = self._copies(replicate)

@@ -64,6 +64,8 @@ class IndependentRows(Sampler):
         return out
 
     def resamples(self, start: int, stop: int) -> Arrays:
+        if self.sample.is_weighted_or_grouped:
+            return super().resamples(start, stop)
         batches = []
         for array in self.sample.arrays:
             table = array.reshape(len(array), -1)

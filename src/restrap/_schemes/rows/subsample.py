@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.arguments import check_choice, check_count, check_flag, check_real
-from ..._base.contracts import Design, Sampler, Scheme, Trial
+from ..._base.contracts import Design, Need, Sampler, Scheme, Trial
 from ..._base.data.sample import Sample
 from ..._base.data.series import gap_notes
 from ..._base.types import Floats, Key
@@ -132,27 +132,23 @@ class Subsample(Scheme):
             )
         rescale = math.nan if self.rate == "estimate" else self._rescale(self.size, n)
         sampler: Sampler
+        design = Design(
+            rescale, RESCALED_LACKS, 2 if math.isclose(rescale**2, self.size / n) else 1
+        )
         if self.blocks:
             sampler = ConsecutiveBlocks(self, sample, key, self.size)
-            sampler.design = Design(
-                rescale,
-                (*RESCALED_LACKS, "errors"),
-                complete=True,
-                serial=True,
-                has_errors=False,
-                notes=gap_notes(sample),
-            )
+            lacks: tuple[Need, ...] = (*design.lacks, "errors", "error_formula")
+            design = dataclasses.replace(design, lacks=lacks, complete=True, serial=True)
+            design = design.noting(*gap_notes(sample))
         else:
-            kind = IndependentRows if self.replace else RandomSubsets
-            sampler = kind(self, sample, key, self.size)
-            sampler.design = Design(rescale, RESCALED_LACKS)
-        root_n = math.isclose(rescale**2, self.size / n)
-        notes = sampler.design.notes
+            sampler = (IndependentRows if self.replace else RandomSubsets)(
+                self, sample, key, self.size
+            )
         if self.size > 0.3 * n and not self.replace:
-            notes += (
+            design = design.noting(
                 f"Subsamples of {self.size} from {n} rows overlap so much that errors shrink to "
                 f"about {math.sqrt(1 - self.size / n):.0%} of their true size. Use a size near "
-                f"{math.isqrt(n)}.",
+                f"{math.isqrt(n)}."
             )
-        sampler.design = dataclasses.replace(sampler.design, root_n=root_n, notes=notes)
+        sampler.design = design
         return sampler

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.contracts import Listing, Route, Sampler, Scheme
-from ..._base.contracts.features import Features, Moments
+from ..._base.contracts.features import Features, Moments, centred_prefix_sums
 from ..._base.data.sample import Sample
 from ..._base.limits import check_size
 from ..._base.types import Ints, Key
 from ..._core import beta_ranks, subsets
-from ..series.block_sampler import centred_prefix_sums
 from .counted import Law
 from .iid import IID, counted_moments
 from .listed import EverySubset

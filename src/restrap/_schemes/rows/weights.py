@@ -1,14 +1,15 @@
 """Schemes that weight the rows in other ways than by one multinomial draw."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..._base.arguments import check_flag
-from ..._base.contracts import Design, Route, Sampler, Scheme
+from ..._base.contracts import Design, Evaluable, Route, Sampler, Scheme
 from ..._base.contracts.features import Features, Moments
 from ..._base.data.sample import Sample
-from ..._base.seeds import Purpose, child_key, numpy_generator
+from ..._base.seeds import Purpose, child_key, fixed_generator, numpy_generator
 from ..._base.types import Floats, Ints, Key
 from ..._core import counts, designs
 from ..noise import draw_in_blocks, replicates_per_stream
@@ -42,13 +43,17 @@ class Bayesian(Scheme):
 
 class DirichletWeights(Sampler):
     # The corrections of the other methods are worked out for multinomial counts.
-    design = Design(
-        lacks=("errors", "median_bias", "calibration"), has_errors=False, fractional=True
-    )
+    design = Design(lacks=("errors", "error_formula", "median_bias", "calibration"))
 
     def __init__(self, scheme: Scheme, sample: Sample, key: Key) -> None:
         super().__init__(scheme, sample, key)
         self.block = replicates_per_stream(sample.n)
+
+    def check(self, statistic: Evaluable) -> None:
+        if statistic.traits.kind == "extreme":
+            raise ValueError(
+                "Bayesian leaves no row out, so an extreme never varies; use rs.Subsample"
+            )
 
     def indices(self, start: int, stop: int) -> Ints:
         raise ValueError(
@@ -69,12 +74,51 @@ class RoundedWeights(DirichletWeights):
     copies = 32
     ragged = True  # in effect: longer than `size`, so it must not be batched by that
 
+    def check(self, statistic: Evaluable) -> None:
+        """A function gets many copies of the rows, which must not change its spread."""
+        super().check(statistic)
+        if statistic.takes_counts:
+            return
+        generator = fixed_generator()
+        # Every row is in each trial, as it is under the weights.
+        trials = [
+            [
+                np.append(np.arange(s.n), generator.integers(s.n, size=s.n))
+                for s in statistic.samples
+            ]
+            for _ in range(16)
+        ]
+        few, many = (
+            np.std([_on_copies(statistic, rows, k) for rows in trials], 0) for k in (1, 16)
+        )
+        rounding = 1e-9 * np.abs(statistic.estimate)
+        if not ((many <= 2 * few + rounding) & (few <= 2 * many + rounding)).all():
+            raise ValueError(
+                f"{statistic.traits.label} depends on the number of rows, so Bayesian cannot give "
+                "it more; write it as rs.stats.weighted(lambda data, p: ...)"
+            )
+
+    def centre(self, statistic: Evaluable, mean: Floats) -> tuple[Floats, Floats] | None:
+        if statistic.takes_counts:
+            return None
+        return (
+            _on_copies(statistic, [np.arange(s.n) for s in statistic.samples], self.copies),
+        ) * 2
+
     def indices(self, start: int, stop: int) -> Ints:
         """Systematic sampling: each count is its expectation, rounded up or down."""
         generator = numpy_generator(child_key(self.key, Purpose.NOISE), start)
         length, ends = self.copies * self.size, self.counts(start, stop)[0].cumsum()
         points = (generator.random() + np.arange(length)) * (ends[-1] / length)
         return generator.permutation(ends[:-1].searchsorted(points))[np.newaxis]
+
+
+def _on_copies(statistic: Evaluable, rows: Sequence[Ints], times: int) -> Floats:
+    pairs = zip(statistic.samples, rows, strict=True)
+    values: Floats = statistic.evaluate(
+        [s.gather(np.tile(own, (1, times))) for s, own in pairs]
+    ).values[0]
+    return values
 
 
 @dataclass(frozen=True)
@@ -91,7 +135,8 @@ class Poisson(Scheme):
 
 class PoissonCounts(Sampler):
     ragged = True
-    design = Design(ordinary=True, may_be_empty=True)
+    design = Design(ordinary=True)
+    fails_when = "A resample can be empty. "
 
     def counts(self, start: int, stop: int) -> Floats:
         out = np.empty((stop - start, self.size))

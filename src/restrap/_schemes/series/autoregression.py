@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._base.arguments import check_count
-from ..._base.contracts import Route, Sampler, Scheme
+from ..._base.contracts import Design, Route, Sampler, Scheme
 from ..._base.contracts.features import Features, Moments
 from ..._base.data.inputs import read_samples
 from ..._base.data.lags import MOST_ORDER, errors_by_order, fit_lags
@@ -19,8 +19,8 @@ from ..._base.seeds import child_key
 from ..._base.types import Arrays, Floats, Key
 from ..._core import series as kernels
 from ..rows.iid import IndependentRows
-from .block_sampler import SERIAL
 
+SERIES_MODEL = Design(lacks=("median_bias", "error_formula"), serial=True, from_model=True)
 _MOST_BURN_IN = 10**6  # one replicate's recursion cannot be interrupted
 
 
@@ -193,7 +193,7 @@ class Recursion(Sampler):
                 f"{fit.largest_root:.4g}), so resamples wander or explode. Difference or detrend "
                 "the series first.",
             )
-        self.design = replace(SERIAL, from_model=True, has_errors=False, notes=notes)
+        self.design = SERIES_MODEL.noting(*notes)
 
     def _run(
         self, start: int, stop: int, scale: float, powers: int | None, times: int = 1
@@ -232,7 +232,10 @@ class Recursion(Sampler):
 
         def draw(start: int, stop: int) -> Moments:
             with np.errstate(all="ignore"):
-                about_mean = [1.0, *self._run(start, stop, scale, max(degrees)).T / self.size]
+                about_mean = [
+                    1.0,
+                    *self._run(start, stop, scale, max(degrees)).T / self.size,
+                ]
                 means = [
                     sum(math.comb(d, k) * about_mean[k] * offset ** (d - k) for k in range(d + 1))
                     for d in degrees

@@ -1,12 +1,11 @@
 """What all block schemes share: drawing blocks, prefix sums, and block-aware standard errors."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from ..._base.contracts import Design, Route, Sampler, Scheme
-from ..._base.contracts.features import Features, Moments, ratio_covariance
+from ..._base.contracts import Design, Evaluable, Route, Sampler, Scheme
+from ..._base.contracts.features import Features, Moments, centred_prefix_sums, ratio_covariance
 from ..._base.data.sample import Sample
 from ..._base.data.series import autocovariances, gap_notes
 from ..._base.types import Arrays, Floats, Ints, Key
@@ -14,22 +13,7 @@ from ..._core import blocks
 from .block_length import flat_top
 from .block_ranks import ranks_by_window
 
-# BC and BCa would take the bias from joining blocks for a bias of the estimate.
-SERIAL = Design(lacks=("median_bias",), serial=True)
 _WINDOW = 2  # mean block lengths that the lag window reaches
-
-
-def centred_prefix_sums(features: Features) -> tuple[Floats, Floats]:
-    """By (group, feature, row), the sum of the rows before, less their share of the whole; and the
-    means, by (feature, 1, group). Centred sums stay small, so their differences keep their digits.
-    """
-    means = features.moments().means
-    prefix = np.zeros((features.groups, len(means), features.n + 1))
-    for first in range(0, features.n, 2**15):
-        rows = features.of_rows(slice(first, first + 2**15)) - means
-        sums = rows.transpose(2, 0, 1).cumsum(axis=2) + prefix[:, :, first, np.newaxis]
-        prefix[:, :, first + 1 : first + 1 + sums.shape[2]] = sums
-    return prefix, means
 
 
 class Blocks(Sampler):
@@ -61,7 +45,12 @@ class Blocks(Sampler):
                 f"Blocks of {self.mean_length:.0f} in {n} rows make resamples so alike that errors "
                 "are far too small. Leave the length out to have it chosen.",
             )
-        self.design = replace(SERIAL, notes=notes)
+        # BC and BCa would take the bias from joining blocks for a bias of the estimate.
+        self.design = Design(lacks=("median_bias",), notes=notes, serial=True)
+
+    def centre(self, statistic: Evaluable, mean: Floats) -> tuple[Floats, Floats] | None:
+        """Joining blocks pulls a lag statistic's replicates toward zero, but not its estimate."""
+        return (mean, statistic.estimate) if statistic.traits.kind == "lagged" else None
 
     def indices(self, start: int, stop: int) -> Ints:
         out = np.empty((stop - start, self.size), np.int64)
@@ -69,6 +58,8 @@ class Blocks(Sampler):
         return out
 
     def resamples(self, start: int, stop: int) -> Arrays:
+        if self.sample.is_weighted_or_grouped:
+            return super().resamples(start, stop)
         batches = []
         for array in self.sample.arrays:
             table = array.reshape(len(array), -1)

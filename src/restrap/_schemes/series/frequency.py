@@ -1,19 +1,18 @@
 """Resampling in the frequency domain, where a stationary series is nearly independent."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..._base.arguments import check_flag
-from ..._base.contracts import Sampler, Scheme
+from ..._base.contracts import Evaluable, Sampler, Scheme
 from ..._base.data.sample import Sample
 from ..._base.data.series import gap_notes, single_series, standardised
 from ..._base.types import Arrays, Floats, Key
 from ..noise import draw_in_blocks, replicates_per_stream
 from ..rows.iid import IndependentRows
-from .autoregression import fit_autoregression, order_by_aic
-from .block_sampler import SERIAL
+from .autoregression import SERIES_MODEL, fit_autoregression, order_by_aic
 
 _PHASE_NOTE = (
     "Random phases keep the periodogram, so they make surrogates for testing linearity. They give "
@@ -55,9 +54,25 @@ class Spectral(Sampler):
         super().__init__(scheme, sample, key)
         self.centred, self.mean, self.unit = standardised(sample.columns[0])
         self.coefficients = np.fft.rfft(self.centred)[1:]
-        self.design = replace(
-            SERIAL, from_model=True, has_errors=False, fixed_mean=True, notes=gap_notes(sample)
-        )
+        self.design = SERIES_MODEL.noting(*gap_notes(sample))
+
+    def check(self, statistic: Evaluable) -> None:
+        label = statistic.traits.label
+        if _moves_with_the_level(statistic):
+            raise ValueError(
+                f"FrequencyDomain cannot estimate the variance of the mean, which is the same in "
+                f"every resample, and {label} moves with the mean. Use rs.Stationary() or "
+                "rs.Sieve()"
+            )
+        if statistic.traits.measures_shape:
+            raise ValueError(
+                f"FrequencyDomain makes nearly normal series, which say nothing of {label}. Use "
+                "rs.Stationary()"
+            )
+
+    def centre(self, statistic: Evaluable, mean: Floats) -> tuple[Floats, Floats] | None:
+        """Resamples cannot be made longer, and their spectrum is the data's own."""
+        return (statistic.estimate,) * 2 if statistic.traits.kind == "lagged" else None
 
     def _series(self, real: Floats, imaginary: Floats) -> Arrays:
         """From the coefficients at all frequencies but zero, by (resample, frequency)."""
@@ -65,6 +80,23 @@ class Spectral(Sampler):
         spectrum.real[:, 1:], spectrum.imag[:, 1:] = real, imaginary
         series = np.fft.irfft(spectrum, self.size) * self.unit + self.mean
         return (series.reshape(len(real), *self.sample.arrays[0].shape),)
+
+
+def _moves_with_the_level(statistic: Evaluable) -> bool:
+    for moved in statistic.samples:
+        shift = max(high - low for low, high in moved.ranges)
+        batches = [
+            tuple(array + (shift if sample is moved else 0) for array in sample.as_batch())
+            for sample in statistic.samples
+        ]
+        values, estimate = statistic.evaluate(batches).values[0], statistic.estimate
+        rounding = 1e-12 * max(abs(end) for ends in moved.ranges for end in ends) / (shift or 1)
+        tolerance = (1e-9 + rounding) * np.maximum(np.abs(estimate), min(shift, 1.0))
+        # Far from zero, that much rounding would hide a level that moves by the whole shift.
+        tolerance = np.minimum(tolerance, 0.01 * shift + 1e-12 * np.abs(estimate))
+        if not (np.abs(values - estimate) <= tolerance).all():
+            return True
+    return False
 
 
 class ResampledCoefficients(Spectral):
@@ -100,7 +132,7 @@ class RandomPhases(Spectral):
     def __init__(self, scheme: Scheme, sample: Sample, key: Key) -> None:
         super().__init__(scheme, sample, key)
         self.block = replicates_per_stream(sample.n)
-        self.design = replace(self.design, notes=(*self.design.notes, _PHASE_NOTE))
+        self.design = self.design.noting(_PHASE_NOTE)
 
     def resamples(self, start: int, stop: int) -> Arrays:
         sizes, shape = np.abs(self.coefficients), (self.block, len(self.coefficients))

@@ -5,7 +5,6 @@ import math
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -15,34 +14,11 @@ from ..._base.data.sample import Reading, Sample
 from ..._base.types import Floats
 from .._lookup import StatisticLike, as_statistic, equivalent_built_in, prefer_built_in
 from .._moments.estimator import MomentEstimator
-from .._serial import LagStatistic
+from .comparison import Comparison
 from .estimators import ContrastEstimator, PairedMoments
 
 
-@dataclass(frozen=True)
-class Contrast(Statistic):
-    stat: Statistic
-    _label: ClassVar[str]
-    _linear: ClassVar[bool] = False  # if so, the sides' constant parts can be compared apart
-
-    def __post_init__(self) -> None:
-        if isinstance(self.stat, LagStatistic) and self.stat.tuples:
-            raise ValueError("tuples=True does not work inside a contrast; leave it out")
-
-    @abstractmethod
-    def _compare(self, a: Floats, b: Floats) -> Floats: ...
-
-    @abstractmethod
-    def _slopes(self, a: Floats, b: Floats) -> tuple[Floats | float, Floats | float]: ...
-
-    def _bend(self, a: Floats, b: Floats) -> Floats | float:
-        """The second derivative by b. It is linear in a."""
-        return 0.0
-
-    @abstractmethod
-    def _change(self, a: Floats, b: Floats, da: Floats | float, db: Floats | float) -> Floats:
-        """compare(a + da, b + db) - compare(a, b), without the cancellation."""
-
+class Contrast(Comparison, Statistic):
     @abstractmethod
     def _range(self, first: Traits, second: Traits) -> tuple[tuple[float, float], str | None]:
         """Its bounds and stabilising scale."""

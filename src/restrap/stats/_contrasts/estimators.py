@@ -1,7 +1,6 @@
 """A contrast at work: an estimator for each side, or one for paired functions of means."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,17 +11,15 @@ from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints
 from .._lookup import prefer_built_in
 from .._moments.estimator import MomentEstimator
-from .._moments.statistic import MomentStatistic
+from .._moments.formula import MomentFormula
 from .._moments.units import Units
-
-if TYPE_CHECKING:
-    from .contrasts import Contrast
+from .comparison import Comparison
 
 
 class ContrastEstimator(Estimator):
     def __init__(
         self,
-        contrast: "Contrast",
+        contrast: Comparison,
         samples: Sequence[Sample],
         sides: tuple[Estimator, Estimator],
         traits: Traits,
@@ -145,11 +142,11 @@ class ContrastEstimator(Estimator):
         return None if a is None or b is None else self.contrast._compare(a, b)
 
 
-class PairedMoments(MomentStatistic):
+class PairedMoments(MomentFormula):
     """Both sides' features as one set, so that the standard error sees their covariance."""
 
     def __init__(
-        self, contrast: "Contrast", first: MomentEstimator, second: MomentEstimator
+        self, contrast: Comparison, first: MomentEstimator, second: MomentEstimator
     ) -> None:
         self.contrast, self.sides = contrast, (first, second)
         (a,), (b,) = first.features, second.features

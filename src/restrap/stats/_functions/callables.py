@@ -13,7 +13,7 @@ from ..._base.contracts import Draws, Estimator, Statistic, Traits
 from ..._base.data.containers import EVERY_FORM, Container, first_call, is_floats, present
 from ..._base.data.frames import Frame
 from ..._base.data.own_arrays import Form
-from ..._base.data.sample import Sample
+from ..._base.data.sample import Sample, mapped
 from ..._base.seeds import fixed_generator
 from ..._base.types import Arrays, Floats
 from .outputs import TRIAL_RESAMPLES, Components, as_numbers, check_output_shape, output_numbers
@@ -34,6 +34,10 @@ class OwnFunction(Statistic):
 
 
 class Plain(OwnFunction):
+    @property
+    def _takes_clusters(self) -> bool:
+        return has_parameter(self.function, "clusters")
+
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         return PlainEstimator(self, samples)
 
@@ -48,31 +52,6 @@ class Weighted(OwnFunction):
         return WeightedEstimator(self, samples)
 
 
-@dataclass(frozen=True)
-class GivenClusters:
-    """Passes the last array to a function as `clusters`, or drops it if that is not wanted."""
-
-    function: Callable[..., Any]
-    wanted: bool
-
-    @classmethod
-    def around(cls, statistic: Statistic) -> Statistic:
-        if not isinstance(statistic, Plain):
-            raise ValueError(
-                "when the statistic takes `clusters`, std_error must be a plain function"
-            )
-        wanted = has_parameter(statistic.function, "clusters")
-        return replace(statistic, function=cls(statistic.function, wanted))
-
-    @property
-    def __name__(self) -> str:
-        return name_of(self.function)
-
-    def __call__(self, *arrays: Any) -> Any:
-        options = {"clusters": arrays[-1].astype(np.int64)} if self.wanted else {}
-        return self.function(*arrays[:-1], **options)
-
-
 class PlainEstimator(Estimator):
     compiled = False
     cost_is_guess = True
@@ -80,7 +59,8 @@ class PlainEstimator(Estimator):
 
     def __init__(self, statistic: OwnFunction, samples: Sequence[Sample]) -> None:
         self.function, self.samples, self.turns = statistic.function, samples, Turns()
-        self.arrays = [array for sample in samples for array in sample.arrays]
+        self.takes_clusters = bool(samples[0].units) and statistic._takes_clusters
+        self.arrays = self._arguments([mapped(np.asarray, each.arrays, each) for each in samples])
         self.containers, output, notes = first_call(
             self._on, output_numbers, self.arrays, self._containers(), self.forms
         )
@@ -95,6 +75,10 @@ class PlainEstimator(Estimator):
         )
         self._check_fixed_order()
 
+    def _arguments(self, resamples: Sequence[Any]) -> list[Any]:
+        clusters = resamples[0].units[-1:] if self.takes_clusters else ()
+        return [*(array for arrays in resamples for array in arrays), *clusters]
+
     def _containers(self) -> list[Container]:
         pairs = (itertools.zip_longest(s.arrays, s.containers) for s in self.samples)
         return [container for own in pairs for _, container in own]
@@ -103,9 +87,9 @@ class PlainEstimator(Estimator):
         """A few outputs, on resamples that no seed changes."""
         generator = fixed_generator()
         for _ in range(TRIAL_RESAMPLES):
-            drawn = [(each, generator.integers(each.n, size=each.n)) for each in self.samples]
+            drawn = [each.gather(generator.integers(each.n, size=each.n)) for each in self.samples]
             with contextlib.suppress(Exception), np.errstate(all="ignore"):
-                yield self._call(*(array[rows] for each, rows in drawn for array in each.arrays))
+                yield self._call(*self._arguments(drawn))
 
     def _check_fixed_order(self) -> None:
         """polars gives groups in a random order, which their values alone cannot undo."""
@@ -126,11 +110,14 @@ class PlainEstimator(Estimator):
         return self._on(present(arrays, self.containers))
 
     def _on(self, given: Sequence[Any]) -> Any:
+        if self.takes_clusters:
+            return self.function(*given[:-1], clusters=given[-1])
         return self.function(*given)
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
-        batches = [batch for arrays in resamples for batch in arrays]
+        batches = self._arguments(resamples)
         direct = type(self) is PlainEstimator and all(map(is_floats, self.containers))
+        direct &= not self.takes_clusters
         function, count = self.function if direct else self._call, len(batches[0])
         with self.turns.taken(count):
             return call_each(function, zip(*batches, strict=True), count, self.components)

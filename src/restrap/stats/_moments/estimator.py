@@ -3,7 +3,6 @@
 import functools
 import itertools
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,10 +12,8 @@ from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints, Key
 from ..._core import reductions
+from .formula import MomentFormula
 from .units import CANCELLATION, Units
-
-if TYPE_CHECKING:
-    from .statistic import MomentStatistic
 
 _BEND = 1e-3  # standard errors, the step for differentiating the gradient
 
@@ -28,7 +25,7 @@ class MomentEstimator(Estimator):
 
     def __init__(
         self,
-        formula: "MomentStatistic",
+        formula: MomentFormula,
         samples: Sequence[Sample],
         features: Sequence[Features],
         shape: tuple[int, ...],

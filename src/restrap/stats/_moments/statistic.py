@@ -1,7 +1,6 @@
 """Statistics that are smooth functions of the means of features."""
 
 import math
-from abc import abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
 
@@ -10,38 +9,18 @@ import numpy as np
 from ..._base.contracts import Statistic, Traits
 from ..._base.contracts.features import Features, Monomial
 from ..._base.data.sample import Sample
-from ..._base.types import Arrays, Floats
-from .._layout import grouped_columns, output_names, output_shape, single_sample
+from ..._base.types import Floats
+from .._layout import output_names, output_shape, single_sample
 from .estimator import MomentEstimator
-from .units import Units
+from .formula import MomentFormula
 
 
-class MomentStatistic(Statistic):
-    """A formula in the means `m` of monomials, which is indexed by (feature, resample, group)."""
-
+class MomentStatistic(MomentFormula, Statistic):
     _label: ClassVar[str]
-    _width: ClassVar[int] = 1  # columns that it reads at a time
     _monomials: ClassVar[tuple[Monomial, ...]] = ((0,),)  # starting with the columns themselves
     _bounds: ClassVar[tuple[float, float]] = (-math.inf, math.inf)
     _scale: ClassVar[str | None] = None
-    _undefined_when: ClassVar[str] = "it overflows"
     _keep_zero: ClassVar[bool] = False  # see Features
-    _ignores_level = False  # whether adding a number to a column leaves it as it is
-
-    @abstractmethod
-    def _value(self, m: Floats, units: Units) -> Floats:
-        """By (resample, component), less `_offset`."""
-
-    @abstractmethod
-    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
-        """The derivative of the value by each mean."""
-
-    def _offset(self, units: Units) -> Floats | float:
-        """A constant part of the value, kept apart so that small changes keep their digits."""
-        return 0.0
-
-    def _columns(self, batch: Arrays) -> Floats:
-        return grouped_columns(batch, self._width)
 
     def _features(self, sample: Sample) -> Features:
         columns = self._columns(tuple(array[np.newaxis] for array in sample.arrays))[0]

@@ -1,12 +1,13 @@
 """Plain words for the cases where the bootstrap has nothing useful to say."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..._base.contracts import Traits
-from ..._base.data.sample import Sample
-from ..._base.types import Floats
+from .._base.contracts import Replicates
+from .._base.data.sample import Sample
+from .._base.types import Floats
+from .._intervals.component import Component
 
 AT_AN_EXTREME = (
     "The ordinary bootstrap fails for a minimum or maximum: no resample can pass the estimate, and "
@@ -18,28 +19,16 @@ SERIES_AT_AN_EXTREME = (
 )
 
 
-def at_an_extreme(
-    traits: Traits,
-    samples: Sequence[Sample],
-    estimate: Floats,
-    replicates: Floats,
-    weights: Floats | None,
-) -> str | None:
-    if traits.kind == "extreme" or (
-        traits.kind == "unknown" and _acts_like_an_extreme(samples, estimate, replicates, weights)
-    ):
-        return AT_AN_EXTREME
-    return None
-
-
-def _acts_like_an_extreme(
-    samples: Sequence[Sample], estimate: Floats, replicates: Floats, weights: Floats | None
-) -> bool:
-    """Whether a component is an end of the data, which most replicates repeat and none passes."""
+def is_at_an_extreme(replicates: Replicates) -> bool:
+    """For a function: whether a component is an end of the data, which most replicates repeat and
+    none passes."""
+    if replicates.traits.kind != "unknown":
+        return replicates.traits.kind == "extreme"
+    samples, estimate, weights = replicates.samples, replicates.estimate, replicates.probabilities
     lows, highs = set(), set()
     for sample in samples:
         ranges = sample.ranges
-        if not sample.holds_numbers or sample.ends_with_clusters:
+        if not sample.holds_numbers:
             ranges = [(column.min(), column.max()) for column in sample.measurements]
         for column, (low, high) in zip(sample.measurements, ranges, strict=True):
             # A value that fills a third of the sample may be a median at the end of a scale.
@@ -50,7 +39,7 @@ def _acts_like_an_extreme(
     return any(
         ((value in lows and column.min() == value) or (value in highs and column.max() == value))
         and 0.5 < np.average(column == value, weights=weights) < 1 - 1e-12
-        for value, column in zip(estimate.tolist(), replicates.T, strict=True)
+        for value, column in zip(estimate.tolist(), replicates.values.T, strict=True)
     )
 
 
@@ -88,18 +77,24 @@ NO_WIDTH = (
 )
 
 
-def infinite(share: float) -> str:
+def some_infinite(share: float) -> str:
     return (
         f"{100 * share:.3g}% of the replicates are infinite, so there is no finite standard error "
         "or bias. They keep their place in the order, and an interval may have an infinite end."
     )
 
 
-def adrift(shift: Floats, spread: Floats) -> str | None:
+def adrift(shift: Floats, spread: Floats) -> Iterator[str]:
     """`shift` is from the estimate to the mean of the subsamples' values."""
-    if not ((np.abs(shift) > 6 * spread) & (spread > 0)).any():
-        return None
-    return (
-        "The subsamples' values lie far from the estimate, so the statistic depends on the number "
-        "of rows, as a sum or a count does, and rescaling it is wrong. Divide it by that number."
-    )
+    if ((np.abs(shift) > 6 * spread) & (spread > 0)).any():
+        yield (
+            "The subsamples' values lie far from the estimate, so the statistic depends on the "
+            "number of rows, as a sum or a count does, and rescaling it is wrong. Divide it by "
+            "that number."
+        )
+
+
+def is_one_sided(component: Component) -> bool:
+    if component.traits.kind != "unknown" or not component.design.ordinary:
+        return False
+    return max(component.distribution.shares(component.estimate, component.tolerance)) > 0.99

@@ -1,0 +1,65 @@
+"""What a set of replicates must provide, however it was made and is held."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from ..data.sample import Sample
+from ..types import Floats
+from .design import Design
+from .draws import Traits
+from .failures import NO_FAILURES, Failures
+
+Work = Literal["centre", "errors", "acceleration"]
+
+
+class Studentizing(NamedTuple):
+    values: Floats  # replicates, as drawn
+    errors: Floats  # the standard error of each
+    centre: float  # what the replicates estimate
+    error: float  # the estimate's own standard error, by the same formula
+    probabilities: Floats | None
+    repeats: Floats | None = None  # how many replicates each stands for
+
+
+class Replicates(ABC):
+    """A statistic's values on resamples, and what can be asked of them.
+
+    Arrays are by component. Those marked as work may be computed when they are first read.
+    """
+
+    samples: Sequence[Sample]
+    design: Design
+    setting: str  # for an error: "under this IID scheme"
+    units: tuple[int, ...]  # how many independent pieces each sample amounts to
+    traits: Traits
+    shape: tuple[int, ...]
+    count: int  # of resamples, with those that failed
+    failures: Failures = NO_FAILURES
+    values: Floats  # by (resample, component), without the failures
+    probabilities: Floats | None = None  # of those, if they are listed and not equally likely
+    estimate: Floats
+    standard_error: Floats
+    spread: Floats  # the same, unless a few enormous or infinite replicates have made that
+    tolerance: Floats  # values closer than this are tied
+    binary: Sequence[bool]  # whether its data hold nothing but 0 and 1
+    errors_at_hand: bool  # whether `studentizing` needs no further resampling
+    centre: Floats  # work: what the replicates estimate
+    bias: Floats  # work, as the centre
+    acceleration: Sequence[float]  # work: NaN if the jackknife is flat, infinite if undefined
+
+    @abstractmethod
+    def studentizing(self, component: int, inner: int) -> Studentizing:
+        """Work. Without a formula, the errors come from `inner` resamples of each resample."""
+
+    @abstractmethod
+    def inner_levels(self, component: int, inner: int) -> tuple[Floats, Floats | None]:
+        """Where the centre stands among each resample's own replicates; and probabilities."""
+
+    def presorted(self) -> tuple[Floats, Floats, Floats] | None:
+        """If `values` are only the distinct ones: in order, with their repeats and running sums."""
+        return None
+
+    def is_quick(self, work: Work) -> bool:
+        """Whether it takes a fraction of a second, whatever has been computed already."""
+        return True

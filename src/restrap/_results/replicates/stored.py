@@ -1,0 +1,195 @@
+"""Replicates held as a table, and the summaries that need nothing else."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+
+from ..._base.contracts import Draws, Estimator, Failures, Replicates, Scheme, Studentizing
+from ..._base.data.sample import all_finite, is_binary
+from ..._base.lazy import lazy
+from ..._base.limits import check_size
+from ..._base.types import Floats
+from ..._base.warnings import warn
+from ..._engine.analysis.centring import centre_of
+from ..._engine.analysis.summaries import bias_and_spread, covariance_of, tamed, tie_tolerance
+from ..._engine.job import Job
+from ..assumptions import Assumptions
+from ..cautions import AT_AN_EXTREME, SERIES_AT_AN_EXTREME, adrift, is_at_an_extreme, some_infinite
+
+_FEWEST_SURVIVORS = 20
+
+
+class Kept(NamedTuple):
+    """Draws without the resamples on which any component failed."""
+
+    values: Floats
+    errors: Floats | None
+    probabilities: Floats | None
+
+
+class Stored(Replicates):
+    """What a `Result` holds. A subclass says what it was made from, and does the further work."""
+
+    seed: int
+    schemes: tuple[Scheme, ...]
+    assumptions: Assumptions
+    doubts: tuple[str, ...]  # of the data and the statistic, whatever the replicates
+    has_rows: bool  # whether `samples` are the data, and not only witnesses of them
+    has_errors: bool  # whether `with_errors` and `own_error` can be read
+    with_errors: Kept
+    own_error: Floats  # the estimate's standard error, in the same way as each resample's
+    better_bias: Floats
+
+    def __init__(
+        self,
+        estimator: Estimator,
+        draws: Draws,
+        failures: Failures,
+        by_column: bool,
+        probabilities: Floats | None = None,
+    ) -> None:
+        self.samples, self.traits, self.shape = estimator.samples, estimator.traits, estimator.shape
+        self.estimate, self.failures, self.by_column = estimator.estimate, failures, by_column
+        self.draws, self.count = Draws(draws.values, draws.errors), len(draws.values)
+        self.all_probabilities = probabilities
+        self.survivors = self.kept(draws)
+        self.values, _, self.probabilities = self.survivors
+        self._unmeasured = np.zeros(0, bool)
+        if failures.too_many and len(self.values) >= 2:
+            # Often the only resamples that survive are the data themselves.
+            alike = self.shift_and_spread[1] <= 1e-9 * np.abs(self.estimate)
+            few = len(self.values) < _FEWEST_SURVIVORS and failures.share > 0.5
+            self._unmeasured = alike | (few and not self.design.complete)
+        if failures.too_many and self._unmeasured.any():
+            cause = (
+                f"{failures.cause} Those left are too few or too alike to give a standard error."
+            )
+            self.failures = replace(failures, cause=cause)
+
+    @property
+    @abstractmethod
+    def job(self) -> Job:
+        """For work on the rows. If they or the statistic are gone, it raises and says why."""
+
+    @abstractmethod
+    def extended(self, more: int) -> Self: ...
+
+    @abstractmethod
+    def nested(self, purpose: Literal["errors", "levels"], inner: int) -> Kept:
+        """With each resample's inner standard error, or its inner share below the centre."""
+
+    def announce(self) -> Self:
+        """Says what the user must hear before using the replicates at all."""
+        self.failures.announce()
+        for text in self.cautions:
+            warn(text)
+        return self
+
+    def kept(self, draws: Draws) -> Kept:
+        values, errors, probabilities = draws.values, draws.errors, self.all_probabilities
+        if not all_finite(values):
+            kept = ~draws.failed
+            values, errors = values[kept], None if errors is None else errors[kept]
+            probabilities = None if probabilities is None else probabilities[kept]
+        if probabilities is not None:
+            probabilities = probabilities / probabilities.sum()
+        return Kept(values, errors, probabilities)
+
+    @lazy
+    def binary(self) -> Sequence[bool]:
+        """For each component, whether the columns that it comes from hold only 0 and 1."""
+        arrays = [array for sample in self.samples for array in sample.arrays]
+        if self.design.from_model:
+            return [False] * self.estimate.size
+        if not (self.by_column and self.shape) or any(a.shape[1:] != self.shape for a in arrays):
+            return [all(map(is_binary, arrays))] * self.estimate.size
+        columns = zip(*(array.reshape(len(array), -1).T for array in arrays), strict=True)
+        return [all(map(is_binary, own)) for own in columns]
+
+    @lazy
+    def shift_and_spread(self) -> Floats:
+        """The replicates' mean less the estimate, and their standard deviation."""
+        return bias_and_spread(self.values, self.estimate, self.probabilities)
+
+    def _if_measured(self, values: Floats) -> Floats:
+        return np.where(self._unmeasured, np.nan, values) if len(self._unmeasured) else values
+
+    @lazy
+    def centres(self) -> tuple[Floats, Floats]:
+        """As `Sampler.centre`."""
+        if self.design.ordinary:
+            return self.estimate, self.estimate
+        shift, spread = self.shift_and_spread
+        with np.errstate(invalid="ignore"):  # as with infinite replicates, which have no mean
+            found = centre_of(self.job, self.count, self.estimate + shift, spread)
+        middle, origin = np.where(np.isfinite(found), found, self.estimate)
+        return middle, origin
+
+    @lazy
+    def centre(self) -> Floats:
+        return self.centres[0]
+
+    @lazy
+    def bias(self) -> Floats:
+        shift = self._if_measured(self.shift_and_spread[0]) - (self.centres[1] - self.estimate)
+        return shift * self.design.rescale**self.design.bias_power
+
+    @lazy
+    def standard_error(self) -> Floats:
+        return self._if_measured(self.shift_and_spread[1] * self.design.rescale)
+
+    @lazy
+    def spread(self) -> Floats:
+        """The standard error, unless a few enormous or infinite replicates have made that."""
+        tame = tamed(self.shift_and_spread[1], self.values, self.estimate)
+        return tame * self.design.rescale
+
+    @lazy
+    def covariance(self) -> Floats:
+        what = f"the covariance of {self.estimate.size:,} components"
+        check_size(self.estimate.size**2, what, "take that of some columns of `replicates`")
+        return (
+            covariance_of(self.values, self.standard_error, self.probabilities)
+            * self.design.rescale**2
+        )
+
+    @lazy
+    def tolerance(self) -> Floats:
+        return tie_tolerance(self.samples, self.estimate, self.spread, self.by_column)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """All that `announce` warns of."""
+        return self.failures.notes + self.cautions if self.failures.count else self.cautions
+
+    @lazy
+    def cautions(self) -> tuple[str, ...]:
+        """Those that hold for every use of the replicates."""
+        found = [*self.doubts]
+        if self.design.rescale != 1:
+            found += adrift(*self.shift_and_spread)
+        elif not self.design.from_model and is_at_an_extreme(self):
+            found.append(SERIES_AT_AN_EXTREME if self.design.serial else AT_AN_EXTREME)
+        if not all_finite(self.values):
+            rows = np.isinf(self.values).any(axis=1)
+            found.append(some_infinite(float(np.average(rows, weights=self.probabilities))))
+        return (*found, *self.design.notes)
+
+    def studentizing(self, component: int, inner: int) -> Studentizing:
+        values, errors, probabilities = (
+            self.with_errors if self.has_errors else self.nested("errors", inner)
+        )
+        assert errors is not None
+        error = (self.own_error if self.has_errors else self.standard_error)[component]
+        middle = float(self.centre[component])
+        return Studentizing(
+            values[:, component], errors[:, component], middle, float(error), probabilities
+        )
+
+    def inner_levels(self, component: int, inner: int) -> tuple[Floats, Floats | None]:
+        _, levels, probabilities = self.nested("levels", inner)
+        assert levels is not None
+        return levels[:, component], probabilities

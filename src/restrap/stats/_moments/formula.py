@@ -1,0 +1,32 @@
+"""A smooth function of means."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+from ..._base.types import Arrays, Floats
+from .._layout import grouped_columns
+from .units import Units
+
+
+class MomentFormula(ABC):
+    """A formula in the means `m` of monomials, which is indexed by (feature, resample, group)."""
+
+    _width: ClassVar[int] = 1  # columns that it reads at a time
+    _undefined_when: ClassVar[str] = "it overflows"
+    _ignores_level = False  # whether adding a number to a column leaves it as it is
+
+    @abstractmethod
+    def _value(self, m: Floats, units: Units) -> Floats:
+        """By (resample, component), less `_offset`."""
+
+    @abstractmethod
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        """The derivative of the value by each mean."""
+
+    def _offset(self, units: Units) -> Floats | float:
+        """A constant part of the value, kept apart so that small changes keep their digits."""
+        return 0.0
+
+    def _columns(self, batch: Arrays) -> Floats:
+        return grouped_columns(batch, self._width)
