@@ -196,3 +196,44 @@ def test_another_process_keeps_the_order_of_this_one():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         spread = rs.bootstrap(C, in_an_order_of_this_process, executor=pool, **FEW)
     assert_allclose(spread.replicates, 60 * rs.bootstrap(FRAME, plain_shares, **FEW).replicates)
+
+
+def test_a_key_that_is_not_the_first_column():
+    for data, function in [
+        (pl.from_pandas(FRAME), lambda d: d.group_by("k").agg(pl.col("x").mean()).select("x", "k")),
+        (FRAME, lambda d: d.groupby("k", sort=False).x.mean().reset_index()[["x", "k"]]),
+    ]:
+        result = rs.bootstrap(data, function, **FEW)
+        means = result.replicates[:, result.estimate[:, 1].argsort(), 0]
+        assert_allclose(means, rs.bootstrap(FRAME, plain_means, **FEW).replicates)
+
+
+def test_labels_worked_out_from_the_data_go_by_position():
+    def curve(d):
+        return d.groupby("k")[["x", "k"]].mean().set_index("x").k
+
+    assert (rs.bootstrap(FRAME, curve, **FEW).replicates == [0, 1, 2]).all()
+    with pytest.raises(ValueError, match="length varies"):
+        rs.bootstrap(FRAME, lambda d: d.k.mode(), n_resamples=499, rng=1)
+
+
+def test_a_built_ins_standard_errors_are_matched_by_name():
+    table = FRAME[["k", "x"]]
+    ours, plain = (
+        rs.bootstrap(table, "mean", std_error=f, **FEW).interval("studentized", 0.8)
+        for f in (lambda d: {"x": d.x.sem(), "k": d.k.sem()}, lambda d: d.sem().to_numpy())
+    )
+    assert_allclose(ours, plain)
+
+
+def test_features_are_matched_by_name():
+    def indicators(d):
+        return pd.DataFrame({label: d.c == label for label in d.c.unique()})
+
+    means = rs.stats.of_means(lambda m: m, indicators)
+    first, second, other = (pd.DataFrame({"c": list(text)}) for text in ("aaab", "baaa", "bbbc"))
+    assert not rs.bootstrap((first, second), rs.stats.difference(means), **FEW).estimate.any()
+    with pytest.raises(ValueError, match="same labels"):
+        rs.bootstrap((first, other), rs.stats.difference(means))
+    with pytest.raises(ValueError, match="on group 1"):
+        rs.bootstrap_by(pd.concat([first, other]), np.arange(8) // 4, means, **FEW)

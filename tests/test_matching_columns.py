@@ -93,3 +93,8 @@ def test_what_can_only_go_by_position_is_warned_of():
         rs.bootstrap((A.x, A.y.sort_values()), "corr", **FEW)
     with pytest.warns(rs.ReliabilityWarning, match="index in another order"):
         rs.regression(A[["x"]], A.y.sort_values(), **FEW)
+
+
+def test_a_new_row_given_as_a_series():
+    fit = rs.regression(A[["x", "y"]], A.z, **FEW)
+    assert fit.curve(pd.Series({"y": 12, "x": 40})).estimate == fit.curve([40, 12]).estimate

@@ -150,3 +150,25 @@ def test_a_series_keeps_its_name_and_type_but_not_its_index():
         assert_array_equal(rs.bootstrap(series, function, **FEW).replicates, expected)
     with pytest.raises(ValueError, match="reset_index"):
         rs.bootstrap(pd.Series(P[:, 0], days), lambda s: s.resample("W").sum().mean())
+
+
+def test_categories_keep_their_order_and_can_change_sides():
+    pd = pytest.importorskip("pandas")
+    levels = ["low", "mid", "high"]
+    ordered = pd.Categorical(levels * 7, levels, ordered=True)
+    for data in (ordered, pd.Series(ordered)):
+        assert rs.bootstrap(data, lambda s: (s > "low").mean(), **FEW).estimate == 2 / 3
+    commonest = rs.stats.difference(lambda s: s.value_counts(normalize=True).max())
+    found = [
+        rs.permutation_test(
+            tuple(pd.Series(list(x), dtype=kind) for x in ("aaaabab", "cdcddcb")), commonest, **FEW
+        )
+        for kind in ("category", object)
+    ]
+    assert_array_equal(*(each.null_distribution for each in found))
+
+
+def test_integers_that_rounding_merges_are_warned_of():
+    with pytest.warns(rs.ReliabilityWarning, match="beyond 2"):
+        rs.bootstrap(2**60 + np.arange(20), lambda v: v.mean(), **FEW)
+    rs.bootstrap(2**54 + 10**9 * np.arange(20), lambda v: v.mean(), **FEW)

@@ -60,6 +60,7 @@ def test_every_method_keeps_the_infinite_tail(method, sign):
         lambda d: rs.bootstrap(d, "ratio", scheme=rs.Cluster(np.arange(6)), rng=1),
         lambda d: rs.bootstrap(d, "ratio", scheme=rs.CircularBlock(2), rng=1),
         lambda d: rs.bootstrap(d, LIFT, rng=1),
+        lambda d: rs.bootstrap(d, rs.stats.relative_change(lambda v: v.mean()), rng=1),
         lambda d: rs.bootstrap_by(d, [0] * 6, "ratio", rng=1)[0],
         lambda d: rs.Stream("ratio", rng=1).update(d).result(),
     ],
@@ -126,7 +127,13 @@ DOUBTED = [
 @pytest.mark.parametrize("call", DOUBTED)
 @pytest.mark.parametrize(
     ("baseline", "words"),
-    [(CONTROL - 11, "is negative"), (CONTROL - 0.303, "may be zero"), (CONTROL + 1, None)],
+    [
+        (CONTROL - 11, "is negative"),
+        (CONTROL - 0.303, "may be zero"),
+        (CONTROL + 1, None),
+        (np.arange(30) < 2, "may be zero"),
+        (np.arange(30) % 2, None),
+    ],
 )
 def test_a_baseline_in_doubt_is_warned_of_everywhere(call, baseline, words):
     with warnings.catch_warnings(record=True, action="always") as heard:

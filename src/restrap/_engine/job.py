@@ -63,7 +63,7 @@ def checked_estimate(estimator: Estimator) -> Floats:
         where = "" if estimate.size == 1 else f" (component {np.isfinite(estimate).argmin()})"
         raise ValueError(
             f"{estimator.traits.label} is undefined on the data itself{where}: "
-            f"{estimator.undefined_when}"
+            f"{estimator.undefined_when}{', or it is infinite' * bool(np.isinf(estimate).any())}"
         )
     return estimate
 
@@ -121,7 +121,7 @@ class Job:
         """The statistic with the best standard errors that we have for it."""
         if self.options.std_error is None:
             return self.estimator
-        std_error = self.options.std_error._in_order(self.estimator.traits.labels)
+        std_error = self.options.std_error._in_order(self.estimator.traits.names)
         return WithGivenErrors(self.estimator, std_error._bind(self.samples))
 
     @lazy

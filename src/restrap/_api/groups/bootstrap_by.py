@@ -170,8 +170,8 @@ def _reason(error: Exception) -> str:
 def _check_alike(own: Replicates, first: Replicates, name: Any) -> None:
     if own.traits.labels != first.traits.labels:
         raise ValueError(
-            f"the statistic has the labels {own.traits.names} on group {name!r}, but others on "
-            "earlier groups. Give the same on all, as with .reindex(labels, fill_value=0)"
+            f"the statistic has the labels {own.traits.names or own.traits.labels} on group "
+            f"{name!r}, but others before. Make them alike, as with .reindex(labels, fill_value=0)"
         )
     if own.shape != first.shape:
         raise ValueError(

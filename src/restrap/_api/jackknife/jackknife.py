@@ -184,6 +184,7 @@ def _defined(draws: Draws, estimator: Estimator, unit: str) -> Floats:
     finite = np.isfinite(draws.values).all(axis=1)
     if not finite.all():
         cause = repr(draws.exception) if draws.exception else estimator.undefined_when
+        cause += ", or it is infinite" * bool(np.isinf(draws.values).any())
         raise ValueError(
             f"the jackknife needs every deletion, but {estimator.traits.label} is undefined "
             f"without {unit} {finite.argmin()}: {cause}. rs.bootstrap can drop such failures"

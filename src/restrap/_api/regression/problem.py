@@ -17,6 +17,7 @@ from ..._base.types import Floats, Ints
 from ..._engine.job import Job
 from ..._engine.options import Options
 from ..._results.replicates.from_rows import FromRows
+from ..._results.shapes import by_label
 from ..._schemes.models.residuals import Residuals, Wild
 from ..._schemes.rows.grouped import Cluster
 from ..._schemes.rows.iid import IID
@@ -105,6 +106,8 @@ class Problem:
         """New rows of X."""
         rows = to_floats([source] if np.isscalar(source) else source, "X")
         given = column_names(source) if rows.ndim == 2 else None
+        if rows.ndim == 1 and self.named and len(self.names) > 1:  # one row, perhaps with labels
+            rows = by_label(source, "X", self.names) if hasattr(source, "iloc") else rows
         if self.named and given and given != self.names:
             if sorted(given) != sorted(self.names):
                 raise ValueError(f"X has the columns {given}, but the fit has {self.names}")

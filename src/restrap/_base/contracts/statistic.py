@@ -100,7 +100,7 @@ class Estimator(ABC):
     samples: Sequence[Sample]
     traits: Traits
     shape: tuple[int, ...]  # of the output, as the user sees it
-    undefined_when = "it returns NaN or infinity"
+    undefined_when = "it returns NaN"
     divisor: Divisor | None = None
     compiled = True  # whether it releases the GIL for most of its work
     takes_counts = False  # whether it has `at_counts`

@@ -21,6 +21,10 @@ _DIFFERS = (
     "n - 1 on a Series. Write the function so that both agree, as with ddof=1, or pass a data "
     "frame, which it gets as it is."
 )
+_MERGED = (
+    "Integers beyond 2**53 are rounded, which has made different ones equal. If they are ids, pass "
+    "them as text or in a data frame; if they are times, subtract the first."
+)
 
 
 def present(arrays: Sequence[Floats], containers: Sequence[Container]) -> list[Any]:
@@ -56,7 +60,8 @@ def first_call(
             continue
         _, *own = _distinct_forms(containers, forms[:2], lists=False)
         differs = not errors and own and _differ(call, numbers, arrays, output, tried, own[0])
-        return tried, output, (_DIFFERS,) if differs else ()
+        merged = any(isinstance(each, OwnArray) and each.merged for each in containers)
+        return tried, output, (_DIFFERS,) * bool(differs) + (_MERGED,) * merged
     failure = errors[min(1, len(errors) - 1)]  # on what is most like the user's own data
     for container in containers:
         if isinstance(container, OwnArray) and container.stores:
@@ -157,6 +162,9 @@ def share_stores(tables: Sequence[Floats], containers: Sequence[Container]) -> l
         table[..., each.stored] += passed
         passed += len(next(iter(each.stores.values())))
     stores = found[0].joined_stores(found)
+    # One side's categories could not hold the other's values.
+    if any(getattr(each, "dtype", None) != getattr(found[0], "dtype", None) for each in found):
+        found = [replace(each, dtype=None) for each in found if isinstance(each, OwnArray)]
     return [replace(each, stores=stores) for each in found]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..types import Floats
 from .conversion import missing_items, to_array, to_floats
-from .frame_libraries import Library, library_of
+from .frame_libraries import Library, Pandas, library_of
 from .frames import CATEGORICAL, as_places, as_plain, plain_type
 
 # "floats" and "typed" are NumPy arrays, the second with the user's integers and booleans. "series"
@@ -31,6 +31,7 @@ class OwnArray:
     index: Any = None
     stores: dict[int, Any] = field(default_factory=dict)  # one, as a flat NumPy array, or none
     not_numbers: str = ""  # why it is stored
+    merged: bool = False  # whether rounding has made different integers equal
     form: Form = "floats"
 
     def restore(self, values: Floats) -> Any:
@@ -47,7 +48,9 @@ class OwnArray:
 
     @property
     def as_series(self) -> bool:
-        return self.library is not None and self.form in ("series", "lists")
+        # Text stays a Series from the start, since an array would forget the order of categories.
+        first = self.form == "floats" and bool(self.stores)
+        return self.library is not None and (first or self.form in ("series", "lists"))
 
     @property
     def appearance(self) -> tuple[bool, ...]:
@@ -81,6 +84,8 @@ def read_array(source: Any, name: str, any_type: bool) -> tuple[Floats, OwnArray
     try:
         values = to_floats(source, name)
     except TypeError as error:
+        if type(source).__module__.startswith("pandas") and getattr(source, "ndim", 0) == 1:
+            source = Pandas().module.Series(source)  # of a Categorical or an Index, too
         items = _items(source, name) if any_type else None
         if items is None:
             raise
@@ -88,7 +93,11 @@ def read_array(source: Any, name: str, any_type: bool) -> tuple[Floats, OwnArray
         own = _describe(source, name, stored=True)
         own = replace(own, plain=float, stores={0: items.flatten()}, not_numbers=str(error))
         return np.where(missing_items(items), np.nan, places), own
-    return values, _describe(source, name, stored=False)
+    own = _describe(source, name, stored=False)
+    if any_type and own.plain is np.int64 and (np.abs(values) >= 2**53).any():
+        exact = set(to_array(source, name).ravel().tolist())
+        own = replace(own, merged=len(np.unique(values)) < len(exact))
+    return values, own
 
 
 def _describe(source: Any, name: str, stored: bool) -> OwnArray:

@@ -57,8 +57,8 @@ def of_a_divisor(divisor: Divisor, estimate: Floats, replicates: Floats) -> Iter
         noun = "baseline" if divisor.is_baseline else "denominator"
         yield (
             f"The {noun} may be zero: it reaches zero or changes sign in some resamples. The true "
-            "value could then be of any size and either sign, which no interval shows, and the "
-            "standard error and bias mean little. Consider a difference instead."
+            "value could then be of any size, which an interval may not show, and the standard "
+            "error and bias mean little. Consider a difference instead."
         )
 
 

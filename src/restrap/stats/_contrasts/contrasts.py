@@ -17,6 +17,8 @@ from .._moments.estimator import MomentEstimator
 from .comparison import Comparison
 from .estimators import ContrastEstimator, PairedMoments
 
+_RARE = 10  # rows that are not zero; a resample misses so many once in 20,000 times
+
 
 class Contrast(Comparison, Statistic):
     @abstractmethod
@@ -96,8 +98,8 @@ class Contrast(Comparison, Statistic):
         columns = {side.samples[0].layout for side in (first, second)}
         if a.labels and b.labels and a.labels != b.labels and len(columns) == 1:
             raise ValueError(
-                f"{self._label} matches the function's outputs by label, but it gives {a.names} on "
-                f"the first sample and {b.names} on the second. Make it give the same labels on "
+                f"{self._label} matches by label, but the first sample gives {a.names or a.labels} "
+                f"and the second {b.names or b.labels}. Make the function give the same labels on "
                 "both, as with .reindex(labels, fill_value=0)"
             )
         if first.shape != second.shape:
@@ -139,14 +141,20 @@ class RelativeChange(Contrast):
     def _dividing_by(self, second: Estimator) -> tuple[Contrast, Divisor | None]:
         (side,), traits = second.samples, second.traits
         averages = traits.binary_bounds is not None or traits.grows_with_n
-        keeps_sign = averages or traits.kind in ("quantile", "extreme")
-        if traits.bounds[0] >= 0 or (keeps_sign and side.never_negative):
+        divisor = Divisor(Baseline(self.stat), True)
+        if traits.bounds[0] >= 0:
             return self, None
+        if side.never_negative:  # so nothing cancels, and a zero is exact
+            if averages:
+                rare = np.count_nonzero(side.arrays[0], axis=0).min() < _RARE
+                return self, divisor if rare and not all(low for low, _ in side.ranges) else None
+            positive = all(low for low, _ in side.ranges) and traits.kind in ("quantile", "extreme")
+            return self, None if positive else divisor
         size = np.nan_to_num(np.abs(second.estimate), posinf=0)
         if averages:
             typical = np.median(np.abs(side.table()[:: side.n // 1024 + 1]), axis=0)
             size = np.maximum(size, typical * (side.population if traits.grows_with_n else 1))
-        return replace(self, _rounding=1e-13 * size), Divisor(Baseline(self.stat), True)
+        return replace(self, _rounding=1e-13 * size), divisor
 
     def _unless_zero(self, b: Floats) -> Floats:
         """A baseline that could as well be on either side of zero gives no sign to an infinity."""

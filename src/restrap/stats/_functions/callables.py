@@ -94,7 +94,7 @@ class PlainEstimator(Estimator):
     def _check_fixed_order(self) -> None:
         """polars gives groups in a random order, which their values alone cannot undo."""
         libraries = {each.library.name for each in self.containers if each and each.library}
-        if self.estimate.size < 2 or self.traits.labels or "polars" not in libraries:
+        if self.estimate.size < 2 or "polars" not in libraries:
             return
         for _ in range(TRIAL_RESAMPLES):
             again = self.components.read(self._call(*(array.copy() for array in self.arrays)))

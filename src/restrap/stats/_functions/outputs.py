@@ -14,16 +14,16 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._base.data.conversion import is_missing, plain_array, to_floats
+from ..._base.data.conversion import column_order, is_missing, plain_array, to_floats
 from ..._base.data.frame_libraries import library_of
 from ..._base.lazy import lazy
 from ..._base.types import Floats
 
 # One column of labels. An axis has several under a MultiIndex, or with several keys.
 Level: TypeAlias = list[Any]
-# What a level's labels are. Row numbers, as from nlargest(), name no component. Bins cut from the
-# data, as by qcut(), have other edges each time, and are matched by their rank.
-Role = Literal["names", "row numbers", "bins"]
+# What a level's labels are. Row numbers, as from nlargest(), and fractions worked out from the data
+# only mark positions. Bins cut from the data, as by qcut(), are matched by their rank.
+Role = Literal["names", "positions", "bins"]
 
 
 TRIAL_RESAMPLES = 8  # that show what a doubtful label is
@@ -82,7 +82,7 @@ class Components:
     shape: tuple[int, ...]
     names: tuple[str, ...] | None = None
     labels: tuple[Hashable, ...] | None = None  # None if they go by position
-    keys: int = 0  # how many of a frame's first columns of numbers are labels too
+    keys: tuple[int, ...] = ()  # a frame's columns of numbers that are labels too
     roles: tuple[Role, ...] = ()  # of the rows' levels, and then of the columns'
 
     @classmethod
@@ -92,7 +92,7 @@ class Components:
         if parts is None:
             return cls(as_numbers(output).shape, getattr(output, "_fields", None))
         others = cache(lambda: [each for each in map(_split, on_resamples()) if each])
-        keys = _count_keys(parts, others)
+        keys = _find_keys(parts, others)
         parts = _with_keys(parts, keys)
         roles = _roles(parts, lambda: [_with_keys(each, keys) for each in others()], rows)
         found = cls(parts.stacked or parts.values.shape, _names(parts), None, keys, roles)
@@ -114,8 +114,10 @@ class Components:
         places = np.arange(len(self.labels)).reshape(len(rows), -1)[order]
         return self.in_order([self.labels[place] for place in places.flat])
 
-    def in_order(self, labels: Sequence[Hashable] | None) -> "Components":
-        """Unchanged unless those are its own labels."""
+    def in_order(self, labels: Sequence[Any] | None) -> "Components":
+        """Unchanged unless those are its own labels, or its own names, as a built-in has."""
+        if labels and self.labels and (order := column_order(self.names, labels)):
+            labels = [self.labels[place] for place in order]
         if labels is None or self.labels is None or set(labels) != self._places.keys():
             return self
         names = self.names and tuple(self.names[self._places[label]] for label in labels)
@@ -130,7 +132,8 @@ class Components:
         parts = _split(output)
         if parts is not None and self.labels is not None:
             parts = _with_keys(parts, self.keys)
-            if not self._by_name(parts.rows, self.roles):
+            longer = parts.unnamed and not parts.stacked and len(parts.values) > self.shape[0]
+            if longer or not self._by_name(parts.rows, self.roles):
                 check_output_shape(parts.values.shape[:1] + self.shape[1:], self.shape)
             found = dict(zip(self._labels_of(parts) or (), parts.values.flat, strict=False))
             try:
@@ -152,7 +155,7 @@ class Components:
     @staticmethod
     def _by_name(levels: Sequence[Level], roles: Sequence[Role]) -> list[Level]:
         pairs = zip(levels, roles, strict=False)
-        return [_ranks(x) if role == "bins" else x for x, role in pairs if role != "row numbers"]
+        return [_ranks(x) if role == "bins" else x for x, role in pairs if role != "positions"]
 
     def _labels_of(self, parts: _Parts) -> list[Hashable] | None:
         rows = self._by_name(parts.rows, self.roles)
@@ -253,31 +256,36 @@ def _axis(levels: Sequence[Level], shape: tuple[int, ...]) -> Level:
     return list(range(math.prod(shape))) if shape else [None]
 
 
-def _with_keys(parts: _Parts, keys: int) -> _Parts:
-    """Its first columns as labels. They stay components too."""
+def _with_keys(parts: _Parts, keys: Sequence[int]) -> _Parts:
+    """These columns as labels. They stay components too."""
     if not keys:
         return parts
-    levels = [
-        [int(x) if x.is_integer() else x for x in own] for own in parts.values.T[:keys].tolist()
-    ]
+    columns = parts.values.T[list(keys)].tolist()
+    levels = [[int(x) if x.is_integer() else x for x in own] for own in columns]
     return parts._replace(rows=[*([] if parts.unnamed else parts.rows), *levels], unnamed=())
 
 
-def _count_keys(parts: _Parts, others: Callable[[], Sequence[_Parts]]) -> int:
-    """The fewest that tell its rows apart, of first columns that take no new value on resamples."""
+def _find_keys(parts: _Parts, others: Callable[[], Sequence[_Parts]]) -> tuple[int, ...]:
+    """The fewest columns that tell its rows apart, of those that take no new value on resamples.
+
+    They must come first, or else be seen to change their order.
+    """
     if not parts.keyed or parts.values.ndim < 2 or len(parts.values) < 2:
-        return 0
-    for keys in range(parts.values.shape[1]):
-        rows = _with_keys(parts, keys)
-        labels = set(zip(*rows.rows, strict=True))
-        if keys and not all(
-            each.values.ndim == 2 and labels >= set(zip(*_with_keys(each, keys).rows, strict=True))
-            for each in others()
-        ):
+        return ()
+    keys: list[int] = []
+    for j, own in enumerate(parts.values.T.tolist()):
+        if _tells_apart(_with_keys(parts, keys)):
             break
-        if not rows.unnamed and len(labels) == len(parts.values):
-            return keys
-    return 0
+        found = [each.values[:, j].tolist() for each in others() if each.values.ndim == 2]
+        moves = any(each != own and sorted(each) == sorted(own) for each in found)
+        if all(set(each) <= set(own) for each in found) and (moves or j == len(keys)):
+            keys.append(j)
+    usable = len(keys) < parts.values.shape[1] and _tells_apart(_with_keys(parts, keys))
+    return tuple(keys) if usable else ()
+
+
+def _tells_apart(parts: _Parts) -> bool:
+    return not parts.unnamed and len(set(zip(*parts.rows, strict=True))) == len(parts.values)
 
 
 def _roles(parts: _Parts, others: Callable[[], Sequence[_Parts]], rows: int) -> tuple[Role, ...]:
@@ -286,8 +294,11 @@ def _roles(parts: _Parts, others: Callable[[], Sequence[_Parts]], rows: int) -> 
             found = ([*each.rows, *each.columns][k : k + 1] for each in others())
             return any(not set(own) <= set(level) for each in found for own in each)
 
-        if k in parts.unnamed and (len(level) >= rows or changes()):
-            return "row numbers"
+        computed = any(isinstance(label, float) and not label.is_integer() for label in level)
+        if (k in parts.unnamed and len(level) >= rows) or (
+            (k in parts.unnamed or computed) and changes()
+        ):
+            return "positions"
         is_bins = any(type(label).__name__ == "Interval" for label in level)
         return "bins" if is_bins and changes() else "names"
 

@@ -32,7 +32,7 @@ class OfMeans(MomentStatistic):
     _containers: tuple[Container, ...] = field(default=(), repr=False)
     _names: tuple[str, ...] | None = field(default=None, repr=False)
     _notes: tuple[str, ...] = field(default=(), repr=False)
-    _undefined_when = "g gives NaN or infinity"
+    _undefined_when = "g gives NaN"
 
     @property
     def _by_column(self) -> bool:
@@ -58,7 +58,11 @@ class OfMeans(MomentStatistic):
             sample.containers,
         )
         names = column_names(output) if library_of(output) else None
+        names = self._names if column_order(names, self._names) else names
         return replace(self, _containers=tuple(containers), _names=names, _notes=notes)
+
+    def _in_order(self, labels: Sequence[Any] | None) -> Statistic:
+        return self if labels is None else replace(self, _names=tuple(labels))
 
     def _on_features(self) -> Statistic:
         return replace(self, features=None)
@@ -97,7 +101,7 @@ class OfMeans(MomentStatistic):
             ]
         )
         formula = replace(self, _shape=shape, _steps=tuple(steps))
-        traits = Traits(name_of(self.g), "smooth", notes=self._notes)
+        traits = Traits(name_of(self.g), "smooth", labels=self._names, notes=self._notes)
         return MomentEstimator(formula, samples, features, shape, traits)
 
     def _features(self, sample: Sample) -> Features:
@@ -126,7 +130,12 @@ class OfMeans(MomentStatistic):
     def _table(self, arrays: Arrays) -> Floats:
         output = self._output(present([array.copy() for array in arrays], self._containers))
         table = self._as_table(output, len(arrays[0]))
-        order = column_order(column_names(output), self._names) if self._names else None
+        names = column_names(output) if self._names else None
+        if names and set(names) != set(self._names or ()):
+            raise ValueError(
+                f"features gave the columns {self._names}, and then {names}; give the same"
+            )
+        order = column_order(names, self._names)
         return table if order is None else table[:, order]
 
     def _output(self, arrays: Sequence[Any]) -> Any:
