@@ -20,6 +20,7 @@ plugins:
               warn_missing_types: false
             filters: ["!^_"]
             merge_init_into_class: false
+            inherited_members: true
             show_bases: false
             show_root_heading: true
             show_source: false
@@ -38,6 +39,7 @@ nav:
       - switching.md
   - In production:
       - services.md
+      - extending.md
       - embedding.md
       - platforms.md
       - reproducibility.md

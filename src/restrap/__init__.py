@@ -3,7 +3,7 @@
 import importlib as _importlib
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from . import stats
+from . import extend, stats
 from ._api.bootstrap import bootstrap
 from ._api.coverage import Coverage, coverage
 from ._api.groups.bootstrap_by import bootstrap_by
@@ -108,6 +108,7 @@ __all__ = [
     "compat",
     "coverage",
     "estimate_rate",
+    "extend",
     "get_include",
     "indices",
     "influence",

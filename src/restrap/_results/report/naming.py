@@ -36,7 +36,8 @@ def describe_schemes(schemes: Sequence[Scheme]) -> str:
 def _describe(scheme: Scheme) -> str:
     """As it would be written, without the settings that are at their defaults."""
     if isinstance(scheme, Parametric) or not dataclasses.is_dataclass(scheme):
-        text = " ".join(repr(scheme).split())
+        unnamed = type(scheme).__repr__ is object.__repr__
+        text = f"{type(scheme).__name__}()" if unnamed else " ".join(repr(scheme).split())
         return re.sub(r"\d+\.\d{5,}(e[-+]\d+)?", lambda found: _setting(float(found[0])), text)
     settings = []
     for field in dataclasses.fields(scheme):

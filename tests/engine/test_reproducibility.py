@@ -31,7 +31,7 @@ def digest():
 
 
 def run_with(name):
-    environment = {**os.environ, "RESTRAP_ISA": name}
+    environment = {**os.environ, "RESTRAP_ISA": name, "PYTHONPATH": os.pathsep.join(sys.path)}
     return subprocess.run(
         [sys.executable, __file__], env=environment, capture_output=True, text=True
     )

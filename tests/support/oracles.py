@@ -15,7 +15,7 @@ import restrap as rs
 
 FALSE_ALARM = 1e-6
 Z_LIMIT = stats.norm.isf(FALSE_ALARM / 2)
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[1] / "data"
 
 
 def dataset(name):

@@ -1,11 +1,11 @@
-"""What is public is promised. To add to the promise: python tests/test_public_api.py"""
+"""What is public is promised. To add to the promise: python tests/project/test_public_api.py"""
 
 import inspect
 from pathlib import Path
 
 import restrap as rs
 
-SNAPSHOT = Path(__file__).parent / "data/public_api.txt"
+SNAPSHOT = Path(__file__).parents[1] / "data/public_api.txt"
 
 
 def parameters(name, function):
@@ -22,7 +22,7 @@ def parameters(name, function):
 
 def members(name, kind):
     """Results are read, and only schemes and streams are made by users."""
-    if issubclass(kind, rs.Scheme | rs.Stream) and kind is not rs.Scheme:
+    if issubclass(kind, rs.Scheme | rs.Stream) and not inspect.isabstract(kind):
         yield from parameters(name, kind)
     own = [base for base in kind.__mro__ if base.__module__.startswith("restrap")]
     for member in sorted(
@@ -35,7 +35,7 @@ def members(name, kind):
 
 
 def public_api():
-    for module in (rs, rs.stats, rs.plot, rs.compat):
+    for module in (rs, rs.stats, rs.plot, rs.compat, rs.extend):
         for key in module.__all__:
             name, value = f"{module.__name__}.{key}", getattr(module, key)
             yield name

@@ -37,7 +37,7 @@ pytestmark = [
 def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("scipy_suite")
     (folder / "pytest.ini").write_text("[pytest]\n")  # so that our own settings do not apply
-    paths = [Path(__file__).parent, Path(restrap.__file__).parent.parent, *sys.path]
+    paths = [Path(__file__).parents[1] / "support", Path(restrap.__file__).parent.parent, *sys.path]
     environment = {
         **{name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")},
         "PYTHONPATH": os.pathsep.join(map(str, paths)),

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-CORE = HERE.parent / "src/restrap/_core"
+CORE = HERE.parents[1] / "src/restrap/_core"
 SANITIZE = os.environ.get("RESTRAP_SANITIZERS", "").split()
 pytestmark = pytest.mark.skipif(
     not shutil.which("cc") or os.name != "posix", reason="needs a C compiler named cc"

@@ -333,6 +333,6 @@ def test_bad_input(call, error, words):
 
 
 def test_the_picture_is_small(tmp_path):
-    script = Path(__file__).parent.parent / "examples/picture.py"
+    script = Path(__file__).parents[2] / "examples/picture.py"
     runpy.run_path(str(script))["draw"](tmp_path / "picture.png")
     assert 10_000 < (tmp_path / "picture.png").stat().st_size < 80_000
