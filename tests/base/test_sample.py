@@ -47,7 +47,7 @@ def test_through_resampling_nesting_and_the_jackknife(scheme):
 
 
 def test_through_subsets_of_rows_and_of_arrays():
-    some = replace(SAMPLE, arrays=SAMPLE.arrays * 2).without(0).take(np.array([7, 1])).only(1)
+    some = replace(SAMPLE, arrays=SAMPLE.arrays * 2).take(ROWS[1:]).take(np.array([7, 1])).only(1)
     assert_array_equal(
         [*some.arrays, some.weights, *some.units], [[8, 2], [8.5, 2.5], [1, 0], [4, 1]]
     )

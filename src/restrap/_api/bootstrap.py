@@ -8,8 +8,7 @@ from .._results.replicates.from_rows import FromRows
 from .._results.result import Result
 from ..stats._lookup import StatisticLike
 from .arguments import SchemeLike, read_job, read_options
-from .streaming.dask_data import from_dask
-from .streaming.partitions import is_dask
+from .streaming.dask_data import from_dask, is_dask
 
 
 def bootstrap(

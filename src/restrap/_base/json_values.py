@@ -1,4 +1,4 @@
-"""Numbers, labels and seeds in forms that strict JSON can hold."""
+"""Numbers and labels in forms that strict JSON can hold."""
 
 import datetime
 import math
@@ -30,8 +30,3 @@ def plain_label(label: object) -> Any:
     if isinstance(label, str | int) or (isinstance(label, float) and math.isfinite(label)):
         return label
     return str(label)
-
-
-def plain_seed(seed: int) -> str:
-    """As text, since most JSON readers round an integer of more than 53 bits."""
-    return str(seed)

@@ -11,7 +11,7 @@ ctypedef int (*Filter)(double *, intptr_t, double *, void *) noexcept nogil
 
 
 def call_each(object capsule, int form, double[:, :, ::1] batch, double[::1] out):
-    """`form` is a place in `SIGNATURES` of stats/_low_level.py."""
+    """`form` is a place in `SIGNATURES` of stats/_functions/low_level.py."""
     cdef void *function = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
     cdef void *context = PyCapsule_GetContext(capsule)
     cdef Py_ssize_t b, n = batch.shape[1]

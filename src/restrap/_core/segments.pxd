@@ -9,7 +9,7 @@ cdef enum:
     SEGMENT = 16384  # rows whose counts are held at a time
 
 
-# As `Law` in _schemes/counted.py.
+# As `Law` in _schemes/rows/counted.py.
 cdef enum:
     MULTINOMIAL = 0
     POISSON = 1  # independent counts with mean 1

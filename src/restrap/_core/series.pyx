@@ -156,7 +156,7 @@ def lagged_products(const double[:, ::1] series, double[:, :, ::1] out):
 
 
 def standardise(double[:, ::1] series):
-    """In place, each row becomes `_base.series.standardised` of it, up to a power of two."""
+    """In place, each row becomes `standardised` of it, up to a power of two."""
     cdef Py_ssize_t b, i, j, n = series.shape[1]
     cdef double totals[LANES]
     cdef double sizes[LANES]

@@ -1,4 +1,4 @@
-# The features and values of stats/_univariate.py and stats/_bivariate.py, operation for operation.
+# The features and values of stats/_moments, operation for operation.
 
 from libc.math cimport NAN, fabs, rint, sqrt
 from libc.stdint cimport int64_t

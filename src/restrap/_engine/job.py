@@ -9,14 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.contracts import (
-    Design,
-    Estimator,
-    Listing,
-    Sampler,
-    Scheme,
-    Statistic,
-)
+from .._base.contracts import Design, Estimator, Listing, Sampler, Scheme, Statistic
 from .._base.data.sample import Sample, all_finite
 from .._base.lazy import lazy
 from .._base.limits import MOST_OUTCOMES

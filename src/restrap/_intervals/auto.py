@@ -62,7 +62,7 @@ def auto(component: Component, scale: Scale) -> ConfidenceLimits:
 
 def _rule(design: Design, kind: Kind, with_errors: bool) -> Formula:
     if design.rescale != 1:
-        return _rescaled
+        return lambda component, _: basic(component, IDENTITY)
     if not is_valid("bca", design):
         return _without_bca
     if design.from_model and kind == "extreme":
@@ -70,10 +70,6 @@ def _rule(design: Design, kind: Kind, with_errors: bool) -> Formula:
     if kind in ("quantile", "extreme") and not with_errors:
         return percentile
     return _under_a_model if design.from_model else _for_independent_rows
-
-
-def _rescaled(component: Component, scale: Scale) -> ConfidenceLimits:
-    return basic(component, IDENTITY)
 
 
 def _under_a_model(component: Component, scale: Scale) -> ConfidenceLimits:

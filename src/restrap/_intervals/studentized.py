@@ -87,8 +87,7 @@ def pivots(moves: Floats, errors: Floats, deviations: Floats, tolerance: float) 
 def _check_finite(infinite_share: float, most: float) -> None:
     if infinite_share > most:
         raise Undefined(
-            f"the standard error is zero or undefined in over {most:.0%} of resamples",
-            "bca",
+            f"the standard error is zero or undefined in over {most:.0%} of resamples", "bca"
         )
 
 

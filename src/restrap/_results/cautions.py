@@ -27,10 +27,8 @@ def is_at_an_extreme(replicates: Replicates) -> bool:
     samples, estimate, weights = replicates.samples, replicates.estimate, replicates.probabilities
     lows, highs = set(), set()
     for sample in samples:
-        ranges = sample.ranges
-        if not sample.holds_numbers:
-            ranges = [(column.min(), column.max()) for column in sample.measurements]
-        for column, (low, high) in zip(sample.measurements, ranges, strict=True):
+        for column in sample.measurements:
+            low, high = column.min(), column.max()
             # A value that fills a third of the sample may be a median at the end of a scale.
             if low in estimate and 3 * np.count_nonzero(column == low) <= max(sample.n, 3):
                 lows.add(low)

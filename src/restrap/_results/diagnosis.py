@@ -147,17 +147,12 @@ def _likeliest_row(drawn: Stored, which: int, sizes: Floats) -> int:
 def _dominant_row(drawn: Stored, which: int, row: int, component: int) -> Iterator[Finding]:
     """Jackknife-after-bootstrap: the resamples that miss a row are a bootstrap of the others."""
     sample, samples = drawn.samples[which], list(drawn.samples)
-    samples[which] = sample.without(row)
+    samples[which] = sample.take(np.delete(np.arange(sample.n), row))
     statistic = drawn.job.statistic._in_order(drawn.traits.labels)
     try:
         without = FromRows.drawn(
             Job.of(
-                samples,
-                statistic,
-                drawn.job.schemes,
-                Options(_RERUN),
-                drawn.seed,
-                drawn.job.key,
+                samples, statistic, drawn.job.schemes, Options(_RERUN), drawn.seed, drawn.job.key
             )
         )
     except ValueError:  # the statistic needs that row, and the failures say so already

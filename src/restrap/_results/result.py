@@ -1,17 +1,17 @@
 """What `rs.bootstrap` returns."""
 
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import check_count
 from .._base.contracts import Scheme
+from .._base.lazy import lazy
 from .._base.types import Floats, Value
 from .._intervals.inversion import invert
 from .._intervals.methods import METHODS
 from .._intervals.scales import Function
-from .assumptions import Assumptions
 from .diagnosis import Diagnosis, diagnose
 from .interval import Interval
 from .notes import Notes
@@ -23,11 +23,8 @@ from .report.table import Table
 from .request import Request, Row, check_method, components_of, gather_ends
 from .shapes import read_by_component, shaped, shaped_rows
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class Result(Summary):
+class Result(Summary[Value]):
     """The replicates of a statistic, and what follows from them. It is immutable.
 
     Values are floats for a scalar statistic, and otherwise read-only arrays of its shape.
@@ -36,7 +33,8 @@ class Result(Summary):
     _replicates: Stored
 
     def __init__(self, replicates: Stored) -> None:
-        self.__dict__.update(_replicates=replicates, _first=replicates)
+        facts = {"_seed": replicates.seed, "_assumptions": replicates.assumptions}
+        self.__dict__.update(facts, _replicates=replicates, _first=replicates)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a Result is immutable; cannot set {name}")
@@ -48,28 +46,9 @@ class Result(Summary):
         return self
 
     @property
-    def estimate(self) -> Value:
-        """The statistic on the data."""
-        return shaped(self._replicates.estimate, self._replicates.shape)
-
-    @property
     def replicates(self) -> Floats:
         """The statistic on each resample that did not fail, along the first axis."""
         return shaped_rows(self._replicates.values, self._replicates.shape)
-
-    @property
-    def standard_error(self) -> Value:
-        """The replicates' standard deviation, dividing by B - 1, rescaled if the scheme asks.
-
-        It is infinite if a replicate is. It is NaN, with a warning, if so many resamples failed
-        that those left are too few or too alike.
-        """
-        return shaped(self._replicates.standard_error, self._replicates.shape)
-
-    @property
-    def bias(self) -> Value:
-        """The replicates' mean less the estimate; recentred and rescaled if the scheme asks."""
-        return shaped(self._replicates.bias, self._replicates.shape)
 
     @property
     def better_bias(self) -> Value:
@@ -105,20 +84,10 @@ class Result(Summary):
         return self._replicates.failures.count
 
     @property
-    def seed(self) -> int:
-        """Passed as `rng`, it repeats this result."""
-        return self._replicates.seed
-
-    @property
     def scheme(self) -> Scheme | tuple[Scheme, ...]:
         """The scheme, with what was chosen from the data; a tuple if the samples' differ."""
         first, *others = self._replicates.schemes
         return first if all(other == first for other in others) else self._replicates.schemes
-
-    @property
-    def assumptions(self) -> Assumptions:
-        """The rows used and omitted, how arrays were paired, and any clusters and strata."""
-        return self._replicates.assumptions
 
     def interval(
         self,
@@ -199,20 +168,6 @@ class Result(Summary):
         """Reasons not to trust this result, each with what to do. It is empty if none is found."""
         return diagnose(self._replicates)
 
-    def plot(
-        self,
-        method: str = "auto",
-        confidence_level: float = 0.95,
-        alternative: str = "two-sided",
-        *,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
-        """`rs.plot.replicates` for one component, and `rs.plot.forest` for several."""
-        from ..plot import forest, replicates
-
-        draw = replicates if self._replicates.estimate.size == 1 else forest
-        return draw(self, method, confidence_level, alternative, ax=ax)
-
     def _begin(self, request: Request) -> Notes:
         check_method(self._replicates, request.method)
         self._replicates.failures.refuse_if_too_many()
@@ -237,8 +192,12 @@ class Result(Summary):
             raise ValueError(f"standard_error must not be negative; got {value!r}")
         return values
 
-    def _scheme_text(self) -> str:
+    @lazy
+    def _schemes(self) -> str:
         return describe_schemes(self._replicates.schemes)
+
+    def _each(self, figure: str) -> Value:
+        return shaped(getattr(self._replicates, figure), self._replicates.shape)
 
     def _counts(self) -> dict[str, Any]:
         return {"n_resamples": self.n_resamples, "n_failed": self.n_failed}
@@ -248,9 +207,5 @@ class Result(Summary):
         count = f"{'all ' * replicates.design.complete}{replicates.count:,} resamples"
         details = [count, *[f"{size:,} components"] * (size > MOST_LINES)]
         return summary_table(
-            [replicates],
-            None,
-            replicates.assumptions,
-            [self._scheme_text(), *details],
-            replicates.notes,
+            [replicates], None, replicates.assumptions, [self._schemes, *details], replicates.notes
         )

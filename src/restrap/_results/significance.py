@@ -1,14 +1,11 @@
 """The outcome of a test."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from .._base.json_values import plain_numbers, plain_seed
-from .._base.types import Floats, Value
+from .._base.json_values import plain_numbers
+from .._base.types import Axes, Floats, Value
 from .assumptions import Assumptions
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +54,7 @@ class Significance:
             "exact": bool(self.exact),
             "n_resamples": len(self.null_distribution) + self.n_failed,
             "n_failed": self.n_failed,
-            "seed": plain_seed(self.seed),
+            "seed": str(self.seed),
             "alternative": self.alternative,
             "two_sided": self.two_sided,
             "names": self.names and list(self.names),
@@ -65,7 +62,7 @@ class Significance:
             "notes": list(self.notes),
         }
 
-    def plot(self, *, component: int | None = None, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, component: int | None = None, ax: Axes | None = None) -> Axes:
         """The null distribution and the observed value, by `rs.plot.null_distribution`."""
         from ..plot import null_distribution
 

@@ -1,19 +1,14 @@
 """What all plots share: their axes, their colours, and users' text."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from .._base.extras import require
-from .._base.types import Floats
+from .._base.types import Axes, Floats
 from .._results.interval import Interval
 from .._results.report.naming import one_line
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # From the style's own cycle, so that a dark or a house style carries over.
 MAIN, ACCENT, MUTED = "C0", "C1", "0.55"

@@ -1,22 +1,16 @@
 """Many estimates with their intervals."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._api.groups.groups import Groups
-from .._base.types import Floats
+from .._base.types import Axes, Floats
 from .._results.report.naming import component_label
 from .._results.result import Result
 from ._canvas import MAIN, axes, check_axes, interval_name, label_axes, label_rows, padded_range
 from ._choices import check_kind, quantity, read_component
 from ._unit import Unit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_LABELS = 40
 _SPACED_LABELS = 15  # among more rows than that

@@ -1,19 +1,13 @@
 """Drawing a distribution that may be continuous, discrete or a single point."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base.types import Bools, Floats
+from .._base.types import Axes, Bools, Floats
 from .._intervals.distribution import Distribution
 from ._canvas import MAIN
 from ._unit import Unit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_STEMS = 40
 _MOST_BINS = 60

@@ -1,12 +1,10 @@
 """Plots of replicates and of null distributions."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from .._base.types import Floats
+from .._base.types import Axes, Floats
 from .._intervals.distribution import Distribution
 from .._results.request import Request
 from .._results.result import Result
@@ -26,9 +24,6 @@ from ._canvas import (
 from ._choices import check_kind, pick_component, read_component
 from ._histogram import draw_law
 from ._unit import Unit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_POINTS = 10_000
 # As shares of the axes' height: an interval lies below the law, and the legend above it.

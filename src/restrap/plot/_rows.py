@@ -1,22 +1,15 @@
 """Plots of what single rows do to a statistic."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .._api.jackknife.influence import Influence
-from .._base.types import Floats
+from .._base.types import Axes, Floats
 from .._intervals.distribution import Distribution
 from .._results.result import Result
 from .._results.views import without_each_row
 from ._canvas import MAIN, MUTED, axes, check_axes, label_axes
 from ._choices import check_kind, pick_component, read_component
 from ._unit import Unit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _NAMED_ROWS = 3
 _MOST_STEMS = 500

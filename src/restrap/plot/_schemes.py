@@ -1,10 +1,8 @@
 """Plots for judging a scheme."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +11,11 @@ from .._base.arguments import check_count
 from .._base.contracts import Scheme
 from .._base.data.inputs import read_samples
 from .._base.seeds import Rng
+from .._base.types import Axes
 from .._schemes.rows.rate import Rate
 from ._canvas import ACCENT, MAIN, MUTED, axes, check_axes, ink, label_axes, label_rows, legend
 from ._choices import check_kind
 from ._unit import Unit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_SERIES = 40
 

@@ -1,23 +1,18 @@
 """A statistic of three rows, as a surface over their resampling vectors."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._api.arguments import read_job
 from .._base.contracts import Estimator
 from .._base.extras import require
-from .._base.types import Floats, Ints
+from .._base.types import Axes, Floats, Ints
 from ..stats._lookup import StatisticLike
 from ._canvas import ACCENT, axes, check_axes, ink, label_axes
 from ._choices import quantity, read_component
 from ._unit import Unit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _CORNERS = np.array([[0, 0], [1, 0], [0.5, math.sqrt(0.75)]])
 _STEPS = 60  # along an edge; a multiple of 6, so that every marked point is on the grid

@@ -19,25 +19,15 @@ from ._moments.of_means import OfMeans
 
 @dataclass(frozen=True)
 class LagStatistic(Statistic):
-    span: int  # its longest lag
+    _traits: Traits
+    _lags: Sequence[int]  # from 0 to the longest
+    _shortest: int  # of the series that it is defined on
     tuples: bool
+    _undefined_when: str = "the series is constant"
 
     @property
-    @abstractmethod
-    def _traits(self) -> Traits: ...
-
-    @property
-    @abstractmethod
-    def _lags(self) -> Sequence[int]: ...
-
-    @property
-    @abstractmethod
-    def _shortest(self) -> int:
-        """The shortest series that it is defined on."""
-
-    @property
-    def _undefined_when(self) -> str:
-        return "the series is constant"
+    def span(self) -> int:
+        return self._lags[-1]
 
     @abstractmethod
     def _of_series(self, series: Floats) -> Floats:
@@ -47,8 +37,7 @@ class LagStatistic(Statistic):
     def _of_products(self, products: Floats) -> Floats:
         """From the centred products of `_lags`, by (..., lag, lag), to (..., component)."""
 
-    def _pairs(self, arrays: Sequence[Floats]) -> bool:
-        return False
+    _paired = False
 
     def _check_length(self, n: int, what: str) -> None:
         if n < self._shortest:
@@ -130,29 +119,7 @@ def _centre(series: Floats) -> Floats:
     return centred
 
 
-@dataclass(frozen=True)
 class Autoregression(LagStatistic):
-    @property
-    def _traits(self) -> Traits:
-        names = tuple(f"lag {k}" for k in range(1, self.span + 1)) if self.span > 1 else None
-        return Traits(f"ar({self.span})", "lagged", names=names, needs_order=True)
-
-    @property
-    def _lags(self) -> Sequence[int]:
-        return range(self.span + 1)
-
-    @property
-    def _shortest(self) -> int:
-        return 2 * self.span + 1
-
-    @property
-    def _undefined_when(self) -> str:
-        if self.span == 1:
-            return super()._undefined_when
-        if self.tuples:
-            return "its lags are collinear to four digits; use tuples=False, or a lower order"
-        return "its lags are collinear, as in a constant or periodic series; use a lower order"
-
     def _of_series(self, series: Floats) -> Floats:
         if self.span == 1:  # a ratio loses no digits, so the series need not be kept
             return solve_products(lagged_products(_centre(series), 1))
@@ -162,28 +129,14 @@ class Autoregression(LagStatistic):
         return solve_products(products)
 
 
-@dataclass(frozen=True)
 class Autocorrelation(LagStatistic):
-    @property
-    def _traits(self) -> Traits:
-        return Traits(f"autocorr({self.span})", "lagged", (-1.0, 1.0), "fisher", needs_order=True)
-
-    @property
-    def _lags(self) -> Sequence[int]:
-        return (0, self.span)
-
-    @property
-    def _shortest(self) -> int:
-        return self.span + 2
-
     def _of_series(self, series: Floats) -> Floats:
         values = np.empty(len(series))
         kernels.lag_correlations(_centre(series), self.span, values)
         return values[:, np.newaxis]
 
     def _of_products(self, products: Floats) -> Floats:
-        values: Floats = 2 * products[..., :1, 1] / (products[..., :1, 0] + products[..., 1:, 1])
-        return values
+        return 2 * products[..., :1, 1] / (products[..., :1, 0] + products[..., 1:, 1])
 
 
 def ar(order: int = 1, *, tuples: bool = False) -> Statistic:
@@ -198,9 +151,14 @@ def ar(order: int = 1, *, tuples: bool = False) -> Statistic:
 
     It is undefined where the lags are collinear to ten digits, or with `tuples=True` to four.
     """
-    return Autoregression(
-        check_count(order, "order", most=MOST_ORDER), check_flag(tuples, "tuples")
-    )
+    order, tuples = check_count(order, "order", most=MOST_ORDER), check_flag(tuples, "tuples")
+    names = tuple(f"lag {k}" for k in range(1, order + 1)) if order > 1 else None
+    traits = Traits(f"ar({order})", "lagged", names=names, needs_order=True)
+    why = "its lags are collinear, as in a constant or periodic series; use a lower order"
+    if tuples:
+        why = "its lags are collinear to four digits; use tuples=False, or a lower order"
+    why = why if order > 1 else LagStatistic._undefined_when
+    return Autoregression(traits, range(order + 1), 2 * order + 1, tuples, why)
 
 
 def autocorr(lag: int = 1, *, tuples: bool = False) -> Statistic:
@@ -209,4 +167,6 @@ def autocorr(lag: int = 1, *, tuples: bool = False) -> Statistic:
     For `tuples`, see `ar`. The denominator then averages the squares of the pairs' two members,
     which leaves out half of the first and last `lag` values' squares.
     """
-    return Autocorrelation(check_count(lag, "lag"), check_flag(tuples, "tuples"))
+    lag = check_count(lag, "lag")
+    traits = Traits(f"autocorr({lag})", "lagged", (-1.0, 1.0), "fisher", needs_order=True)
+    return Autocorrelation(traits, (0, lag), lag + 2, check_flag(tuples, "tuples"))

@@ -31,7 +31,7 @@ class GroupBatch:
             vectors, self.repeats = small_groups.tally(key, streams, table.n, count)
             draws = estimator.at_counts([vectors], with_errors)
         else:
-            (features,) = estimator.feature_sets
+            (features,) = estimator.features
             found = small_groups.moments(key, streams, features, count, with_errors)
             draws = estimator.from_moments([found])
         self.values = np.ascontiguousarray(draws.values.T)

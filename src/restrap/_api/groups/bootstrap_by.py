@@ -139,7 +139,8 @@ def _draw_the_rest(
             error.add_note(f"This was in group {name!r}.")
             if grouping.options.strict:
                 raise
-            first_error, skipped[name] = first_error or error, _reason(error)
+            kind = "" if type(error) is ValueError else f"of {type(error).__name__}: "
+            first_error, skipped[name] = first_error or error, f"{kind}{error}"
             notes.add(group, [f"Skipped, because {skipped[name]}."], FailedResamplesWarning)
             continue
         _check_alike(own, next(iter(members.values()), own), name)
@@ -161,10 +162,6 @@ def _draw_the_rest(
     if first_error is not None and not members:
         raise first_error
     return stored, skipped
-
-
-def _reason(error: Exception) -> str:
-    return str(error) if type(error) is ValueError else f"of {type(error).__name__}: {error}"
 
 
 def _check_alike(own: Replicates, first: Replicates, name: Any) -> None:

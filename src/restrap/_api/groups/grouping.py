@@ -12,7 +12,7 @@ from ..._base.data.sample import Reading, Sample
 from ..._base.lazy import lazy
 from ..._base.limits import BATCH_NUMBERS
 from ..._base.seeds import Purpose, child_key, root_key
-from ..._base.types import Ints, Key
+from ..._base.types import Ints
 from ..._engine.job import Job
 from ..._engine.options import Options
 from ..._results.assumptions import Assumptions, assumed_of
@@ -79,16 +79,13 @@ class Grouping:
         plain = plain and tuple(job.schemes) == (IID(),)
         if not (plain and job.statistic._by_column and job.estimator.shape == ()):
             return 0
-        return MOST_ROWS if job.estimator.feature_sets else MOST_LISTED
+        return MOST_ROWS if job.estimator.features else MOST_LISTED
 
     @lazy
     def sizes(self) -> Ints:
         """Each group's rows, in the sample where it has fewest."""
         sizes: Ints = np.min([np.diff(split.edges) for split in self.splits], axis=0)
         return sizes
-
-    def _key(self, label: int) -> Key:
-        return child_key(root_key(self.seed), label)
 
     def assumptions(self, groups: Sequence[int]) -> Assumptions:
         """Of these groups together."""
@@ -116,11 +113,11 @@ class Grouping:
         stream = int(self.splits[0].streams[group])
         if self.sizes[group] <= self.most_in_a_batch:
             schemes: list[Scheme] = [OneOfMany(stream)]
-            key = self._key(Purpose.GROUPING)
+            key = child_key(root_key(self.seed), Purpose.GROUPING)
         else:
             parts = zip(self.schemes, self.samples, rows, strict=True)
             schemes = [scheme._for_rows(sample, own) for scheme, sample, own in parts]
-            key = self._key(stream)
+            key = child_key(root_key(self.seed), stream)
         job = Job.of(
             samples, self.statistic._in_order(order), schemes, self.options, self.seed, key
         )
@@ -142,6 +139,6 @@ class Grouping:
         split = self.splits[0]
         rows = split.order[split.edges[groups] + np.arange(self.sizes[groups[0]])[:, np.newaxis]]
         table = Sample(tuple(column[rows] for column in self.samples[0].columns))
-        key = self._key(Purpose.GROUPING)
+        key = child_key(root_key(self.seed), Purpose.GROUPING)
         streams = split.streams[groups]
         return GroupBatch(table, groups, streams, self.statistic, key, self.options.count)

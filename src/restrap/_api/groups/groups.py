@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from ..._base.types import Floats
 from ..._base.warnings import FailedResamplesWarning
 from ..._intervals.component import Component
 from ..._intervals.scales import Function
-from ..._results.assumptions import Assumptions
 from ..._results.interval import Interval
 from ..._results.notes import Notes
 from ..._results.replicates.stored import Stored
@@ -26,18 +25,15 @@ from ..._results.result import Result
 from ..._results.shapes import shaped_rows
 from .grouping import Grouping
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _REFUSED = "Over a fifth of the resamples failed, so the ends are NaN."
 
 
-class Groups(Summary, Mapping[Any, Result]):
+class Groups(Summary[Floats], Mapping[Any, Result]):
     """A mapping from each label to that group's `Result`.
 
     The labels are sorted, or in the order that an ordered categorical declares. The arrays, and
     the ends of `interval()`, have the groups along their first axis. For many small groups they
-    are far quicker than a loop over the results.
+    are far quicker than a loop over the results. `assumptions` is for all the groups together.
     """
 
     def __init__(
@@ -56,7 +52,7 @@ class Groups(Summary, Mapping[Any, Result]):
         self._drawn = grouping.drawn if len(stored) < len(members) else stored.__getitem__
         self._numbers, self._notes = {labels[group]: group for group in members}, notes
         self._assumptions = grouping.assumptions(list(members))
-        self._first = next(iter(members.values()))
+        self._first, self._labels = next(iter(members.values())), self.labels
 
     def __getitem__(self, label: Any) -> Result:
         label = plain_time(label)
@@ -87,31 +83,6 @@ class Groups(Summary, Mapping[Any, Result]):
         """The labels of groups that have no result, such as those of one row, with the reasons."""
         return MappingProxyType(self._skipped)
 
-    @property
-    def seed(self) -> int:
-        """Passed as `rng` to `rs.bootstrap_by`, it repeats these results."""
-        return self._seed
-
-    @property
-    def assumptions(self) -> Assumptions:
-        """As `Result.assumptions`, over all the groups that have a result."""
-        return self._assumptions
-
-    @property
-    def estimate(self) -> Floats:
-        """The statistic on each group."""
-        return self._each("estimate")
-
-    @property
-    def standard_error(self) -> Floats:
-        """As `Result.standard_error`, for each group."""
-        return self._each("standard_error")
-
-    @property
-    def bias(self) -> Floats:
-        """As `Result.bias`, for each group."""
-        return self._each("bias")
-
     def _each(self, name: str) -> Floats:
         rows = np.array([getattr(member, name) for member in self._members.values()])
         return shaped_rows(rows, self._first.shape)
@@ -131,19 +102,6 @@ class Groups(Summary, Mapping[Any, Result]):
         """
         return self._rows(Request.read(method, confidence_level, alternative, scale, n_inner))[1]
 
-    def plot(
-        self,
-        method: str = "auto",
-        confidence_level: float = 0.95,
-        alternative: str = "two-sided",
-        *,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
-        """Each group's estimate and interval, by `rs.plot.forest`."""
-        from ...plot import forest
-
-        return forest(self, method, confidence_level, alternative, ax=ax)
-
     def _rows(self, request: Request) -> tuple[list[Row | None], Interval]:
         for member in self._members.values():
             check_method(member, request.method)
@@ -157,12 +115,6 @@ class Groups(Summary, Mapping[Any, Result]):
                 rows.append(request.ends(Component(member, j, request.inner), notes, place))
         shape = (len(self), *self._first.shape)
         return rows, gather_ends(rows, shape, request, notes, self._assumptions)
-
-    def _groups(self) -> Sequence[Any]:
-        return self.labels
-
-    def _scheme_text(self) -> str:
-        return self._schemes
 
     def _counts(self) -> dict[str, Any]:
         return {

@@ -1,12 +1,12 @@
 """`rs.influence`."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..._base.arguments import check_choice
-from ..._base.types import Floats, Value
+from ..._base.types import Axes, Floats, Value
 from ..._base.warnings import recorded
 from ..._engine.analysis import derivatives
 from ..._engine.analysis.acceleration import influence_acceleration
@@ -17,9 +17,6 @@ from ..._results.shapes import shaped, shaped_rows
 from ...stats._lookup import StatisticLike
 from ..arguments import read_job
 from .jackknife import delete_rows
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +52,7 @@ class Influence:
     assumptions: Assumptions | None = None
     notes: tuple[str, ...] = ()
 
-    def plot(self, *, component: int | None = None, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, component: int | None = None, ax: Axes | None = None) -> Axes:
         """Each row's influence, by `rs.plot.influence`."""
         from ...plot import influence
 

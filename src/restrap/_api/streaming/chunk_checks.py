@@ -25,7 +25,7 @@ def check_layout(
     if len(found) < len(samples):
         return
     estimator = statistic._bind(found)
-    if not estimator.feature_sets:
+    if not estimator.features:
         _refuse(who)
     if keyed:
         refuse_keyed_sums(estimator)

@@ -54,7 +54,7 @@ class FromSums(Stored):
         estimator = statistic._bind(self.samples)
         if keyed:
             refuse_keyed_sums(estimator)
-        self.features, self._from_moments = estimator.feature_sets, estimator.from_moments
+        self.features, self._from_moments = estimator.features, estimator.from_moments
         self.errors_at_hand = not keyed and all(map(is_narrow, self.features))
         self.has_errors = self.errors_at_hand or redraw is not None
         lacks: tuple[Need, ...] = ("calibration",) if self.has_errors else ("calibration", "errors")
@@ -95,8 +95,7 @@ class FromSums(Stored):
         sums, features = self.pieces[which], self.features[which]
         squares = features.of(tuple(each + each for each in features.monomials))
         first, second = (sums.observed.means_of_products(f, 1) for f in (features, squares))
-        steps: Floats = _NUDGE * np.sqrt(np.maximum(second - first**2, 0) / sums.n)
-        return steps
+        return _NUDGE * np.sqrt(np.maximum(second - first**2, 0) / sums.n)
 
     def _acceleration(
         self, slopes: Sequence[Floats], observed: Sequence[Moments], drawn: Sequence[Moments]

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..._base.contracts import Statistic
-from ..._base.data.inputs import Names, read_nan_policy, read_paired, read_samples
+from ..._base.data.conversion import Names
+from ..._base.data.inputs import read_nan_policy, read_paired, read_samples
 from ..._base.data.labels import labels_by_sample
 from ..._base.data.sample import Reading
 from ..._base.limits import check_room

@@ -40,8 +40,7 @@ class Draws(NamedTuple):
     @property
     def failed(self) -> Bools:
         """By resample. An infinite value is no failure: it has its place in the order."""
-        failed: Bools = np.asarray(np.isnan(self.values).any(axis=1))
-        return failed
+        return np.asarray(np.isnan(self.values).any(axis=1))
 
 
 class Evaluable(Protocol):

@@ -19,13 +19,8 @@ class Route(Generic[T]):
     cost_is_guess: bool = False  # if so, chunks are sized by the clock
 
     def then(self, finish: Callable[[T], U]) -> "Route[U]":
-        return Route(
-            lambda *span: finish(self.draw(*span)),
-            self.cost,
-            self.footprint,
-            self.step,
-            self.cost_is_guess,
-        )
+        costs = self.cost, self.footprint, self.step, self.cost_is_guess
+        return Route(lambda start, stop: finish(self.draw(start, stop)), *costs)
 
     @staticmethod
     def combine(

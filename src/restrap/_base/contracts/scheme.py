@@ -35,8 +35,7 @@ class Partition:
         """Within strata, from (unit, component). A unit may stand for `sizes` units."""
         weights = np.ones((len(values), 1)) if sizes is None else sizes[:, np.newaxis]
         means = _sums_by(self.strata, values) / _sums_by(self.strata, weights)
-        centred: Floats = values - weights * means[self.strata]
-        return centred
+        return values - weights * means[self.strata]
 
 
 def _sums_by(codes: Ints, values: Floats) -> Floats:
@@ -127,6 +126,17 @@ class Sampler:
     def resamples(self, start: int, stop: int) -> Arrays:
         """Fresh arrays like the sample's, with a leading axis for the replicate."""
         return self.sample.gather(self.indices(start, stop))
+
+    def _filled_by(self, fill: Callable[[Floats, Floats], None], start: int, stop: int) -> Arrays:
+        """`resamples` by a kernel, `fill(table, out)`, that never stores the indices."""
+        if self.sample.weights is not None or self.sample.units:
+            return Sampler.resamples(self, start, stop)
+        batches = tuple(
+            np.empty((stop - start, self.size, *a.shape[1:])) for a in self.sample.arrays
+        )
+        for array, batch in zip(self.sample.arrays, batches, strict=True):
+            fill(array.reshape(len(array), -1), batch.reshape(len(batch), self.size, -1))
+        return batches
 
     def longer(self, start: int, stop: int, times: int) -> Arrays:
         """With `from_model`: as `resamples`, but `times` as long."""

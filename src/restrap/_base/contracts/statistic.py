@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
 from ..data.inputs import ask_if_ambiguous
 from ..data.sample import Sample
@@ -37,30 +37,17 @@ Summarised: TypeAlias = tuple[Floats, Sequence[Floats]]
 class Statistic(ABC):
     """Something to compute from data."""
 
-    @property
-    def _by_column(self) -> bool:
-        """Whether tables give a value for each column, and its estimator takes counts."""
-        return False
-
-    @property
-    def _takes_any_type(self) -> bool:
-        """Whether it has a function of the user's, which can be given more than numbers."""
-        return False
-
-    @property
-    def _takes_clusters(self) -> bool:
-        """Whether it asks for `Sample.units`, which cost time to carry."""
-        return False
+    _paired: ClassVar[bool | None] = None  # whether several arrays share rows, if that is known
+    _by_column = False  # whether tables give a value for each column, and it takes counts
+    _takes_any_type = False  # whether it has a user's function, which can take more than numbers
+    _takes_clusters = False  # whether it asks for `Sample.units`, which cost time to carry
+    _is_of_means = False
 
     def _in_order(self, labels: Sequence[Hashable] | None) -> "Statistic":
         """With its components in this order, if these are their `Traits.labels`."""
         return self
 
-    # The next five serve data that come in pieces.
-
-    @property
-    def _is_of_means(self) -> bool:
-        return False
+    # The next four serve data that come in pieces.
 
     def _featured(self, sample: Sample) -> Sample:
         """The rows after any function of the user's has made features of them."""
@@ -71,7 +58,7 @@ class Statistic(ABC):
         return self
 
     def _features(self, sample: Sample) -> Features | None:
-        """As its estimator's `feature_sets` has them, for one sample."""
+        """As its estimator's `features` has them, for one sample."""
         return None
 
     def _is_like(self, other: "Statistic") -> bool:
@@ -88,7 +75,7 @@ class Statistic(ABC):
 
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
         """Whether the arrays share rows, when the user has not said."""
-        return ask_if_ambiguous(arrays)
+        return ask_if_ambiguous(arrays) if self._paired is None else self._paired
 
 
 class Estimator(ABC):
@@ -102,6 +89,7 @@ class Estimator(ABC):
     shape: tuple[int, ...]  # of the output, as the user sees it
     undefined_when = "it returns NaN"
     divisor: Divisor | None = None
+    features: Sequence[Features] = ()  # each sample's, for a function of means
     compiled = True  # whether it releases the GIL for most of its work
     takes_counts = False  # whether it has `at_counts`
     linear = False  # whether its mean over resamples is its value at their mean
@@ -145,13 +133,8 @@ class Estimator(ABC):
         """A fast way to the statistic on `Sampler.inner_moments`' resamples, end to end."""
         return None
 
-    @property
-    def feature_sets(self) -> Sequence[Features]:
-        """For a function of means, each sample's features; otherwise none."""
-        return ()
-
     def from_moments(self, moments: Sequence[Moments]) -> Draws:
-        """The statistic where `feature_sets` have these means."""
+        """The statistic where `features` have these means."""
         raise NotImplementedError
 
     def regrouped(self, first: Sampler) -> Route[Draws] | None:

@@ -11,6 +11,7 @@ import numpy as np
 from ..types import Bools, Floats
 from .frame_libraries import library_of
 
+Names = tuple[str, ...] | None
 _REFUSED_KINDS = {
     "c": "complex numbers; pass their real and imaginary parts as two columns",
     "M": "dates; convert them to numbers, such as days since a start",
@@ -117,6 +118,11 @@ def column_order(names: Sequence[str] | None, wanted: Sequence[str] | None) -> l
     if len(places) < len(names) or places.keys() != set(wanted):
         return None
     return [places[name] for name in wanted]
+
+
+def known_order(names: Names, orders: Iterable[Names]) -> list[int] | None:
+    """`column_order` for the first of `orders` that has these names."""
+    return column_order(names, next((x for x in orders if set(x or ()) == set(names or ())), None))
 
 
 def describe_position(index: Iterable[Any]) -> str:

@@ -10,13 +10,12 @@ import numpy as np
 from ..arguments import check_choice, check_flag
 from ..types import Bools, Floats
 from .containers import Container, share_stores
-from .conversion import column_names, column_order, describe_position
+from .conversion import Names, column_names, describe_position, known_order
 from .frame_libraries import library_of
 from .frames import Frame, read_frame
 from .own_arrays import read_array
 from .sample import Reading, Sample, all_finite
 
-Names = tuple[str, ...] | None
 Pairing = Callable[[Sequence[Floats]], bool]
 
 
@@ -86,13 +85,10 @@ def read_samples(
 
 
 def _in_order(part: _Part, orders: Sequence[Names]) -> _Part:
-    if not isinstance(part.container, Frame):
+    if not isinstance(part.container, Frame) or not (order := known_order(part.names, orders)):
         return part
-    wanted = next((each for each in orders if set(each or ()) == set(part.names or ())), None)
-    if (order := column_order(part.names, wanted)) is None:
-        return part
-    values = np.ascontiguousarray(part.values[:, order])
-    return replace(part, values=values, names=wanted, container=part.container.of_columns(order))
+    frame, values = part.container.of_columns(order), np.ascontiguousarray(part.values[:, order])
+    return replace(part, values=values, names=tuple(map(str, frame.labels)), container=frame)
 
 
 def _misplaced_columns(parts: Sequence[_Part]) -> Iterator[str]:

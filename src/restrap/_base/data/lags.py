@@ -30,8 +30,7 @@ def solve_products(products: Floats) -> Floats:
     order = products.shape[-1] - 1
     if order <= 1:
         squares = products[..., 1:, -1]
-        slopes: Floats = products[..., 1:, 0] / np.where(squares > 0, squares, np.nan)
-        return slopes
+        return products[..., 1:, 0] / np.where(squares > 0, squares, np.nan)
     flat = products.reshape(-1, order + 1, order + 1).copy()
     coefficients = np.empty((len(flat), order))
     kernels.regress_on_lags(flat, _HALF_THE_DIGITS, coefficients)

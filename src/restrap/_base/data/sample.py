@@ -12,7 +12,7 @@ from ..._core import reductions
 from ..lazy import lazy
 from ..types import Arrays, Bools, Floats, Ints
 from .containers import Container
-from .conversion import column_order
+from .conversion import known_order
 
 
 class Reading(NamedTuple):
@@ -124,10 +124,6 @@ class Sample:
     def never_negative(self) -> bool:
         return all(low >= 0 for low, _ in self.ranges)
 
-    @property
-    def is_weighted_or_grouped(self) -> bool:
-        return self.weights is not None or bool(self.units)
-
     def require_values(self, who: str) -> None:
         """`rs.indices` has only a number of rows to offer."""
         if not self.width:
@@ -166,9 +162,6 @@ class Sample:
         pieces = zip(self.arrays, *(other.arrays for other in others), strict=True)
         return Sample(tuple(np.concatenate(arrays) for arrays in pieces), self.names)
 
-    def without(self, row: int) -> "Sample":
-        return self.take(np.delete(np.arange(self.n), row))
-
     def only(self, position: int) -> "Sample":
         """One of the arrays as a sample by itself."""
         part = slice(position, position + 1)
@@ -179,9 +172,8 @@ class Sample:
         """Each table of numbers in the order of the first of those that has its column names."""
         arrays, names = list(self.arrays), list(self.names)
         for i, own in enumerate(self.names):
-            wanted = next((each for each in orders if set(each or ()) == set(own or ())), None)
-            if (order := column_order(own, wanted)) is not None:
-                arrays[i], names[i] = np.ascontiguousarray(arrays[i][:, order]), wanted
+            if own and (order := known_order(own, orders)):
+                arrays[i], names[i] = arrays[i].take(order, axis=1), tuple(own[j] for j in order)
         return replace(self, arrays=tuple(arrays), names=tuple(names))
 
     def as_batch(self) -> Arrays:

@@ -12,15 +12,7 @@ import numpy as np
 from ..._base.contracts import Estimator, Partition, Sampler
 from ..._base.types import Floats
 from ..._core import reductions
-from .deletion import (
-    GROUPS,
-    LONGEST_UNGROUPED,
-    affordable_changes,
-    fixed_groups,
-    group_changes,
-    has_closed_form,
-    row_changes,
-)
+from . import deletion
 from .summaries import root_sum_of_squares
 
 _ROWS = 400_000  # simulated rows: a score's skewness is then known to about 1%
@@ -55,15 +47,15 @@ def _deletions(
         yield changes, None, None
     else:
         return
-    changes, labels = affordable_changes(estimator, which)
+    changes, labels = deletion.affordable_changes(estimator, which)
     yield changes, None if labels is None else np.bincount(labels).astype(float), None
 
 
 def _unit_changes(estimator: Estimator, which: int, partition: Partition) -> Floats:
     """Without each unit, centred within strata. For a function, very many units are merged."""
     clusters, strata = partition.clusters, partition.strata
-    if clusters is None and has_closed_form(estimator, which):
-        return partition.centred(row_changes(estimator, which).values)
+    if clusters is None and deletion.has_closed_form(estimator, which):
+        return partition.centred(deletion.row_changes(estimator, which).values)
     n, units = estimator.samples[which].n, len(strata)
     labels = np.arange(n) if clusters is None else clusters
     if (
@@ -71,13 +63,13 @@ def _unit_changes(estimator: Estimator, which: int, partition: Partition) -> Flo
         and (known := estimator.leave_groups_out(which, labels, units)) is not None
     ):
         return partition.centred(known)
-    if units <= LONGEST_UNGROUPED:
-        return partition.centred(group_changes(estimator, which, labels, units).values)
-    pieces = np.maximum(np.bincount(strata) * GROUPS // units, 8)[strata]
+    if units <= deletion.LONGEST_UNGROUPED:
+        return partition.centred(deletion.group_changes(estimator, which, labels, units).values)
+    pieces = np.maximum(np.bincount(strata) * deletion.GROUPS // units, 8)[strata]
     codes, merged = np.unique(
-        strata * units + fixed_groups(units, units) % pieces, return_inverse=True
+        strata * units + deletion.fixed_groups(units, units) % pieces, return_inverse=True
     )
-    changes = group_changes(estimator, which, merged[labels], len(codes)).values
+    changes = deletion.group_changes(estimator, which, merged[labels], len(codes)).values
     return Partition(None, codes // units).centred(changes, np.bincount(merged).astype(float))
 
 

@@ -11,14 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.contracts import (
-    Draws,
-    Estimator,
-    Route,
-    Sampler,
-    Summarised,
-    count_indices,
-)
+from ..._base.contracts import Draws, Estimator, Route, Sampler, Summarised, count_indices
 from ..._base.limits import BATCH_NUMBERS
 from ..._base.types import Floats
 from ..execution.threads import run_chunks

@@ -18,8 +18,7 @@ _EPSILON = float(np.finfo(float).eps)
 
 def fixed_groups(n: int, groups: int) -> Ints:
     """Nearly equal groups that ignore any order in the rows."""
-    labels: Ints = fixed_generator().permutation(np.arange(n) % groups)
-    return labels
+    return fixed_generator().permutation(np.arange(n) % groups)
 
 
 def without_rows(estimator: Estimator, which: int, kept: Iterable[Bools]) -> Draws:

@@ -32,7 +32,7 @@ class Reporter:
 
     def __init__(self, progress: Progress, total: int, unit: str = "resample") -> None:
         self.progress, self.total, self.unit = progress, total, unit
-        self.began, self.bar = time.monotonic(), None
+        self.patient_until, self.bar = time.monotonic() + _PATIENCE, None
 
     def __enter__(self) -> Report:
         return self._report
@@ -50,13 +50,10 @@ class Reporter:
             self.bar.update(done - self.bar.n)
         elif self.progress:
             self.bar = self._open(done)
-        elif self.progress is None and done < self.total and self._is_long():
+        elif self.progress is None and done < self.total and time.monotonic() > self.patient_until:
             self.progress = False
             if _someone_is_watching() and importlib.util.find_spec("tqdm"):
                 self.bar = self._open(done)
-
-    def _is_long(self) -> bool:
-        return time.monotonic() - self.began > _PATIENCE
 
     def _open(self, done: int) -> Any:
         tqdm = require("tqdm.std", "progress", "a bar")

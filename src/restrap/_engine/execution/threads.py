@@ -59,12 +59,7 @@ def most_threads(route: Route[T], count: int) -> int:
 
 class _Chunks(Generic[T]):
     def __init__(
-        self,
-        route: Route[T],
-        start: int,
-        stop: int,
-        size: int,
-        keep: Callable[[int, int, T], None],
+        self, route: Route[T], start: int, stop: int, size: int, keep: Callable[[int, int, T], None]
     ) -> None:
         self.route, self.keep, self.stop, self.size = route, keep, stop, size
         self.taken = self.done = start

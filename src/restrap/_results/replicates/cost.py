@@ -18,7 +18,7 @@ def can_do_quickly(job: Job, work: Work, count: int) -> bool:
         return compiled and count * size <= _MOST_NUMBERS
     if samplers[0].has_scores:
         return compiled
-    if not estimator.feature_sets:
+    if not estimator.features:
         by_cluster = any(
             each.partition and each.partition.clusters is not None for each in samplers
         )

@@ -10,14 +10,9 @@ import numpy as np
 from ..._base.contracts import MOST_FAILED, Draws, Failures, Work
 from ..._base.lazy import lazy
 from ..._base.types import Floats
+from ..._engine.analysis import nesting
 from ..._engine.analysis.acceleration import jackknife_acceleration, score_acceleration
 from ..._engine.analysis.centring import at_mean_resample
-from ..._engine.analysis.nesting import (
-    InnerSummary,
-    inner_shares_below,
-    inner_standard_errors,
-    nested_draws,
-)
 from ..._engine.job import Job, count_outcomes
 from ..._engine.replication import first_pass, outcome_probabilities, second_pass, tuned
 from ..._intervals.methods import is_valid
@@ -25,7 +20,7 @@ from ..assumptions import assumed_of
 from .auto_resamples import until_steady
 from .cost import can_do_quickly
 from .doubts import doubts_of
-from .pickling import can_pickle, picklable_schemes
+from .pickling import DescribedScheme, can_pickle
 from .stored import Kept, Stored
 
 
@@ -93,7 +88,8 @@ class FromRows(Stored):
         _ = is_valid("bca", self.design) and self.acceleration
         _ = self.has_errors and (self.with_errors, self.own_error)
         _ = self.centre
-        return {**self.__dict__, "_job": None, "schemes": picklable_schemes(self.schemes)}
+        schemes = tuple(s if can_pickle(s) else DescribedScheme(s) for s in self.schemes)
+        return {**self.__dict__, "_job": None, "schemes": schemes}
 
     def is_quick(self, work: Work) -> bool:
         if work == "errors":
@@ -133,10 +129,10 @@ class FromRows(Stored):
 
     def nested(self, purpose: Literal["errors", "levels"], inner: int) -> Kept:
         if (purpose, inner) not in self._nested:
-            summary: InnerSummary = inner_standard_errors
+            summary: nesting.InnerSummary = nesting.inner_standard_errors
             if purpose == "levels":
-                summary = inner_shares_below(self.centre, self.tolerance)
-            kept = self.kept(nested_draws(self.job, self.count, inner, summary))
+                summary = nesting.inner_shares_below(self.centre, self.tolerance)
+            kept = self.kept(nesting.nested_draws(self.job, self.count, inner, summary))
             if len(kept.values) < max(2, (1 - MOST_FAILED) * len(self.values)):
                 raise ValueError(
                     f"only {len(kept.values)} of {self.count} resamples could be resampled in "

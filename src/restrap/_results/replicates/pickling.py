@@ -1,7 +1,6 @@
 """Results stay picklable when a function of the user's, such as a lambda, is not."""
 
 import pickle
-from collections.abc import Sequence
 
 from ..._base.contracts import Sampler, Scheme
 from ..._base.data.sample import Sample
@@ -15,10 +14,6 @@ def can_pickle(value: object) -> bool:
     except Exception:  # of a lambda or a C function, say; each fails in its own way
         return False
     return True
-
-
-def picklable_schemes(schemes: Sequence[Scheme]) -> tuple[Scheme, ...]:
-    return tuple(each if can_pickle(each) else DescribedScheme(each) for each in schemes)
 
 
 class DescribedScheme(Scheme):

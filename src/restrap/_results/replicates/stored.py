@@ -63,11 +63,10 @@ class Stored(Replicates):
             alike = self.shift_and_spread[1] <= 1e-9 * np.abs(self.estimate)
             few = len(self.values) < _FEWEST_SURVIVORS and failures.share > 0.5
             self._unmeasured = alike | (few and not self.design.complete)
-        if failures.too_many and self._unmeasured.any():
-            cause = (
-                f"{failures.cause} Those left are too few or too alike to give a standard error."
+            why = " Those left are too few or too alike to give a standard error."
+            self.failures = replace(
+                failures, cause=failures.cause + why * self._unmeasured.any().item()
             )
-            self.failures = replace(failures, cause=cause)
 
     @property
     @abstractmethod

@@ -1,15 +1,16 @@
-"""What a `Result` and `Groups` have in common: their exports, and how they print."""
+"""What a `Result` and `Groups` have in common: how they print, plot and export."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from ..._base.contracts import Replicates
 from ..._base.extras import require
-from ..._base.json_values import plain_numbers, plain_seed
+from ..._base.json_values import plain_numbers
+from ..._base.types import Axes
 from ..._intervals.scales import Function
 from ..assumptions import Assumptions
 from ..interval import Interval
@@ -18,25 +19,22 @@ from .naming import component_label
 from .table import Table
 
 _FIGURES = ("estimate", "bias", "standard_error")
+V = TypeVar("V")
 
 
-class Summary(ABC):
+class Summary(ABC, Generic[V]):
     _first: Replicates  # whose statistic and shape all have
+    _seed: int
+    _assumptions: Assumptions
+    _schemes: str
+    _labels: Sequence[Any] | None = None  # of the groups
 
-    @property
     @abstractmethod
-    def seed(self) -> int: ...
-
-    @property
-    @abstractmethod
-    def assumptions(self) -> Assumptions: ...
+    def _each(self, figure: str) -> V: ...
 
     @abstractmethod
     def _rows(self, request: Request) -> tuple[list[Row | None], Interval]:
         """The interval, and each of its components by itself; None for one that has none."""
-
-    @abstractmethod
-    def _scheme_text(self) -> str: ...
 
     @abstractmethod
     def _counts(self) -> dict[str, Any]:
@@ -45,8 +43,34 @@ class Summary(ABC):
     @abstractmethod
     def _table(self) -> Table: ...
 
-    def _groups(self) -> Sequence[Any] | None:
-        return None
+    @property
+    def estimate(self) -> V:
+        """The statistic on the data."""
+        return self._each("estimate")
+
+    @property
+    def standard_error(self) -> V:
+        """The replicates' standard deviation, dividing by B - 1, rescaled if the scheme asks.
+
+        It is infinite if a replicate is. It is NaN, with a warning, if so many resamples failed
+        that those left are too few or too alike.
+        """
+        return self._each("standard_error")
+
+    @property
+    def bias(self) -> V:
+        """The replicates' mean less the estimate; recentred and rescaled if the scheme asks."""
+        return self._each("bias")
+
+    @property
+    def seed(self) -> int:
+        """Passed as `rng`, it repeats this result."""
+        return self._seed
+
+    @property
+    def assumptions(self) -> Assumptions:
+        """The rows used and omitted, how arrays were paired, and any clusters and strata."""
+        return self._assumptions
 
     @property
     def statistic(self) -> str:
@@ -90,9 +114,9 @@ class Summary(ABC):
             "names": None if self.names is None else list(self.names),
             **{name: plain_numbers(getattr(self, name)) for name in _FIGURES},
             "interval": interval.to_dict(),
-            "scheme": self._scheme_text(),
+            "scheme": self._schemes,
             "assumptions": self.assumptions.to_dict(),
-            "seed": plain_seed(self.seed),
+            "seed": str(self.seed),
             **self._counts(),
         }
 
@@ -128,8 +152,24 @@ class Summary(ABC):
         )
         return frame
 
+    def plot(
+        self,
+        method: str = "auto",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        *,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """`rs.plot.replicates` for one number, and `rs.plot.forest` for groups or components."""
+        from ...plot import forest, replicates
+
+        draw: Callable[..., Axes] = (
+            forest if self._labels or self._first.estimate.size > 1 else replicates
+        )
+        return draw(self, method, confidence_level, alternative, ax=ax)
+
     def _index(self, pandas: Any) -> Any:
-        groups, shape = self._groups(), self._first.shape
+        groups, shape = self._labels, self._first.shape
         levels = {} if groups is None else {"group": list(groups)}
         if shape:
             places = range(math.prod(shape))

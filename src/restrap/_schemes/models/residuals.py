@@ -74,8 +74,7 @@ class EveryPattern(Listing):
 
     def pick(self, numbers: Ints) -> Ints:
         n = self.sample.n
-        digits: Ints = numbers[:, np.newaxis] // n ** np.arange(self.size) % n
-        return digits
+        return numbers[:, np.newaxis] // n ** np.arange(self.size) % n
 
 
 class MammenWeights(Sampler):

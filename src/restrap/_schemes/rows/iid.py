@@ -1,5 +1,6 @@
 """The ordinary bootstrap."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -64,15 +65,7 @@ class IndependentRows(Sampler):
         return out
 
     def resamples(self, start: int, stop: int) -> Arrays:
-        if self.sample.is_weighted_or_grouped:
-            return super().resamples(start, stop)
-        batches = []
-        for array in self.sample.arrays:
-            table = array.reshape(len(array), -1)
-            out = np.empty((stop - start, self.size, table.shape[1]))
-            gather.fill_rows(self.key, start, table, out)
-            batches.append(out.reshape(stop - start, self.size, *array.shape[1:]))
-        return tuple(batches)
+        return self._filled_by(functools.partial(gather.fill_rows, self.key, start), start, stop)
 
     def counts(self, start: int, stop: int) -> Floats:
         if not self._suits_counts:
@@ -119,12 +112,16 @@ class IndependentRows(Sampler):
         return _from_pairs(joined, program, features.groups, self.size)
 
     def sorted_indices(self, ranks: Ints) -> Route[Ints]:
-        def draw(start: int, stop: int) -> Ints:
-            out = np.empty((len(ranks), stop - start), np.int64)
-            beta_ranks.fill_ranks(self.key, start, self.sample.n, self.size, True, ranks, out)
-            return out
+        return by_beta_ranks(self, ranks, 20.0)
 
-        return Route(draw, 20.0 * (len(ranks) + 1), 4 * len(ranks))
+
+def by_beta_ranks(sampler: Sampler, ranks: Ints, cost: float) -> Route[Ints]:
+    def draw(start: int, stop: int) -> Ints:
+        out, n = np.empty((len(ranks), stop - start), np.int64), sampler.sample.n
+        beta_ranks.fill_ranks(sampler.key, start, n, sampler.size, sampler.replaces, ranks, out)
+        return out
+
+    return Route(draw, cost * (len(ranks) + 1), 4 * len(ranks))
 
 
 def _in_pairs(features: Features, program: Program) -> Floats:

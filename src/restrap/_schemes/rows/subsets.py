@@ -9,9 +9,9 @@ from ..._base.contracts.features import Features, Moments, centred_prefix_sums
 from ..._base.data.sample import Sample
 from ..._base.limits import check_size
 from ..._base.types import Ints, Key
-from ..._core import beta_ranks, subsets
+from ..._core import subsets
 from .counted import Law
-from .iid import IID, counted_moments
+from .iid import IID, by_beta_ranks, counted_moments
 from .listed import EverySubset
 
 
@@ -47,12 +47,7 @@ class RandomSubsets(Sampler):
         return counted_moments(self, Law.SUBSET, features, spread, columns, np.empty(0, np.int64))
 
     def sorted_indices(self, ranks: Ints) -> Route[Ints]:
-        def draw(start: int, stop: int) -> Ints:
-            out = np.empty((len(ranks), stop - start), np.int64)
-            beta_ranks.fill_ranks(self.key, start, self.sample.n, self.size, False, ranks, out)
-            return out
-
-        return Route(draw, 80.0 * (len(ranks) + 1), 4 * len(ranks))
+        return by_beta_ranks(self, ranks, 80.0)
 
 
 class ConsecutiveBlocks(Listing):

@@ -232,10 +232,7 @@ class Recursion(Sampler):
 
         def draw(start: int, stop: int) -> Moments:
             with np.errstate(all="ignore"):
-                about_mean = [
-                    1.0,
-                    *self._run(start, stop, scale, max(degrees)).T / self.size,
-                ]
+                about_mean = [1.0, *self._run(start, stop, scale, max(degrees)).T / self.size]
                 means = [
                     sum(math.comb(d, k) * about_mean[k] * offset ** (d - k) for k in range(d + 1))
                     for d in degrees

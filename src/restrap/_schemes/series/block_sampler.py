@@ -1,5 +1,6 @@
 """What all block schemes share: drawing blocks, prefix sums, and block-aware standard errors."""
 
+import functools
 import math
 
 import numpy as np
@@ -58,15 +59,8 @@ class Blocks(Sampler):
         return out
 
     def resamples(self, start: int, stop: int) -> Arrays:
-        if self.sample.is_weighted_or_grouped:
-            return super().resamples(start, stop)
-        batches = []
-        for array in self.sample.arrays:
-            table = array.reshape(len(array), -1)
-            out = np.empty((stop - start, *table.shape))
-            blocks.fill_rows(self.key, start, self.law, table, out)
-            batches.append(out.reshape(stop - start, *array.shape))
-        return tuple(batches)
+        fill = functools.partial(blocks.fill_rows, self.key, start, self.law)
+        return self._filled_by(fill, start, stop)
 
     def counts(self, start: int, stop: int) -> Floats:
         out = np.empty((stop - start, self.size))

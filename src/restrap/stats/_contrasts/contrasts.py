@@ -26,18 +26,18 @@ class Contrast(Comparison, Statistic):
         """Its bounds and stabilising scale."""
 
     @property
-    def _by_column(self) -> bool:
+    def _by_column(self) -> bool:  # type: ignore[override]
         return self.stat._by_column
 
     @property
-    def _takes_any_type(self) -> bool:
+    def _takes_any_type(self) -> bool:  # type: ignore[override]
         return self.stat._takes_any_type
 
     def _in_order(self, labels: Sequence[Hashable] | None) -> Statistic:
         return self if labels is None else replace(self, stat=self.stat._in_order(labels))
 
     @property
-    def _is_of_means(self) -> bool:
+    def _is_of_means(self) -> bool:  # type: ignore[override]
         return equivalent_built_in(self.stat)._is_of_means
 
     def _featured(self, sample: Sample) -> Sample:
@@ -58,8 +58,7 @@ class Contrast(Comparison, Statistic):
     def _is_like(self, other: Statistic) -> bool:
         return isinstance(other, type(self)) and self.stat._is_like(other.stat)
 
-    def _pairs(self, arrays: Sequence[Floats]) -> bool:
-        return False
+    _paired = False
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         sides = [sample.only(i) for sample in samples for i in range(len(sample.arrays))]

@@ -29,6 +29,8 @@ class ContrastEstimator(Estimator):
         first, second = sides
         self.shape, self.cost, self.compiled = first.shape, first.cost, first.compiled
         self.cost_is_guess = first.cost_is_guess
+        if first.features and second.features and not self.paired:
+            self.features = [*first.features, *second.features]
         self.takes_counts = first.takes_counts and second.takes_counts
         self.has_errors = first.has_errors and second.has_errors and not self.paired
         self.cheap_errors = self.has_errors and first.cheap_errors and second.cheap_errors
@@ -69,11 +71,6 @@ class ContrastEstimator(Estimator):
             return None
         routes = [side.shortcut([samplers[i]], errors) for i, side in enumerate(self.sides)]
         return Route.combine(routes, self._join)
-
-    @property
-    def feature_sets(self) -> Sequence[Features]:
-        found = [features for side in self.sides for features in side.feature_sets]
-        return found if len(found) == len(self.samples) == 2 else ()
 
     def from_moments(self, moments: Sequence[Moments]) -> Draws:
         return self._each_side(lambda side, i: side.from_moments([moments[i]]))

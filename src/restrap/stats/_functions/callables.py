@@ -25,9 +25,7 @@ class OwnFunction(Statistic):
     function: Callable[..., Any]
     order: Sequence[Hashable] | None = field(default=None, repr=False, compare=False)
 
-    @property
-    def _takes_any_type(self) -> bool:
-        return True
+    _takes_any_type = True
 
     def _in_order(self, labels: Sequence[Hashable] | None) -> Statistic:
         return self if labels is None else replace(self, order=labels)
@@ -35,7 +33,7 @@ class OwnFunction(Statistic):
 
 class Plain(OwnFunction):
     @property
-    def _takes_clusters(self) -> bool:
+    def _takes_clusters(self) -> bool:  # type: ignore[override]
         return has_parameter(self.function, "clusters")
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:

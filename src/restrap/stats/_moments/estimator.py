@@ -56,10 +56,6 @@ class MomentEstimator(Estimator):
         with np.errstate(all="ignore"):
             return self.formula._value(*self._join(self.observed))
 
-    @property
-    def feature_sets(self) -> Sequence[Features]:
-        return self.features
-
     def from_moments(self, moments: Sequence[Moments]) -> Draws:
         means, units = self._join(moments)
         with np.errstate(all="ignore"):

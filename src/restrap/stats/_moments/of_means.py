@@ -34,12 +34,10 @@ class OfMeans(MomentStatistic):
     _notes: tuple[str, ...] = field(default=(), repr=False)
     _undefined_when = "g gives NaN"
 
-    @property
-    def _by_column(self) -> bool:
-        return False
+    _by_column = False
 
     @property
-    def _takes_any_type(self) -> bool:
+    def _takes_any_type(self) -> bool:  # type: ignore[override]
         return self.features is not None
 
     def _featured(self, sample: Sample) -> Sample:
@@ -74,8 +72,7 @@ class OfMeans(MomentStatistic):
             and same_function(self.features, other.features)
         )
 
-    def _pairs(self, arrays: Sequence[Floats]) -> bool:
-        return True
+    _paired = True
 
     def _bind(self, samples: Sequence[Sample]) -> MomentEstimator:
         if self.features is not None:

@@ -20,6 +20,7 @@ class MomentStatistic(MomentFormula, Statistic):
     _monomials: ClassVar[tuple[Monomial, ...]] = ((0,),)  # starting with the columns themselves
     _bounds: ClassVar[tuple[float, float]] = (-math.inf, math.inf)
     _scale: ClassVar[str | None] = None
+    _estimator: ClassVar[type[MomentEstimator]] = MomentEstimator
     _keep_zero: ClassVar[bool] = False  # see Features
 
     def _features(self, sample: Sample) -> Features:
@@ -30,22 +31,13 @@ class MomentStatistic(MomentFormula, Statistic):
         names = output_names(sample, self._width)
         return Traits(self._label, "smooth", self._bounds, self._scale, names)
 
-    @property
-    def _by_column(self) -> bool:
-        return True
-
-    @property
-    def _is_of_means(self) -> bool:
-        return True
+    _by_column = True
+    _is_of_means = True
 
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
-        return self._width > 1
+        return self._width > 1 or bool(self._paired)
 
     def _bind(self, samples: Sequence[Sample]) -> MomentEstimator:
         sample = single_sample(self._label, samples, self._width)
         shape = output_shape(sample, self._width)
         return self._estimator(self, samples, [self._features(sample)], shape, self._traits(sample))
-
-    @property
-    def _estimator(self) -> type[MomentEstimator]:
-        return MomentEstimator

@@ -19,30 +19,6 @@ from .statistic import MomentStatistic
 from .units import CANCELLATION, Units, central_square
 
 
-@dataclass(frozen=True)
-class Mean(MomentStatistic):
-    _label = "mean"
-    _keep_zero = True
-
-    def _value(self, m: Floats, units: Units) -> Floats:
-        value: Floats = units.unit[0] * m[0]
-        return value
-
-    def _offset(self, units: Units) -> Floats:
-        centre: Floats = units.centre[0]
-        return centre
-
-    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
-        return [units.unit[0]]
-
-    def _traits(self, sample: Sample) -> Traits:
-        return Traits("mean", "smooth", names=output_names(sample, 1), binary_bounds=(0.0, 1.0))
-
-    @property
-    def _estimator(self) -> type[MomentEstimator]:
-        return MeanEstimator
-
-
 class MeanEstimator(MomentEstimator):
     """The commonest statistic is linear, which saves the general machinery much of its work."""
 
@@ -90,6 +66,27 @@ class MeanEstimator(MomentEstimator):
             return Route(draw, squares.cost, squares.footprint, squares.step)
 
         return route
+
+
+@dataclass(frozen=True)
+class Mean(MomentStatistic):
+    _label = "mean"
+    _keep_zero = True
+    _estimator = MeanEstimator
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        value: Floats = units.unit[0] * m[0]
+        return value
+
+    def _offset(self, units: Units) -> Floats:
+        centre: Floats = units.centre[0]
+        return centre
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        return [units.unit[0]]
+
+    def _traits(self, sample: Sample) -> Traits:
+        return Traits("mean", "smooth", names=output_names(sample, 1), binary_bounds=(0.0, 1.0))
 
 
 @dataclass(frozen=True)
@@ -164,8 +161,7 @@ class Skewness(_OfShape):
 
     def _value(self, m: Floats, units: Units) -> Floats:
         variance = central_square(m[0], m[1], np.nan)
-        value: Floats = _third_moment(m) / (variance * np.sqrt(variance))
-        return value
+        return _third_moment(m) / (variance * np.sqrt(variance))
 
     def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
         variance = central_square(m[0], m[1], np.nan)

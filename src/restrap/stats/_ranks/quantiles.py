@@ -31,12 +31,8 @@ class OrderStatistic(Statistic):
     def _shape(self) -> tuple[int, ...]:
         return np.shape(self._levels())
 
-    @property
-    def _by_column(self) -> bool:
-        return True
-
-    def _pairs(self, arrays: Sequence[Floats]) -> bool:
-        return False
+    _by_column = True
+    _paired = False
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         return OrderEstimator(self, samples)
@@ -90,8 +86,7 @@ class Interpolation:
     def __call__(self, order_statistics: Floats) -> Floats:
         """From (rank, resample) to (level, resample)."""
         lower = order_statistics[self.lower]
-        quantiles: Floats = lower + (order_statistics[self.upper] - lower) * self.fractions
-        return quantiles
+        return lower + (order_statistics[self.upper] - lower) * self.fractions
 
 
 class OrderEstimator(Estimator):

@@ -34,12 +34,8 @@ class SortedPass(Statistic):
     def _changes(self, ordered: Floats) -> Floats:
         """How it changes without each value, in sorted order."""
 
-    @property
-    def _by_column(self) -> bool:
-        return True
-
-    def _pairs(self, arrays: Sequence[Floats]) -> bool:
-        return False
+    _by_column = True
+    _paired = False
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         return SortedPassEstimator(self, samples)
@@ -125,8 +121,7 @@ class MedianDeviation(SortedPass):
         for median in np.unique(medians):  # at most three
             deviations, rows = np.abs(ordered - median), medians == median
             values[rows] = _medians_without(np.sort(deviations), deviations[rows])
-        changes: Floats = values - self._of_rows(ordered)
-        return changes
+        return values - self._of_rows(ordered)
 
 
 def _medians(rows: Floats) -> Floats:

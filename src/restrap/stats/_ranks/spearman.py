@@ -16,8 +16,7 @@ from .sorted import SortedColumn, centred_ranks
 
 @dataclass(frozen=True)
 class Spearman(Statistic):
-    def _pairs(self, arrays: Sequence[Floats]) -> bool:
-        return True
+    _paired = True
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         return SpearmanEstimator(samples)
