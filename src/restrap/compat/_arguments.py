@@ -82,8 +82,7 @@ def _in_one_column_order(data: Any, axis: int) -> Iterator[Any]:
     for sample in data:
         refuse_grouped(sample, "a sample in `data`")
         names = column_names(sample) if library_of(sample) and axis in (0, -2) else None
-        first = first or names
-        order = column_order(names, first)
+        order = column_order(names, first := first or names)
         yield sample if order is None else np.asarray(sample)[:, order]
 
 

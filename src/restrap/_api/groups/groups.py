@@ -103,7 +103,7 @@ class Groups(Summary[Floats], Mapping[Any, Result]):
         return self._rows(Request.read(method, confidence_level, alternative, scale, n_inner))[1]
 
     def _rows(self, request: Request) -> tuple[list[Row | None], Interval]:
-        for member in self._members.values():
+        for member in (self._first, *self._stored.values()):  # small groups share one design
             check_method(member, request.method)
         notes, rows = Notes(self._notes, self.labels, "Group"), list[Row | None]()
         for place, member in enumerate(self._members.values()):

@@ -55,8 +55,7 @@ class Stored(Replicates):
         self.estimate, self.failures, self.by_column = estimator.estimate, failures, by_column
         self.draws, self.count = Draws(draws.values, draws.errors), len(draws.values)
         self.all_probabilities = probabilities
-        self.survivors = self.kept(draws)
-        self.values, _, self.probabilities = self.survivors
+        self.values, _, self.probabilities = self.survivors = self.kept(draws)
         self._unmeasured = np.zeros(0, bool)
         if failures.too_many and len(self.values) >= 2:
             # Often the only resamples that survive are the data themselves.
