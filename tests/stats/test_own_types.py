@@ -172,3 +172,14 @@ def test_integers_that_rounding_merges_are_warned_of():
     with pytest.warns(rs.ReliabilityWarning, match="beyond 2"):
         rs.bootstrap(2**60 + np.arange(20), lambda v: v.mean(), **FEW)
     rs.bootstrap(2**54 + 10**9 * np.arange(20), lambda v: v.mean(), **FEW)
+
+
+def test_a_series_of_text_in_batches_and_in_a_faulty_function():
+    series = pytest.importorskip("pandas").Series(WORDS)
+    batched = rs.bootstrap(
+        series, rs.stats.vectorized(lambda v, axis: (v == "a").mean(axis)), **FEW
+    )
+    assert_allclose(batched.replicates, by_hand(lambda v: np.mean(v == "a"), WORDS))
+    for data in (series, series.map(len)):
+        with pytest.raises(KeyError, match="typo"):  # and not that an array has no value_counts
+            rs.bootstrap(data, lambda s: s.value_counts()["typo"])

@@ -49,6 +49,7 @@ def first_call(
 ) -> tuple[list[Container], Any, tuple[str, ...]]:
     """The containers in the first form that the function takes, its output, and any warning."""
     errors: list[Exception] = []
+    _, *own = _distinct_forms(containers, forms[:2], lists=False)
     for tried in _distinct_forms(containers, forms):
         _check_index_unused(call, numbers, arrays, tried)
         try:
@@ -58,11 +59,10 @@ def first_call(
         except Exception as error:
             errors.append(error)
             continue
-        _, *own = _distinct_forms(containers, forms[:2], lists=False)
         differs = not errors and own and _differ(call, numbers, arrays, output, tried, own[0])
         merged = any(isinstance(each, OwnArray) and each.merged for each in containers)
         return tried, output, (_DIFFERS,) * bool(differs) + (_MERGED,) * merged
-    failure = errors[min(1, len(errors) - 1)]  # on what is most like the user's own data
+    failure = errors[len(own)]  # on what is most like the user's own data
     for container in containers:
         if isinstance(container, OwnArray) and container.stores:
             failure.add_note(f"If the function needs numbers: {container.not_numbers}.")

@@ -12,7 +12,7 @@ from ..._base.arguments import check_callable
 from ..._base.contracts import Draws, Estimator, Statistic, Traits
 from ..._base.data.containers import EVERY_FORM, Container, first_call, is_floats, present
 from ..._base.data.frames import Frame
-from ..._base.data.own_arrays import Form
+from ..._base.data.own_arrays import Form, OwnArray
 from ..._base.data.sample import Sample, mapped
 from ..._base.seeds import fixed_generator
 from ..._base.types import Arrays, Floats
@@ -136,7 +136,7 @@ class VectorizedEstimator(PlainEstimator):
                     f"{str(each.labels[each.stored[0]])!r} does not hold plain numbers; convert "
                     "it, or pass the columns as a tuple"
                 )
-        return [None if isinstance(each, Frame) else each for each in found]
+        return [replace(c, library=None) if isinstance(c, OwnArray) else None for c in found]
 
     def _on(self, given: Sequence[Any]) -> Any:
         return self.function(*(np.moveaxis(array, 0, -1) for array in given), axis=-1)
