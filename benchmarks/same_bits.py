@@ -50,6 +50,7 @@ STATISTICS = {
     "given errors": (X, lambda v: v.mean(), {"std_error": lambda v: v.std() / 6}),
     "failing": (X, lambda v: v.mean() if v[0] < 3 * X[0] + 2 else np.nan, {}),
     "of clusters": (X, lambda v, clusters=0: np.bincount(clusters + 0 * (v > 0), v).std(), {}),
+    "rate of clusters": (WON, lambda v, clusters=0: v.mean(), {}),
     "vectorized": (X, rs.stats.vectorized(np.median), {}),
     "weighted": (X, rs.stats.weighted(lambda v, p: np.log(p @ v)), {}),
 }

@@ -100,7 +100,7 @@ class Stored(Replicates):
     def binary(self) -> Sequence[bool]:
         """For each component, whether the columns that it comes from hold only 0 and 1."""
         arrays = [array for sample in self.samples for array in sample.arrays]
-        if self.design.from_model:
+        if self.design.from_model or self.samples[0].units:  # its values are then on no lattice
             return [False] * self.estimate.size
         if not (self.by_column and self.shape) or any(a.shape[1:] != self.shape for a in arrays):
             return [all(map(is_binary, arrays))] * self.estimate.size
