@@ -80,10 +80,8 @@ def coverage(
     True
     """
     check_callable(simulate, "simulate")
-    trials, target = (
-        check_count(n_trials, "n_trials", 2, MOST_OUTCOMES),
-        number_or_array(truth, "truth"),
-    )
+    trials = check_count(n_trials, "n_trials", 2, MOST_OUTCOMES)
+    target = number_or_array(truth, "truth")
     if not np.isfinite(target).all():
         raise ValueError(f"truth must be finite; got {truth!r}")
     seed = resolve_seed(rng)

@@ -144,11 +144,8 @@ class Job:
 
     def with_options(self, **changes: Any) -> "Job":
         job = replace(self, options=replace(self.options, **changes))
-        bound = {
-            "estimator",
-            "samplers",
-            "design",
-        } & self.__dict__.keys()  # which they cannot alter
+        # Options cannot alter these.
+        bound = {"estimator", "samplers", "design"} & self.__dict__.keys()
         job.__dict__.update({name: self.__dict__[name] for name in bound})
         return job
 

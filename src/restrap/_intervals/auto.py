@@ -46,18 +46,18 @@ _LEAST_SHARE = 0.19
 def auto(component: Component, scale: Scale) -> ConfidenceLimits:
     own = SCALES[component.traits.scale or "identity"] if scale is IDENTITY else scale
     design, (low, high) = component.design, component.bounds
-    curve = _rule(design, component.traits.kind, component.errors_at_hand)(component, own)
+    found = _rule(design, component.traits.kind, component.errors_at_hand)(component, own)
     # Replicates that were not recentred lie within the bounds, and their quantiles ignore a scale.
-    quantiles = curve.method in ("percentile", "bca") and not (design.from_model or design.serial)
+    quantiles = found.method in ("percentile", "bca") and not (design.from_model or design.serial)
     as_named = quantiles or (own is scale and low == -math.inf and high == math.inf)
-    name = curve.method if as_named else adjusted(curve.method)
+    name = found.method if as_named else adjusted(found.method)
 
     def limit(level: float) -> Limit:
-        value, error, _, _ = curve.limit(level)
+        value, error, _, _ = found.limit(level)
         tail = 0.5 if component.distribution.exact else min(level, 1 - level)
         return Limit(min(max(value, low), high), error if low <= value <= high else 0.0, tail)
 
-    return ConfidenceLimits(name, limit, (), component.bounds, curve.fallbacks)
+    return ConfidenceLimits(name, limit, (), component.bounds, found.fallbacks)
 
 
 def _rule(design: Design, kind: Kind, with_errors: bool) -> Formula:
@@ -137,9 +137,9 @@ def _without_bca(component: Component, scale: Scale) -> ConfidenceLimits:
         plain = basic if kind == "lagged" else normal
     else:  # the joints between blocks bias a lag statistic's replicates, and not its estimate
         plain = normal if kind == "lagged" else percentile
-    curve = _first_defined(component, IDENTITY, plain, percentile)
+    found = _first_defined(component, IDENTITY, plain, percentile)
     expanded = ConfidenceLimits(
-        adjusted(curve.method), lambda level: curve.limit(student.level(level))
+        adjusted(found.method), lambda level: found.limit(student.level(level))
     )
     formulas = [studentized] * component.errors_at_hand
     return _first_defined(component, scale, *formulas, lambda *_: expanded)

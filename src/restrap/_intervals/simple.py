@@ -64,10 +64,8 @@ def estimate_on_scale(component: Component, scale: Scale) -> float:
 def _on_scale(component: Component, scale: Scale) -> tuple[float, Distribution]:
     if scale is IDENTITY:
         return component.estimate, component.distribution
-    centre, values = (
-        estimate_on_scale(component, scale),
-        scale.forward(component.distribution.values),
-    )
+    centre = estimate_on_scale(component, scale)
+    values = scale.forward(component.distribution.values)
     if not np.isfinite(values).all():
         raise Undefined(
             f"some replicates are outside the {scale.name} scale's domain", "percentile"

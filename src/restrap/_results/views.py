@@ -94,11 +94,9 @@ def _check_ordinary(drawn: Stored) -> None:
 def _replay(drawn: Stored, index: int) -> tuple[Floats, Floats | None, Bools]:
     """Usable replicates, their probabilities, and by (row, replicate) whether it was missed."""
     job = drawn.job.lenient()
-    values = drawn.draws.values
+    draws = drawn.draws
     if job.estimator.takes_counts or job.estimator.shortcut(job.samplers, False):
-        values = collect(
-            job, gather_route(job.estimator, job.samplers, False), 0, drawn.count
-        ).values
+        draws = collect(job, gather_route(job.estimator, job.samplers, False), 0, drawn.count)
     step = BATCH_NUMBERS // max(sample.n for sample in drawn.samples) + 1
     spans = [(first, min(first + step, drawn.count)) for first in range(0, drawn.count, step)]
     missed = np.vstack(
@@ -107,8 +105,9 @@ def _replay(drawn: Stored, index: int) -> tuple[Floats, Floats | None, Bools]:
             for each in job.samplers
         ]
     )
-    usable, masses = ~np.isnan(values).any(axis=1), outcome_probabilities(job, drawn.count)
-    return values[usable, index], None if masses is None else masses[usable], missed[:, usable]
+    usable, masses = ~draws.failed, outcome_probabilities(job, drawn.count)
+    values = draws.values[usable, index]
+    return values, None if masses is None else masses[usable], missed[:, usable]
 
 
 def _row_names(drawn: Stored) -> list[str]:

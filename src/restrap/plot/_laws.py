@@ -57,10 +57,8 @@ def replicates(
         The axes to draw on, which are returned; by default those of a new figure.
     """
     check_axes(ax)
-    (index, name), request = (
-        pick_component(result, component),
-        Request.read(method, confidence_level, alternative),
-    )
+    index, name = pick_component(result, component)
+    request = Request.read(method, confidence_level, alternative)
     law, estimate = law_of(result, index), np.ravel(result.estimate)[index]
     found = None if law.failed_share else interval_of(result, index, request)
     ax = axes(ax)

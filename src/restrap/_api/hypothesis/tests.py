@@ -118,10 +118,8 @@ def bootstrap_test(
     n_resamples
         A whole number.
     """
-    sides, options = (
-        Sides.read(alternative, two_sided),
-        read_options(n_resamples, workers, progress),
-    )
+    sides = Sides.read(alternative, two_sided)
+    options = read_options(n_resamples, workers, progress)
     name = None
     if isinstance(null, str):
         name = check_choice(null, "null", ("same_distribution", "equal_means"))

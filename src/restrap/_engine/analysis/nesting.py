@@ -46,7 +46,7 @@ def nested_draws(job: Job, count: int, inner: int, summarise: InnerSummary) -> D
             ]
             schemes = [sampler.inner_scheme(start + b) for sampler in job.samplers]
             try:
-                route = _inner_source(job, bind_samplers(samples, schemes, keys[b]), inner)
+                route = _inner_route(job, bind_samplers(samples, schemes, keys[b]), inner)
             except ValueError:  # as when a model cannot be fitted to this resample
                 outer.values[b] = np.nan
                 continue
@@ -70,7 +70,7 @@ def nested_draws(job: Job, count: int, inner: int, summarise: InnerSummary) -> D
     return collect(job, one_at_a_time(route) if ragged else route, 0, count)
 
 
-def _inner_source(job: Job, samplers: list[Sampler], inner: int) -> Route[Draws]:
+def _inner_route(job: Job, samplers: list[Sampler], inner: int) -> Route[Draws]:
     samples = [sampler.sample for sampler in samplers]
     numbers = inner * sum(sample.n * sample.width for sample in samples)
     quick = numbers * job.estimator.cost < _BINDING_COST and not any(s.ragged for s in samplers)

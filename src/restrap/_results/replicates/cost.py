@@ -14,7 +14,7 @@ def can_do_quickly(job: Job, work: Work, count: int) -> bool:
         return False  # the user's code may take any time
     size = sum(sample.n * max(sample.width, estimator.estimate.size) for sample in job.samples)
     compiled = all(sampler.compiled for sampler in samplers)
-    if work == "centre":  # under a model, it takes about another replicates
+    if work == "centre":  # under a model, it takes about as long as the replicates did
         return compiled and count * size <= _MOST_NUMBERS
     if samplers[0].has_scores:
         return compiled

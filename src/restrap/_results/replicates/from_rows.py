@@ -27,13 +27,13 @@ from .stored import Kept, Stored
 class FromRows(Stored):
     has_rows = True
 
-    def __init__(self, job: Job, draws: Draws) -> None:
+    def __init__(self, job: Job, draws: Draws, doubts: tuple[str, ...]) -> None:
         self._job: Job | None = job
         self.seed, self.design = job.seed, job.design
         self.schemes = tuple(sampler.scheme for sampler in job.samplers)
         self.units = tuple(sampler.units for sampler in job.samplers)
         self.has_errors, self.errors_at_hand = job.has_errors, job.errors_at_hand
-        self.assumptions, self.doubts = assumed_of(job.samples, job.schemes), doubts_of(job)
+        self.assumptions, self.doubts = assumed_of(job.samples, job.schemes), doubts
         self._nested: dict[tuple[str, int], Kept] = {}
         listed = outcome_probabilities(job, len(draws.values)) if self.design.complete else None
         failures = Failures.of(draws, job.estimator, listed, job.samplers[0].fails_when)
@@ -47,7 +47,8 @@ class FromRows(Stored):
         """As many as the options ask for, or all there are if the schemes list them."""
         job = tuned(job)
         _ = job.design  # which refuses what cannot be analysed, before any work is done
-        replicates = cls(job, first_pass(job, 0, count_outcomes(job.samplers) or job.options.count))
+        draws = first_pass(job, 0, count_outcomes(job.samplers) or job.options.count)
+        replicates = cls(job, draws, doubts_of(job))
         if job.options.rule == "auto":
             replicates = until_steady(replicates)
         replicates._job = replicates.job.detached()
@@ -65,9 +66,8 @@ class FromRows(Stored):
         errors = None
         if old.errors is not None and new.errors is not None:
             errors = np.vstack([old.errors, new.errors])
-        longer = FromRows(
-            self.job, Draws(np.vstack([old.values, new.values]), errors, new.exception)
-        )
+        draws = Draws(np.vstack([old.values, new.values]), errors, new.exception)
+        longer = FromRows(self.job, draws, self.doubts)
         if self.failures.count:  # the first error, which was not kept
             longer.failures = replace(longer.failures, cause=self.failures.cause)
         return longer

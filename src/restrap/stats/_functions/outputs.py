@@ -237,16 +237,18 @@ def _end_to_end(keys: Iterable[Any], outputs: Iterable[Any]) -> _Parts:
     outer: Level = []
     inner: Level = []
     for key, parts in zip(keys, found, strict=True):
-        rows, columns = (
-            _axis(parts.rows, parts.values.shape[:1]),
-            _axis(parts.columns, parts.values.shape[1:]),
-        )
+        rows, columns = _axes(parts)
         own = [row if column is None else (row, column) for row in rows for column in columns]
         outer, inner = outer + [key] * len(own), inner + own
     values, shapes = [each.values.ravel() for each in found], {each.values.shape for each in found}
     stacked = (len(found), *shapes.pop()) if len(shapes) == 1 else None
     unnamed = [1] if any(each.unnamed for each in found) else []
     return _Parts(np.concatenate(values), [outer, inner], [], unnamed, stacked=stacked)
+
+
+def _axes(parts: _Parts) -> tuple[Level, Level]:
+    shape = parts.values.shape
+    return _axis(parts.rows, shape[:1]), _axis(parts.columns, shape[1:])
 
 
 def _axis(levels: Sequence[Level], shape: tuple[int, ...]) -> Level:
@@ -306,9 +308,8 @@ def _roles(parts: _Parts, others: Callable[[], Sequence[_Parts]], rows: int) -> 
 
 
 def _names(parts: _Parts) -> tuple[str, ...]:
-    shape = parts.values.shape
-    rows, columns = _axis(parts.rows, shape[:1]), _axis(parts.columns, shape[1:])
-    if len(shape) == 1:
+    rows, columns = _axes(parts)
+    if parts.values.ndim == 1:
         return tuple(map(str, rows))
     if len(rows) == 1 and len(parts.unnamed) == len(parts.rows):
         return tuple(map(str, columns))
