@@ -46,7 +46,7 @@ def test_a_scheme_draws_the_law_that_it_describes():
 def test_a_scheme_serves_built_ins_and_functions_alike(scheme, name):
     twin = getattr(np, name)
     expected = [twin(X[rows]) for rows in rs.indices(25, scheme, **FEW)]
-    for statistic, workers in ((name, 1), (lambda v: twin(v), 2)):
+    for statistic, workers in ((name, 1), (rs.stats.opaque(lambda v: twin(v)), 2)):
         result = rs.bootstrap(X, statistic, scheme=scheme, workers=workers, **FEW)
         assert_allclose(result.replicates, expected)
     assert result.interval().low < result.estimate < result.interval().high
@@ -73,7 +73,7 @@ def test_a_scheme_says_whether_it_keeps_the_order():
     ],
 )
 def test_a_statistic_gives_what_its_plain_twin_gives(call):
-    assert_allclose(call(Overlap()), call(overlap))
+    assert_allclose(call(Overlap()), call(rs.stats.opaque(overlap)))
 
 
 def test_a_statistic_has_bounds_a_pairing_and_a_pickle():

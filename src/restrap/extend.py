@@ -113,7 +113,7 @@ class BatchStatistic(Statistic):
 class _Batches(Estimator):
     def __init__(self, statistic: BatchStatistic, samples: Sequence[Sample]) -> None:
         self.statistic, self.samples, self.compiled = statistic, samples, statistic.releases_gil
-        self.traits = Traits(type(statistic).__name__, bounds=statistic.bounds)
+        self.traits = Traits(type(statistic).__name__, bounds=statistic.bounds, route="batched")
         values = self._values([sample.as_batch() for sample in samples])
         self.shape, self.estimate = values.shape[1:], values.ravel()
 

@@ -154,7 +154,9 @@ class TestFrames:
             lambda d, f: rs.bootstrap_by(d, halves, f, **FEW).standard_error,
             lambda d, f: rs.jackknife(d, f).replicates,
         ):
-            np.testing.assert_allclose(call(frame, mean_of_arm_a), call(clean, lambda v: v.mean()))
+            np.testing.assert_allclose(
+                call(frame, mean_of_arm_a), call(clean, rs.stats.opaque(lambda v: v.mean()))
+            )
         kept = pickle.loads(pickle.dumps(rs.bootstrap(frame, mean_of_arm_a, **FEW)))
         assert kept.extend(5).n_resamples == 35
 
@@ -179,7 +181,7 @@ class TestFrames:
                 rs.permutation_test(data, statistic, kind=kind, **FEW).null_distribution
                 for data, statistic in (
                     ((make(COLUMNS), make(other)), rs.stats.difference(mean_of_arm_a)),
-                    (clean, lambda a, b: a.mean() - b.mean()),
+                    (clean, rs.stats.opaque(lambda a, b: a.mean() - b.mean())),
                 )
             )
             np.testing.assert_allclose(ours, plain, atol=1e-12)

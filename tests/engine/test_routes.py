@@ -41,7 +41,7 @@ def test_built_ins_against_full_enumeration(name, n):
 @pytest.mark.parametrize(
     "statistic",
     [
-        lambda x: x.mean(),
+        rs.stats.opaque(lambda x: x.mean()),
         rs.stats.vectorized(np.mean),
         rs.stats.weighted(lambda x, p: p @ x),
     ],
@@ -60,7 +60,8 @@ def test_gathered_rows_come_in_random_order():
 def test_built_ins_against_gathering_on_a_longer_sample(name):
     statistic, twin, kinds = BUILT_INS[name]
     data = example(kinds, 301)
-    assert_same_law(replicates(data, statistic, 50_000), replicates(data, twin, 3000, paired=True))
+    gathered = replicates(data, rs.stats.opaque(twin), 3000, paired=True)
+    assert_same_law(replicates(data, statistic, 50_000), gathered)
 
 
 @pytest.mark.parametrize(("n", "k"), [(101, 50), (10_001, 5000), (10_001, 9900), (10_001, 1)])

@@ -215,7 +215,7 @@ print(peak - now)
 
 
 @pytest.mark.parametrize("allowed", [0, 1])
-@pytest.mark.parametrize("statistic", ["mean", lambda v: v.mean()])
+@pytest.mark.parametrize("statistic", ["mean", rs.stats.opaque(lambda v: v.mean())])
 def test_a_call_goes_on_when_no_further_thread_can_start(statistic, allowed, monkeypatch):
     alone, asked = rs.bootstrap(X, statistic, n_resamples=2999, rng=1, workers=1), []
 

@@ -60,7 +60,9 @@ def test_summaries_normal_and_bc_by_hand():
 def test_studentized_and_symmetric_by_hand():
     draws = np.array(list(rs.resamples(X, n_resamples=999, rng=1)))
     t = (draws.mean(axis=1) - X.mean()) / stats.sem(draws, axis=1)
-    result = rs.bootstrap(X, lambda x: x.mean(), std_error=stats.sem, n_resamples=999, rng=1)
+    result = rs.bootstrap(
+        X, rs.stats.opaque(lambda x: x.mean()), std_error=stats.sem, n_resamples=999, rng=1
+    )
     expected = X.mean() - np.quantile(t, [0.975, 0.025]) * stats.sem(X)
     assert_allclose(result.interval("studentized"), expected)
     reach = np.quantile(np.abs(t), 0.95) * stats.sem(X)
@@ -94,7 +96,7 @@ def test_intervals_are_nested_and_one_sided_ends_match(method, level, more):
 
 
 @pytest.mark.parametrize("method", [*METHODS, "calibrated"])
-@pytest.mark.parametrize("statistic", ["mean", "median", lambda x: x.mean()])
+@pytest.mark.parametrize("statistic", ["mean", "median", rs.stats.opaque(lambda x: x.mean())])
 def test_constant_data(method, statistic):
     result = rs.bootstrap([7] * 6, statistic, n_resamples=99, rng=1)
     with pytest.warns(rs.RestrapWarning, match="degenerate"):
@@ -190,7 +192,7 @@ def test_a_level_outside_the_unit_interval(level):
         rs.bootstrap(X, "mean", n_resamples=9).interval(confidence_level=level)
 
 
-@pytest.mark.parametrize("statistic", ["mean", lambda x: x.mean()])
+@pytest.mark.parametrize("statistic", ["mean", rs.stats.opaque(lambda x: x.mean())])
 @pytest.mark.parametrize(("seed", "count"), [(1, 99), (2, 500)])
 def test_acceleration_is_the_same_whatever_the_seed(statistic, seed, count):
     found = acceleration([1, 2, 4, 8, 30], statistic, rng=seed, n_resamples=count)
@@ -214,15 +216,19 @@ def test_grouped_jackknife_on_sorted_data(n):
 
 @pytest.mark.parametrize("method", ["auto", "basic", "bca"])
 def test_components_are_as_in_their_own_runs(method):
-    both = rs.bootstrap(X, lambda x: (x.mean(), x.mean() + 100), n_resamples=999, rng=1)
-    alone = rs.bootstrap(X, lambda x: x.mean(), n_resamples=999, rng=1).interval(method)
+    both = rs.bootstrap(
+        X, rs.stats.opaque(lambda x: (x.mean(), x.mean() + 100)), n_resamples=999, rng=1
+    )
+    alone = rs.bootstrap(X, rs.stats.opaque(lambda x: x.mean()), n_resamples=999, rng=1).interval(
+        method
+    )
     assert_allclose(both.interval(method), np.add.outer(np.array(alone), [0, 100]))
 
 
 def test_ties_in_decimal_data_count_as_ties():
     """In binary, 1000.1 + 1000.3 is not quite 2 * 1000.2."""
     whole = np.array([1, 2, 3, 2, 1, 3, 6, 0, 0, 2])
-    for statistic in ("mean", lambda x: x.mean()):
+    for statistic in ("mean", rs.stats.opaque(lambda x: x.mean())):
         expected = rs.bootstrap(whole, statistic, rng=1).interval("bca")
         found = rs.bootstrap(1000 + whole / 10, statistic, rng=1).interval("bca")
         assert_allclose((np.array(found) - 1000) * 10, expected, atol=1e-8)

@@ -196,7 +196,7 @@ def test_influence(ax):
     assert [text.get_text() for text in ax.texts] == ["11", "10", "0"]
 
 
-@pytest.mark.parametrize("statistic", ["mean", lambda v: v.mean()])
+@pytest.mark.parametrize("statistic", ["mean", rs.stats.opaque(lambda v: v.mean())])
 def test_jackknife_after_bootstrap(statistic, ax):
     result = rs.bootstrap([np.nan, *HOURS], statistic, n_resamples=999, rng=1, nan_policy="omit")
     rs.plot.jackknife_after_bootstrap(result, ax=ax)
@@ -247,7 +247,7 @@ def test_resampled_series_are_only_shifted(ax):
     assert (drawn.min(axis=1)[:-1] > drawn.max(axis=1)[1:]).all()
 
 
-@pytest.mark.parametrize("statistic", ["var", lambda v: v.var()])
+@pytest.mark.parametrize("statistic", ["var", rs.stats.opaque(lambda v: v.var())])
 def test_the_simplex(statistic, ax):
     data = np.array([1, 2, 6])
 

@@ -112,5 +112,5 @@ class MeanSizeEstimator(Estimator):
 
 @pytest.mark.parametrize("scheme", [rs.IID(), rs.Stationary(), rs.Cluster(np.arange(25) // 2)])
 def test_a_new_statistic_needs_only_evaluate(scheme):
-    ours, plain = run(scheme, MeanSize()), run(scheme, lambda x: np.abs(x).mean())
+    ours, plain = run(scheme, MeanSize()), run(scheme, rs.stats.opaque(lambda x: np.abs(x).mean()))
     assert_allclose(ours.interval(), plain.interval())

@@ -15,7 +15,7 @@ NOISE = np.random.default_rng(0).normal(size=2000)
     [
         (NOISE[:50], "max", 9999, "atom", "Subsample"),
         (np.insert(NOISE[:30], 7, 40), "mean", 9999, "dominant", "row 7 "),
-        (np.insert(NOISE, 7, 900), lambda x: x.mean(), 2999, "dominant", "row 7 "),
+        (np.insert(NOISE, 7, 900), rs.stats.opaque(lambda x: x.mean()), 2999, "dominant", "row 7 "),
         (NOISE[:1000] / NOISE[1000:], "mean", 9999, "heavy_tails", "median"),
         (
             signal.lfilter([1], [1, -0.6], NOISE[:200]),

@@ -21,7 +21,7 @@ def test_monte_carlo_error_is_the_spread_over_seeds(method):
     assert_allclose(claimed, np.std([tuple(each) for each in found], axis=0), rtol=0.25)
 
 
-@pytest.mark.parametrize("statistic", ["mean", "median", lambda x: x.std()])
+@pytest.mark.parametrize("statistic", ["mean", "median", rs.stats.opaque(lambda x: x.std())])
 def test_extending_equals_the_longer_run(statistic):
     short, long = (rs.bootstrap(X, statistic, n_resamples=count, rng=1) for count in (301, 1000))
     extended = short.extend(699)

@@ -39,7 +39,7 @@ def test_a_result_pickles(statistic):
 
 
 def test_what_needs_an_unpicklable_statistic_says_so():
-    copy = pickle.loads(pickle.dumps(run(X, lambda x: x.mean())))
+    copy = pickle.loads(pickle.dumps(run(X, rs.stats.opaque(lambda x: x.mean()))))
     with pytest.raises(ValueError, match="could not be pickled"):
         copy.interval("studentized")
 
@@ -63,5 +63,7 @@ def test_results_pickle_without_their_schemes_lambda(scheme):
 
 
 def test_a_pickle_without_its_statistic_keeps_a_frozen_models_default():
-    result = run(X, lambda x: x.mean(), scheme=rs.Parametric(stats.norm(X.mean(), X.std())))
+    result = run(
+        X, rs.stats.opaque(lambda x: x.mean()), scheme=rs.Parametric(stats.norm(X.mean(), X.std()))
+    )
     assert pickle.loads(pickle.dumps(result)).interval() == result.interval()

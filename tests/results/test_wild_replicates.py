@@ -60,7 +60,9 @@ def test_every_method_keeps_the_infinite_tail(method, sign):
         lambda d: rs.bootstrap(d, "ratio", scheme=rs.Cluster(np.arange(6)), rng=1),
         lambda d: rs.bootstrap(d, "ratio", scheme=rs.CircularBlock(2), rng=1),
         lambda d: rs.bootstrap(d, LIFT, rng=1),
-        lambda d: rs.bootstrap(d, rs.stats.relative_change(lambda v: v.mean()), rng=1),
+        lambda d: rs.bootstrap(
+            d, rs.stats.relative_change(rs.stats.opaque(lambda v: v.mean())), rng=1
+        ),
         lambda d: rs.bootstrap_by(d, [0] * 6, "ratio", rng=1)[0],
         lambda d: rs.Stream("ratio", rng=1).update(d).result(),
     ],
@@ -80,7 +82,9 @@ def test_a_test_counts_infinite_replicates():
 
 
 @quiet
-@pytest.mark.parametrize("statistic", [LIFT, rs.stats.relative_change(lambda v: v.mean())])
+@pytest.mark.parametrize(
+    "statistic", [LIFT, rs.stats.relative_change(rs.stats.opaque(lambda v: v.mean()))]
+)
 def test_a_baseline_that_is_zero_but_for_rounding(statistic):
     tenths, whole = (
         rs.bootstrap(((TREATED * 10).round() / by, (CONTROL * 10).round() / by), statistic, rng=1)
@@ -179,7 +183,7 @@ def test_a_bias_correction_that_runs_off_the_replicates(statistic, sign):
 
 @quiet
 @given(
-    st.sampled_from(["mean", "var", "median", "mad", lambda v: v.mean()]),
+    st.sampled_from(["mean", "var", "median", "mad", rs.stats.opaque(lambda v: v.mean())]),
     st.sampled_from(
         [
             None,

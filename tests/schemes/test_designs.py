@@ -40,7 +40,9 @@ def test_strata_and_clusters_against_enumeration(name):
 @pytest.mark.parametrize("name", ["std", "median"])
 def test_built_ins_agree_with_functions(scheme, name):
     fast = rs.bootstrap(X, name, scheme=scheme, rng=1, workers=2)
-    slow = rs.bootstrap(X, lambda x: TWINS[name](x), scheme=scheme, n_resamples=2999, rng=2)
+    slow = rs.bootstrap(
+        X, rs.stats.opaque(lambda x: TWINS[name](x)), scheme=scheme, n_resamples=2999, rng=2
+    )
     assert_same_law(fast.replicates, slow.replicates)
     assert_allclose(fast._replicates.acceleration, slow._replicates.acceleration, atol=1e-9)
     assert_array_equal(
@@ -85,7 +87,7 @@ def test_acceleration_of_a_function_on_many_units(make):
     x = x + 50 * labels * (make is rs.Stratified)
     found, expected = (
         rs.bootstrap(x, each, scheme=make(labels), n_resamples=9, rng=1)._replicates.acceleration
-        for each in (lambda x: x.mean(), "mean")
+        for each in (rs.stats.opaque(lambda x: x.mean()), "mean")
     )
     assert_allclose(found, expected, atol=0.008)
 
@@ -140,7 +142,13 @@ def test_bayesian_weights_are_dirichlet():
 def test_poisson_sums_vary_as_ordinary_ones_and_empty_resamples_fail():
     found = rs.bootstrap(X + 100, "sum", scheme=rs.Poisson(), rng=1).standard_error
     assert found == pytest.approx(X.std() * 60**0.5, rel=0.04)
-    for statistic in ("mean", "mad", "iqr", rs.stats.trimmed_mean(0.1), lambda x: x.sum()):
+    for statistic in (
+        "mean",
+        "mad",
+        "iqr",
+        rs.stats.trimmed_mean(0.1),
+        rs.stats.opaque(lambda x: x.sum()),
+    ):
         with pytest.warns(rs.FailedResamplesWarning):
             result = rs.bootstrap(
                 [1, 2, 4], statistic, scheme=rs.Poisson(), n_resamples=4000, rng=1

@@ -78,7 +78,7 @@ def test_numpy_functions_take_the_built_ins_route(name):
 
 def test_vectorized_gets_the_same_resamples_as_a_plain_callable():
     table = np.c_[X, Y, X * Y]
-    plain = run(table, lambda t: t.max(axis=0) - t.min(axis=0))
+    plain = run(table, rs.stats.opaque(lambda t: t.max(axis=0) - t.min(axis=0)))
     assert_array_equal(run(table, rs.stats.vectorized(np.ptp)).replicates, plain.replicates)
     with pytest.raises(ValueError, match="reduce `axis` alone"):
         run(X, rs.stats.vectorized(lambda x, axis: x.mean()))

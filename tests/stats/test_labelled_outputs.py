@@ -24,10 +24,12 @@ def shares(d):
     return d.c.value_counts(normalize=True)
 
 
+@rs.stats.opaque
 def plain_shares(d):
     return np.array([np.mean(d.c == label) for label in "abc"])
 
 
+@rs.stats.opaque
 def plain_means(d):
     return np.array([d.x[d.c == label].mean() for label in "abc"])
 
@@ -58,7 +60,11 @@ def test_a_share_has_the_binomial_standard_error():
             lambda d: d.groupby("c").x.mean().reset_index().sort_values("x"),
             plain_means,
         ),
-        (pd.DataFrame, lambda d: collections.Counter(d.c), lambda d: 60 * plain_shares(d)),
+        (
+            pd.DataFrame,
+            lambda d: collections.Counter(d.c),
+            rs.stats.opaque(lambda d: 60 * plain_shares(d)),
+        ),
         (pl.from_pandas, lambda d: d.group_by("c").agg(pl.col("x").mean()), plain_means),
         (pl.from_pandas, lambda d: d["c"].value_counts(normalize=True), plain_shares),
         (pa.Table.from_pandas, lambda d: d.group_by("c").aggregate([("x", "mean")]), plain_means),

@@ -16,6 +16,7 @@ def by_hand(function, *arrays):
     return [function(*(each[rows] for each in arrays)) for rows in rs.indices(24, **FEW)]
 
 
+@rs.stats.opaque
 def accuracy(truth, guess):
     return np.mean(truth == guess)
 
@@ -37,7 +38,7 @@ def likelihood(p, y):
 )
 @pytest.mark.parametrize("hold", [np.array, lambda array: list(array)])
 def test_arrays_and_lists(function, arrays, hold):
-    result = rs.bootstrap(tuple(map(hold, arrays)), function, paired=True, **FEW)
+    result = rs.bootstrap(tuple(map(hold, arrays)), rs.stats.opaque(function), paired=True, **FEW)
     assert_allclose(result.replicates, by_hand(function, *arrays))
 
 
@@ -106,7 +107,7 @@ def test_text_that_is_missing_or_would_be_changed():
         rs.bootstrap(["a", np.nan, "b"], len)
     assert rs.bootstrap(["a", None, "b", "b"], len, nan_policy="omit", **FEW).estimate == 3
     with pytest.raises(ValueError, match="does not hold numbers"):
-        rs.bootstrap(WORDS, len, scheme=rs.Smoothed(), **FEW)
+        rs.bootstrap(WORDS, rs.stats.opaque(len), scheme=rs.Smoothed(), **FEW)
     for statistic, data in ((np.mean, WORDS), (rs.stats.difference(np.mean), (WORDS, GUESSES))):
         with pytest.raises(TypeError, match="holds text"):  # and no mean of its places in a store
             rs.bootstrap(data, statistic)

@@ -1,6 +1,7 @@
 """The arguments that entry points share, checked and turned into what the engine takes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,7 +18,7 @@ from .._engine.options import Options
 from .._results.replicates.auto_resamples import FIRST_ROUND
 from .._schemes.rows.iid import IID
 from ..stats._functions.callables import Plain, Weighted
-from ..stats._lookup import StatisticLike, as_statistic, prefer_built_in
+from ..stats._lookup import StatisticLike, as_statistic
 
 SchemeLike: TypeAlias = Scheme | Sequence[Scheme] | None
 _DEFAULT_SCHEME, _DEFAULT_OPTIONS = IID(), Options()
@@ -64,7 +65,7 @@ def read_rows(
         any_type=chosen._takes_any_type,
         columns=None if sees_names else (),
     )
-    return samples, prefer_built_in(chosen, samples)
+    return samples, chosen
 
 
 def read_job(
@@ -81,9 +82,19 @@ def read_job(
     """For a statistic that is defined on these data."""
     samples, chosen = read_rows(data, statistic, paired, nan_policy, mixed)
     samples = chosen._prepare(samples)
+    chosen, options = for_data(chosen, options, samples)
     job = Job.of(samples, chosen, read_schemes(scheme, len(samples)), options, resolve_seed(rng))
     checked_estimate(job.estimator)
     return job
+
+
+def for_data(
+    statistic: Statistic, options: Options, samples: Sequence[Sample]
+) -> tuple[Statistic, Options]:
+    """With each of the user's functions in its fastest sure way."""
+    if options.std_error is not None:
+        options = replace(options, std_error=options.std_error._for_data(samples))
+    return statistic._for_data(samples), options
 
 
 def read_schemes(scheme: SchemeLike, samples: int) -> tuple[Scheme, ...]:

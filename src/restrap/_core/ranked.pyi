@@ -1,7 +1,7 @@
 from ._types import Floats, Ints
 
 def quantiles(
-    ordered: Floats, order: Ints, counts: Floats, levels: Floats, out: Floats
+    ordered: Floats, order: Ints, counts: Floats, levels: Floats, out: Floats, nearest: bool = ...
 ) -> None: ...
 def trimmed_means(
     ordered: Floats, order: Ints, counts: Floats, proportion: float, out: Floats

@@ -40,9 +40,12 @@ cdef inline Py_ssize_t advance(
 
 def quantiles(
     const double[::1] ordered, const int64_t[::1] order, const double[:, ::1] counts,
-    const double[::1] levels, double[:, ::1] out,
+    const double[::1] levels, double[:, ::1] out, bint nearest=False,
 ):
-    """Column b of `out` becomes `np.quantile(resample, levels)`, for rising levels."""
+    """Column b of `out` becomes `np.quantile(resample, levels)`, for rising levels.
+
+    With `nearest` it takes the nearest value, or the upper of two.
+    """
     cdef Py_ssize_t b, j, i, n = order.shape[0]
     cdef double total, passed, further, position, rank, upper
     with nogil:
@@ -50,6 +53,8 @@ def quantiles(
             total, i, passed = total_of(&counts[b, 0], n), -1, 0
             for j in range(levels.shape[0]):
                 position = (total - 1) * levels[j]
+                if nearest:
+                    position = floor(position + 0.5)
                 rank = floor(position)
                 i = advance(&counts[b, 0], &order[0], n, i, &passed, rank + 0.5)
                 out[j, b] = ordered[i] if total > 0 else NAN

@@ -7,8 +7,8 @@ from .._base.types import Floats, Key
 from .._engine.job import Job
 from .._engine.options import Options
 from .._schemes.rows.iid import IID
-from ..stats._functions.callables import Plain
-from ..stats._lookup import BY_NAME, equivalent_built_in
+from ..stats._known import equivalent
+from ..stats._lookup import BY_NAME
 from ._arguments import Array
 from ._function import Function
 
@@ -18,9 +18,9 @@ _LARGEST_EXACT_SUM = 2**46  # the kernels keep 48 bits
 
 def built_in_job(function: Function, key: Key) -> Job | None:
     """With a column for each slice of the data. None if the function itself must be called."""
-    statistic = equivalent_built_in(Plain(function.statistic))
+    statistic = equivalent(function.statistic)
     array, *others = function.arrays
-    if isinstance(statistic, Plain) or others or not np.can_cast(array.dtype, np.float64):
+    if statistic is None or others or not np.can_cast(array.dtype, np.float64):
         return None
     n = array.shape[-1]
     table = np.array(array.reshape(-1, n).T if array.ndim > 1 else array, np.float64, order="C")

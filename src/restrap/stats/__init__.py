@@ -6,7 +6,7 @@ spearman, ratio, auc and ets.
 
 from .._base.contracts import Statistic
 from ._contrasts.contrasts import difference, relative_change
-from ._functions.callables import vectorized, weighted
+from ._functions.callables import opaque, vectorized, weighted
 from ._moments.of_means import of_means
 from ._moments.univariate import std, var
 from ._ranks.quantiles import quantile
@@ -19,6 +19,7 @@ __all__ = [
     "autocorr",
     "difference",
     "of_means",
+    "opaque",
     "quantile",
     "relative_change",
     "std",

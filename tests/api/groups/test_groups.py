@@ -118,7 +118,9 @@ def test_two_arms_with_clusters_in_each_segment():
 def test_a_function_with_several_components():
     labels = shuffled_labels([20, 30])
     (x,) = example("r", 50)
-    groups = rs.bootstrap_by(x, labels, lambda v: (v.mean(), v.std()), n_resamples=499, rng=1)
+    groups = rs.bootstrap_by(
+        x, labels, rs.stats.opaque(lambda v: (v.mean(), v.std())), n_resamples=499, rng=1
+    )
     assert groups.estimate[1, 1] == x[labels == 1].std()
     np.testing.assert_array_equal(groups.interval("basic").low[1], groups[1].interval("basic").low)
 
@@ -136,11 +138,19 @@ def test_each_column_of_a_wide_table_is_as_in_its_own_run(offset):
 
 def test_bayesian_weights_for_a_plain_function():
     x, scheme = [0.0] * 7 + [1.0] * 3, rs.Bayesian(approximate=True)
-    result = rs.bootstrap(x, lambda v: v.mean(), scheme=scheme, n_resamples=3000, rng=1)
+    result = rs.bootstrap(
+        x, rs.stats.opaque(lambda v: v.mean()), scheme=scheme, n_resamples=3000, rng=1
+    )
     assert_same_law(result.replicates, stats.beta(3, 7).rvs(3000, random_state=1))
-    unbiased = rs.bootstrap(x, lambda v: v.var(ddof=1), scheme=scheme, n_resamples=99, rng=1)
+    unbiased = rs.bootstrap(
+        x, rs.stats.opaque(lambda v: v.var(ddof=1)), scheme=scheme, n_resamples=99, rng=1
+    )
     assert unbiased.standard_error > 0
-    for grows_or_shrinks in (lambda v: (v - 0.3).sum(), stats.sem, lambda v: v.var() / len(v)):
+    for grows_or_shrinks in (
+        rs.stats.opaque(lambda v: (v - 0.3).sum()),
+        rs.stats.opaque(stats.sem),
+        rs.stats.opaque(lambda v: v.var() / len(v)),
+    ):
         with pytest.raises(ValueError, match="number of rows"):
             rs.bootstrap(x, grows_or_shrinks, scheme=scheme, n_resamples=9)
 

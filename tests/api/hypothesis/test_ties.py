@@ -42,7 +42,7 @@ def test_a_few_huge_null_values_make_no_ties():
 @pytest.mark.parametrize("name", ["var", "skew", "kurtosis"])
 @pytest.mark.filterwarnings("ignore:.*cannot reject")
 def test_arrangements_far_from_the_data_keep_their_digits(name):
-    x, twin = np.random.default_rng(0).gamma(2, size=6) + 1e6, BUILT_INS[name][1]
+    x, twin = np.random.default_rng(0).gamma(2, size=6) + 1e6, rs.stats.opaque(BUILT_INS[name][1])
     for data, wrap, kind in (
         (x, lambda f: f, "paired"),
         ((x[:3], x[3:] - 1e6), rs.stats.difference, "independent"),

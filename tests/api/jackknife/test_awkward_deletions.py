@@ -34,7 +34,7 @@ def test_the_jackknife_warns_of_a_bias_that_means_nothing():
     with pytest.warns(rs.RestrapWarning, match="sum shrinks"):
         rs.jackknife(X, "sum")
     with pytest.warns(rs.RestrapWarning, match="Monte Carlo error of"):
-        rs.jackknife(X, lambda x: x.mean(), delete=2, n_resamples=100, rng=1)
+        rs.jackknife(X, rs.stats.opaque(lambda x: x.mean()), delete=2, n_resamples=100, rng=1)
 
 
 def test_abc_of_a_weighted_statistic_on_offset_data():

@@ -17,6 +17,7 @@ from restrap._schemes.rows.subsets import Subsets
 X, Y = example("rr", 12)
 
 
+@rs.stats.opaque
 def log_mean(x):
     return np.log(x.mean())
 
@@ -37,7 +38,7 @@ def test_a_function_by_hand():
 
 
 @pytest.mark.parametrize(
-    "statistic", [rs.stats.difference("mean"), lambda x, y: x.mean() - y.mean()]
+    "statistic", [rs.stats.difference("mean"), rs.stats.opaque(lambda x, y: x.mean() - y.mean())]
 )
 def test_two_samples_give_welchs_standard_error(statistic):
     result = rs.jackknife((X, Y[:7]), statistic)
@@ -82,7 +83,7 @@ def test_delete_d_is_consistent_for_the_median_and_delete_one_warns():
     x = stats.norm.ppf((np.arange(10_000) + 0.5) / 10_000)
     found = rs.jackknife(x, "median", delete=3000, rng=1).standard_error
     assert found == pytest.approx(np.sqrt(np.pi / 2 / 10_000), rel=0.04)
-    for statistic in ("median", lambda x: np.median(x)):
+    for statistic in ("median", rs.stats.opaque(lambda x: np.median(x))):
         with pytest.warns(rs.RestrapWarning, match="inconsistent.*delete=d"):
             rs.jackknife(X, statistic)
 
@@ -200,7 +201,7 @@ def test_better_bias_by_hand():
     ("data", "statistic", "exact"),
     [
         (X, "mean", 0),
-        (X, lambda x: x.var(), -X.var() / 12),
+        (X, rs.stats.opaque(lambda x: x.var()), -X.var() / 12),
         (X, "var", -X.var() / 12),
         ((X, Y[:6]), rs.stats.difference("var"), Y[:6].var() / 6 - X.var() / 12),
     ],

@@ -178,6 +178,8 @@ def test_large_data_wait_for_an_adaptive_clusters_first_worker():
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         cluster.adapt(minimum=0, maximum=2, interval="100ms")
-        spread = rs.bootstrap(frame, lambda f: f.x.mean(), executor=client, **options)
-    local = rs.bootstrap(frame.x, lambda x: x.mean(), **options)
+        spread = rs.bootstrap(
+            frame, rs.stats.opaque(lambda f: f.x.mean()), executor=client, **options
+        )
+    local = rs.bootstrap(frame.x, rs.stats.opaque(lambda x: x.mean()), **options)
     np.testing.assert_array_equal(spread.replicates, local.replicates)

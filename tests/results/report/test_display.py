@@ -149,7 +149,7 @@ def test_printing_a_wide_table_makes_no_second_pass():
 
 
 def test_a_result_that_lost_its_statistic_prints_as_before():
-    result = rs.bootstrap(HOURS, lambda v: v.mean(), n_resamples=199, rng=1)
+    result = rs.bootstrap(HOURS, rs.stats.opaque(lambda v: v.mean()), n_resamples=199, rng=1)
     before, copy = repr(result), pickle.loads(pickle.dumps(result))
     with pytest.raises(ValueError, match="could not be pickled"):
         copy.extend(1)

@@ -18,8 +18,9 @@ from ..._results.notes import Notes
 from ..._results.replicates.doubts import of_the_data
 from ..._results.replicates.stored import Stored
 from ..._schemes.rows.small_groups import MOST_LISTED
+from ...stats._functions.callables import Plain
 from ...stats._lookup import StatisticLike
-from ..arguments import SchemeLike, read_options, read_rows, read_schemes
+from ..arguments import SchemeLike, for_data, read_options, read_rows, read_schemes
 from .batch import GroupBatch, SmallGroup
 from .grouping import Grouping, split_by
 from .groups import Groups
@@ -73,6 +74,12 @@ def bootstrap_by(
     samples, chosen = read_rows(data, statistic, paired, nan_policy)
     names, splits = split_by(labels, samples)
     schemes, seed = read_schemes(scheme, len(samples)), resolve_seed(rng)
+    largest = int(np.min([np.diff(split.edges) for split in splits], axis=0).argmax())
+    if isinstance(chosen, Plain) or options.std_error:
+        rows = zip(samples, splits, strict=True)
+        own = [sample.take(split.rows(largest)) for sample, split in rows]
+        if min(each.n for each in own) >= 2:
+            chosen, options = for_data(chosen, options, own)
     most = 0
     if chosen._by_column:
         most = Grouping.batchable_rows(Job.of(samples, chosen, schemes, options, seed))

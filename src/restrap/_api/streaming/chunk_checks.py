@@ -5,11 +5,11 @@ from typing import Any, NoReturn
 
 from ..._base.contracts import Estimator, Statistic
 from ..._base.data.sample import Sample
-from ...stats._lookup import BY_NAME, equivalent_built_in
+from ...stats._lookup import BY_NAME
 
 
 def refuse_other_statistics(statistic: Statistic, who: str) -> None:
-    if not equivalent_built_in(statistic)._is_of_means:
+    if not statistic._is_of_means:
         _refuse(who)
 
 
@@ -59,6 +59,6 @@ def _describe(layouts: Sequence[Any]) -> str:
 def _refuse(who: str) -> NoReturn:
     names = ", ".join(name for name, each in BY_NAME.items() if each._is_of_means)
     raise ValueError(
-        f"{who} needs a function of means: one by name ({names}), rs.stats.of_means, or a "
-        "difference or relative change of those"
+        f"{who} needs a function of means: one by name ({names}), a function of yours without "
+        "state or effects, rs.stats.of_means, or a difference or relative change of those"
     )

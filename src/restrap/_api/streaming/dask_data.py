@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 from ..._base.contracts import Statistic
+from ..._base.data.containers import present
 from ..._base.data.conversion import column_names, column_order
 from ..._base.data.inputs import holds_arrays, read_nan_policy, read_paired, read_samples
+from ..._base.data.own_arrays import OwnArray
 from ..._base.data.sample import Reading, Sample
 from ..._base.extras import require
 from ..._base.limits import check_room
@@ -25,13 +27,14 @@ from ..._engine.options import Options
 from ..._results.replicates.auto_resamples import until_steady
 from ..._schemes.rows.chunk_weights import given_totals, split_draws
 from ..._schemes.rows.iid import IID
-from ...stats._lookup import StatisticLike, as_statistic, prefer_built_in
+from ...stats._lookup import StatisticLike, as_statistic
 from ..arguments import SchemeLike
 from .chunk_checks import check_layout, check_same_layout, refuse_other_statistics
 from .partial_sums import PartialSums
 from .replicates import FromSums
 
 _WHO = "a Dask collection"
+_HEAD = 32
 
 
 def is_dask(data: Any) -> bool:
@@ -104,12 +107,14 @@ class Partitioned:
         glance = dask.delayed(_glance)
         (heads,) = dask.compute([list(map(glance, own)) for own in parts], scheduler=scheduler)
         firsts = [_first_rows(own) for own in heads]
-        chosen = prefer_built_in(statistic._on_features(), firsts)
-        check_layout(chosen, firsts, _WHO)
+        chosen = statistic._on_features()._for_pieces(firsts, check=True)
+        # A traced function's features are known only now.
+        makers = [chosen._of_sample(i)._featured for i in range(len(firsts))]
+        check_layout(chosen, [make(x) for make, x in zip(makers, firsts, strict=True)], _WHO)
         lengths = [[head.population for head in own if head.n] for own in heads]
         filled = [
-            [part for part, head in zip(*own, strict=True) if head.n]
-            for own in zip(parts, heads, strict=True)
+            [dask.delayed(make)(part) for part, head in zip(*own, strict=True) if head.n]
+            for make, *own in zip(makers, parts, heads, strict=True)
         ]
         readings = [functools.reduce(Reading.plus, (head.reading for head in own)) for own in heads]
         return cls(filled, lengths, chosen, scheduler, readings)
@@ -117,21 +122,27 @@ class Partitioned:
     def pieces(self, key: Key, count: int, spread: bool) -> list[PartialSums]:
         dask = require("dask", "dask", _WHO)
 
-        def task(parts: Sequence[Any], lengths: Sequence[int], key: Key, totals: Any) -> Any:
+        def task(
+            own: Statistic, parts: Sequence[Any], lengths: Sequence[int], key: Key, totals: Any
+        ) -> Any:
             if len(parts) == 1:
-                sums = functools.partial(_sum_partition, self.statistic, key, lengths[0], spread)
+                sums = functools.partial(_sum_partition, own, key, lengths[0], spread)
                 return dask.delayed(sums)(parts[0], totals)
             half = len(parts) // 2
             split = dask.delayed(split_draws)(key, totals, sum(lengths[:half]) / sum(lengths))
-            left = task(parts[:half], lengths[:half], child_key(key, 0), split)
-            right = task(parts[half:], lengths[half:], child_key(key, 1), totals - split)
-            return dask.delayed(functools.partial(PartialSums.merged, statistic=self.statistic))(
-                left, right
-            )
+            left = task(own, parts[:half], lengths[:half], child_key(key, 0), split)
+            right = task(own, parts[half:], lengths[half:], child_key(key, 1), totals - split)
+            return dask.delayed(functools.partial(PartialSums.merged, statistic=own))(left, right)
 
         whole = dask.delayed(np.full)
         roots = [
-            task(parts, lengths, child_key(key, i), whole(count, sum(lengths), "int64"))
+            task(
+                self.statistic._of_sample(i),
+                parts,
+                lengths,
+                child_key(key, i),
+                whole(count, sum(lengths), "int64"),
+            )
             for i, (parts, lengths) in enumerate(zip(self.parts, self.lengths, strict=True))
         ]
         return list(dask.compute(*roots, scheduler=self.scheduler))
@@ -192,7 +203,12 @@ def _read(statistic: Statistic, nan_policy: str, part: Any, number: int) -> Samp
 
 
 def _glance(sample: Sample) -> Sample:
-    head = sample.take(np.arange(min(sample.n, 2)))
+    """Enough rows to try a user's function on, and no more of a column of text than is theirs."""
+    head = sample.take(np.arange(min(sample.n, _HEAD)))
+    if head.n and not head.holds_numbers:
+        own = [replace(c, form="series") if isinstance(c, OwnArray) else c for c in head.containers]
+        rows = tuple(present(head.arrays, own))
+        (head,) = read_samples(rows, True, "raise", any_type=True, in_pieces=True)
     return replace(head, stands_for=sample.n, reading=sample.reading)
 
 
@@ -202,7 +218,7 @@ def _first_rows(heads: Sequence[Sample]) -> Sample:
         raise ValueError("data has under 2 usable rows, and resampling needs at least 2")
     for head in filled:
         check_same_layout([head.layout], [filled[0].layout], "a partition")
-    return filled[0]
+    return max(filled, key=lambda head: head.n)
 
 
 def _sum_partition(

@@ -18,7 +18,8 @@ from ..._base.types import Ints
 from ..._results.result import Result
 from ..._schemes.rows.chunk_weights import stable_ids
 from ..._schemes.rows.weights import Poisson
-from ...stats._lookup import StatisticLike, as_statistic, prefer_built_in
+from ...stats._lookup import StatisticLike, as_statistic
+from ...stats._tracing.checks import FEWEST_TO_CHECK
 from ..arguments import read_options
 from .buffer import Buffer
 from .chunk_checks import check_layout, check_same_layout, refuse_other_statistics
@@ -36,6 +37,7 @@ class _Seen:
     marks: frozenset[bytes] = frozenset()  # one for each of those streams
     readings: tuple[Reading, ...] = ()
     columns: tuple[Names, ...] = ()  # of the first chunk's data frames, whose order all follow
+    checked: bool = False  # whether a chunk was long enough to try a user's function on
 
     def having_read(self, readings: Sequence[Reading]) -> "_Seen":
         pairs = itertools.zip_longest(self.readings, readings, fillvalue=Reading())
@@ -51,7 +53,8 @@ class Stream:
     Parameters
     ----------
     statistic
-        A function of means: a moment by name, `rs.stats.of_means`, or a contrast of those.
+        A function of means: a moment by name, a function of yours that is made of sums, means
+        and variances, `rs.stats.of_means`, or a contrast of those.
     n_resamples
         A whole number, since the rows are gone before an interval can be judged.
     rng
@@ -128,10 +131,11 @@ class Stream:
                 stable_ids(own.of(each))
                 for own, each in zip(labels_by_sample(keys, "keys", len(raw)), raw, strict=True)
             ]
-        samples = [given._featured(sample) if sample.n else sample for sample in raw]
+        chosen = given._for_pieces(raw, check=not self._seen.checked)
+        samples = [chosen._of_sample(i)._featured(x) if x.n else x for i, x in enumerate(raw)]
         known = [names for layout in self._seen.layouts for _, names in layout or ()]
         samples = [sample.with_columns_as(known) for sample in samples]
-        statistic = prefer_built_in(given._on_features(), samples)
+        statistic = chosen._on_features()
         check_layout(statistic, samples, "a Stream", keys is not None)
         layouts = tuple(sample.layout if sample.n else None for sample in samples)
         with self._lock:
@@ -148,6 +152,7 @@ class Stream:
                 buffers=buffers,
                 seeds=seen.seeds | {self._seed},
                 marks=marks,
+                checked=seen.checked or min(each.n for each in raw) >= FEWEST_TO_CHECK,
                 columns=seen.columns or tuple(names for sample in raw for names in sample.names),
             )
         return self
@@ -160,13 +165,19 @@ class Stream:
         if not seen.buffers:
             key = root_key(self._seed)
             buffers = tuple(
-                Buffer(statistic, key, i, self._count, self._workers) for i in range(len(layouts))
+                Buffer(statistic._of_sample(i), key, i, self._count, self._workers)
+                for i in range(len(layouts))
             )
             return replace(seen, buffers=buffers, layouts=layouts, keyed=keyed)
         if keyed != seen.keyed:
             raise ValueError(f"{who} has {'' if keyed else 'no '}keys, unlike what came before")
         if len(layouts) != len(seen.layouts):
             check_same_layout(layouts, seen.layouts, who)
+        if not statistic._is_like(seen.buffers[0].statistic):
+            raise ValueError(
+                f"on {who} the function takes other steps than before. Keep the columns, their "
+                "types and the outside values that it uses the same"
+            )
         known = tuple(old or new for old, new in zip(seen.layouts, layouts, strict=True))
         check_same_layout([new or old for old, new in zip(known, layouts, strict=True)], known, who)
         return replace(seen, layouts=known)

@@ -28,6 +28,8 @@ class Traits:
     measures_shape: bool = False  # whether it is the same for every normal law
     labels: tuple[Hashable, ...] | None = None  # by which a function's outputs are matched
     notes: tuple[str, ...] = ()  # what the user must be warned of
+    only_counts: bool = False  # whether it only counts rows, as if its data were 0 and 1
+    route: str = "built-in"  # as `Result.route`
 
 
 class Draws(NamedTuple):

@@ -151,10 +151,10 @@ class Sampler:
         """A fast way to the features' means and, with `spread`, their covariance."""
         return None
 
-    def sorted_indices(self, ranks: Ints) -> Route[Ints] | None:
-        """A fast way to where each resample's order statistics stand in the sorted sample.
+    def sorted_indices(self, values: Floats, ranks: Ints) -> Route[Ints] | None:
+        """A fast way to where each resample's order statistics stand among the sorted `values`.
 
-        Indexed by (rank, replicate).
+        There is a value for each row. The result is indexed by (rank, replicate).
         """
         return None
 

@@ -47,7 +47,19 @@ class Statistic(ABC):
         """With its components in this order, if these are their `Traits.labels`."""
         return self
 
-    # The next four serve data that come in pieces.
+    def _for_data(self, samples: Sequence[Sample]) -> "Statistic":
+        """The same statistic, in the fastest way that is sure to suit data like these."""
+        return self
+
+    # The next six serve data that come in pieces.
+
+    def _for_pieces(self, samples: Sequence[Sample], check: bool) -> "Statistic":
+        """As `_for_data`, from a piece. With `check`, a user's function may be called on it."""
+        return self
+
+    def _of_sample(self, which: int) -> "Statistic":
+        """For `_featured` and `_features`, if independent samples each have their own."""
+        return self
 
     def _featured(self, sample: Sample) -> Sample:
         """The rows after any function of the user's has made features of them."""

@@ -49,8 +49,8 @@ def first_call(
 ) -> tuple[list[Container], Any, tuple[str, ...]]:
     """The containers in the first form that the function takes, its output, and any warning."""
     errors: list[Exception] = []
-    _, *own = _distinct_forms(containers, forms[:2], lists=False)
-    for tried in _distinct_forms(containers, forms):
+    _, *own = distinct_forms(containers, forms[:2], lists=False)
+    for tried in distinct_forms(containers, forms):
         _check_index_unused(call, numbers, arrays, tried)
         try:
             output = call(present([array.copy() for array in arrays], tried))
@@ -69,8 +69,8 @@ def first_call(
     raise failure
 
 
-def _distinct_forms(
-    containers: Sequence[Container], forms: Sequence[Form], lists: bool = True
+def distinct_forms(
+    containers: Sequence[Container], forms: Sequence[Form] = EVERY_FORM, lists: bool = True
 ) -> Iterator[list[Container]]:
     """Without `lists`, those stay floats: no array of integers was ever the user's."""
     seen = []

@@ -181,6 +181,12 @@ class Sample:
         return mapped(lambda values: values[np.newaxis].copy(), self.arrays, self)
 
 
+def containers_of(samples: Sequence[Sample]) -> list[Container]:
+    """One for each array of each sample."""
+    pairs = (itertools.zip_longest(each.arrays, each.containers) for each in samples)
+    return [container for own in pairs for _, container in own]
+
+
 def all_finite(values: Floats) -> bool:
     return reductions.all_finite(values.ravel())
 

@@ -36,7 +36,7 @@ def of_the_data(samples: Sequence[Sample], traits: Traits, shape: tuple[int, ...
     for sample in samples:
         _, _, columns, lost, notes = sample.reading
         yield from notes
-        needs_both = len(lost) == 2 and not shape and traits.kind != "unknown"  # as "corr" does
+        needs_both = len(lost) == 2 and not shape and traits.route == "built-in"  # as "corr" does
         most = max(lost, default=0)
         if most >= _COSTLY_SHARE * (most + sample.population) and not needs_both:
             yield (

@@ -102,6 +102,8 @@ class Stored(Replicates):
         arrays = [array for sample in self.samples for array in sample.arrays]
         if self.design.from_model or self.samples[0].units:  # its values are then on no lattice
             return [False] * self.estimate.size
+        if self.traits.only_counts:
+            return [True] * self.estimate.size
         if not (self.by_column and self.shape) or any(a.shape[1:] != self.shape for a in arrays):
             return [all(map(is_binary, arrays))] * self.estimate.size
         columns = zip(*(array.reshape(len(array), -1).T for array in arrays), strict=True)

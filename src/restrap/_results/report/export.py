@@ -78,6 +78,15 @@ class Summary(ABC, Generic[V]):
         return self._first.traits.label
 
     @property
+    def route(self) -> str:
+        """How the statistic was computed and, for a function, why not in a faster way.
+
+        It starts with "built-in", "known", "traced", "batched" or "plain". What follows that word
+        is for people to read, and may change.
+        """
+        return self._first.traits.route
+
+    @property
     def names(self) -> tuple[str, ...] | None:
         """The components' names, where the data or the statistic gave any."""
         return self._first.traits.names

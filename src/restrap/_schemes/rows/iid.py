@@ -111,7 +111,7 @@ class IndependentRows(Sampler):
         joined = out.swapaxes(0, 1).reshape(2 * len(pairs), -1)
         return _from_pairs(joined, program, features.groups, self.size)
 
-    def sorted_indices(self, ranks: Ints) -> Route[Ints]:
+    def sorted_indices(self, values: Floats, ranks: Ints) -> Route[Ints]:
         return by_beta_ranks(self, ranks, 20.0)
 
 

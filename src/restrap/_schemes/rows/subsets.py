@@ -8,7 +8,7 @@ from ..._base.contracts import Listing, Route, Sampler, Scheme
 from ..._base.contracts.features import Features, Moments, centred_prefix_sums
 from ..._base.data.sample import Sample
 from ..._base.limits import check_size
-from ..._base.types import Ints, Key
+from ..._base.types import Floats, Ints, Key
 from ..._core import subsets
 from .counted import Law
 from .iid import IID, by_beta_ranks, counted_moments
@@ -46,7 +46,7 @@ class RandomSubsets(Sampler):
         columns = features.columns.reshape(-1, features.n)
         return counted_moments(self, Law.SUBSET, features, spread, columns, np.empty(0, np.int64))
 
-    def sorted_indices(self, ranks: Ints) -> Route[Ints]:
+    def sorted_indices(self, values: Floats, ranks: Ints) -> Route[Ints]:
         return by_beta_ranks(self, ranks, 80.0)
 
 

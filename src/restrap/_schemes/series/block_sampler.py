@@ -67,8 +67,8 @@ class Blocks(Sampler):
         blocks.fill_counts(self.key, start, self.law, out)
         return out
 
-    def sorted_indices(self, ranks: Ints) -> Route[Ints] | None:
-        return ranks_by_window(self.key, self.law, self.sample.columns[0], ranks, self.mean_length)
+    def sorted_indices(self, values: Floats, ranks: Ints) -> Route[Ints] | None:
+        return ranks_by_window(self.key, self.law, values, ranks, self.mean_length)
 
     def moments(self, features: Features, spread: bool) -> Route[Moments]:
         """The covariance treats a resample's blocks as independent (Götze and Künsch, 1996)."""

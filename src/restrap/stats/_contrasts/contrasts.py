@@ -12,7 +12,7 @@ from ..._base.contracts import Divisor, Estimator, Statistic, Traits
 from ..._base.contracts.features import Features
 from ..._base.data.sample import Reading, Sample
 from ..._base.types import Floats
-from .._lookup import StatisticLike, as_statistic, equivalent_built_in, prefer_built_in
+from .._lookup import StatisticLike, as_statistic
 from .._moments.estimator import MomentEstimator
 from .comparison import Comparison
 from .estimators import ContrastEstimator, PairedMoments
@@ -38,7 +38,11 @@ class Contrast(Comparison, Statistic):
 
     @property
     def _is_of_means(self) -> bool:  # type: ignore[override]
-        return equivalent_built_in(self.stat)._is_of_means
+        return self.stat._is_of_means
+
+    def _for_pieces(self, samples: Sequence[Sample], check: bool) -> Statistic:
+        side = max(samples, key=lambda each: each.n).only(0)
+        return replace(self, stat=self.stat._for_pieces([side], check))
 
     def _featured(self, sample: Sample) -> Sample:
         sides = [self.stat._featured(sample.only(i)) for i in range(len(sample.arrays))]
@@ -52,7 +56,7 @@ class Contrast(Comparison, Statistic):
 
     def _features(self, sample: Sample) -> Features | None:
         sides = [sample.only(i) for i in range(len(sample.arrays))]
-        first, *second = (prefer_built_in(self.stat, [side])._features(side) for side in sides)
+        first, *second = (self.stat._features(side) for side in sides)
         return first.beside(second[0]) if first and second and second[0] else first
 
     def _is_like(self, other: Statistic) -> bool:
@@ -67,10 +71,8 @@ class Contrast(Comparison, Statistic):
                 f"{self._label} compares two arrays, but data has {len(sides)}. Pass (first, "
                 "second); a side with two columns is a table or a tuple, as in ((x1, y1), (x2, y2))"
             )
-        first = prefer_built_in(self.stat, sides[:1])._bind(sides[:1])
-        second = prefer_built_in(self.stat._in_order(first.traits.labels), sides[1:])._bind(
-            sides[1:]
-        )
+        first = self.stat._bind(sides[:1])
+        second = self.stat._in_order(first.traits.labels)._bind(sides[1:])
         self._check_alike(first, second)
         self, divisor = self._dividing_by(second)
         bounds, scale = self._range(first.traits, second.traits)

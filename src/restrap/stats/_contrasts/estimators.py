@@ -9,7 +9,6 @@ from ..._base.contracts.features import Features, Moments
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints
-from .._lookup import prefer_built_in
 from .._moments.estimator import MomentEstimator
 from .._moments.formula import MomentFormula
 from .._moments.units import Units
@@ -27,8 +26,9 @@ class ContrastEstimator(Estimator):
         self.contrast, self.samples, self.sides, self.traits = contrast, samples, sides, traits
         self.paired = len(samples) == 1
         first, second = sides
-        self.shape, self.cost, self.compiled = first.shape, first.cost, first.compiled
-        self.cost_is_guess = first.cost_is_guess
+        self.shape, self.cost = first.shape, first.cost
+        self.compiled = first.compiled and second.compiled
+        self.cost_is_guess = first.cost_is_guess and second.cost_is_guess
         if first.features and second.features and not self.paired:
             self.features = [*first.features, *second.features]
         self.takes_counts = first.takes_counts and second.takes_counts
@@ -78,8 +78,9 @@ class ContrastEstimator(Estimator):
     def regrouped(self, first: Sampler) -> Route[Draws] | None:
         if not isinstance(self.sides[0], MomentEstimator):
             return None
-        pooled = prefer_built_in(self.contrast.stat, [first.sample])._bind([first.sample])
-        assert isinstance(pooled, MomentEstimator)
+        pooled = self.contrast.stat._in_order(self.traits.labels)._bind([first.sample])
+        if not isinstance(pooled, MomentEstimator):
+            return None
         whole, n, size = pooled.observed[0].means, first.sample.n, first.size
 
         def both_sides(found: list[Moments]) -> Draws:

@@ -1,7 +1,6 @@
 """The user's own statistic: plain, vectorized, or a function of a resampling vector."""
 
 import contextlib
-import itertools
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,11 +12,11 @@ from ..._base.contracts import Draws, Estimator, Statistic, Traits
 from ..._base.data.containers import EVERY_FORM, Container, first_call, is_floats, present
 from ..._base.data.frames import Frame
 from ..._base.data.own_arrays import Form, OwnArray
-from ..._base.data.sample import Sample, mapped
+from ..._base.data.sample import Sample, containers_of, mapped
 from ..._base.seeds import fixed_generator
 from ..._base.types import Arrays, Floats
 from .outputs import TRIAL_RESAMPLES, Components, as_numbers, check_output_shape, output_numbers
-from .user_code import Turns, call_each, has_parameter, name_of, takes_arrays_apart
+from .user_code import Turns, call_each, has_parameter, name_of, same_function, takes_arrays_apart
 
 
 @dataclass(frozen=True)
@@ -31,13 +30,31 @@ class OwnFunction(Statistic):
         return self if labels is None else replace(self, order=labels)
 
 
+@dataclass(frozen=True)
 class Plain(OwnFunction):
+    why: str = field(default="", repr=False, compare=False)  # completes "the function"
+
     @property
     def _takes_clusters(self) -> bool:  # type: ignore[override]
         return has_parameter(self.function, "clusters")
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         return PlainEstimator(self, samples)
+
+    def _is_like(self, other: Statistic) -> bool:
+        return isinstance(other, Plain) and same_function(self.function, other.function)
+
+
+class Opaque(Plain):
+    """It can still be called, so `opaque` serves as a decorator."""
+
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        return self.function(*args, **options)
+
+
+class Batched(Plain):
+    def _bind(self, samples: Sequence[Sample]) -> "BatchedEstimator":
+        return BatchedEstimator(self, samples)
 
 
 class Vectorized(OwnFunction):
@@ -54,6 +71,7 @@ class PlainEstimator(Estimator):
     compiled = False
     cost_is_guess = True
     forms: Sequence[Form] = EVERY_FORM
+    way = "plain"
 
     def __init__(self, statistic: OwnFunction, samples: Sequence[Sample]) -> None:
         self.function, self.samples, self.turns = statistic.function, samples, Turns()
@@ -68,8 +86,13 @@ class PlainEstimator(Estimator):
         if self.estimate.size == 0:
             raise ValueError("the statistic returned an empty array; it must return a number")
         names = self.components.names if self.shape else None
+        why = getattr(statistic, "why", "")
         self.traits = Traits(
-            name_of(self.function), names=names, labels=self.components.labels, notes=notes
+            name_of(self.function),
+            names=names,
+            labels=self.components.labels,
+            notes=notes,
+            route=f"{self.way}: the function {why}" if why else self.way,
         )
         self._check_fixed_order()
 
@@ -78,8 +101,15 @@ class PlainEstimator(Estimator):
         return [*(array for arrays in resamples for array in arrays), *clusters]
 
     def _containers(self) -> list[Container]:
-        pairs = (itertools.zip_longest(s.arrays, s.containers) for s in self.samples)
-        return [container for own in pairs for _, container in own]
+        return containers_of(self.samples)
+
+    @property
+    def is_given_arrays(self) -> bool:
+        """NumPy's, and nothing else."""
+        return all(
+            each is None or (isinstance(each, OwnArray) and not any(each.appearance[1:]))
+            for each in self.containers
+        )
 
     def _on_resamples(self) -> Iterator[Any]:
         """A few outputs, on resamples that no seed changes."""
@@ -114,17 +144,50 @@ class PlainEstimator(Estimator):
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         batches = self._arguments(resamples)
-        direct = type(self) is PlainEstimator and all(map(is_floats, self.containers))
+        direct = type(self)._on is PlainEstimator._on and all(map(is_floats, self.containers))
         direct &= not self.takes_clusters
         function, count = self.function if direct else self._call, len(batches[0])
         with self.turns.taken(count):
             return call_each(function, zip(*batches, strict=True), count, self.components)
 
 
-class VectorizedEstimator(PlainEstimator):
+class BatchedEstimator(PlainEstimator):
     """As in SciPy, observations lie along the last axis and resamples along the one before."""
 
+    way = "batched"
     cost_is_guess = False  # its rounding may follow the batch's shape, which must then be fixed
+
+    def _call_on_batch(self, resamples: Sequence[Arrays]) -> Any:
+        # Copies, since a failed batch is tried again and the function may have changed it.
+        copies = [np.moveaxis(x, (0, 1), (-2, -1)).copy() for arrays in resamples for x in arrays]
+        return self.function(*present(copies, self.containers), axis=-1)
+
+    def _read_batch(self, output: Any, first: Floats) -> Floats:
+        values, count = as_numbers(output), len(first)
+        if values.ndim != len(self.shape) + 1 or values.shape[-1] != count:
+            raise ValueError(
+                f"a vectorized statistic must reduce `axis` alone and keep resamples last: on "
+                f"shape {(*first.shape[2:], *first.shape[:2])} it should give "
+                f"{(*self.shape, count)}, but gave {values.shape}"
+            )
+        check_output_shape(values.shape[:-1], self.shape)
+        return values.reshape(-1, count).T
+
+    def on_batch(self, resamples: Sequence[Arrays]) -> Floats:
+        return self._read_batch(self._call_on_batch(resamples), resamples[0][0])
+
+    def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
+        try:
+            return Draws(self.on_batch(resamples))
+        except MemoryError:
+            raise
+        except Exception:  # one by one, only the resamples that cause it fail
+            return super().evaluate(resamples)
+
+
+class VectorizedEstimator(BatchedEstimator):
+    """The user has said that it takes batches, so one that it cannot take is an error."""
+
     forms = ("floats", "typed")
 
     def _containers(self) -> list[Container]:
@@ -142,30 +205,17 @@ class VectorizedEstimator(PlainEstimator):
         return self.function(*(np.moveaxis(array, 0, -1) for array in given), axis=-1)
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
-        batches = [batch for arrays in resamples for batch in arrays]
-        count = len(batches[0])
-        # Copies, since a failed batch is tried again and the function may have changed it.
-        copies = [np.moveaxis(batch, (0, 1), (-2, -1)).copy() for batch in batches]
-        arguments = present(copies, self.containers)
         try:
-            output = self.function(*arguments, axis=-1)
+            output = self._call_on_batch(resamples)
         except MemoryError:
             raise
         except Exception as error:
-            draws = super().evaluate(resamples)
+            draws = PlainEstimator.evaluate(self, resamples)
             if draws.exception is None:
                 error.add_note("A vectorized statistic is called on batches, with axis=-1.")
                 raise
             return draws
-        values = as_numbers(output)
-        if values.ndim != len(self.shape) + 1 or values.shape[-1] != count:
-            raise ValueError(
-                f"a vectorized statistic must reduce `axis` alone and keep resamples last: on "
-                f"shape {arguments[0].shape} it should give {(*self.shape, count)}, but gave "
-                f"{values.shape}"
-            )
-        check_output_shape(values.shape[:-1], self.shape)
-        return Draws(values.reshape(-1, count).T)
+        return Draws(self._read_batch(output, resamples[0][0]))
 
 
 class WeightedEstimator(PlainEstimator):
@@ -194,6 +244,23 @@ class WeightedEstimator(PlainEstimator):
             for p in zip(*vectors, strict=True)
         )
         return call_each(self._at, calls, len(counts[0]), self.components)
+
+
+def opaque(f: Callable[..., Any]) -> Statistic:
+    """A statistic that calls `f` once on every resample, and is never run in a faster way.
+
+    Use it to time a function, to step through it in a debugger, or to compare it with its traced
+    form. It also serves as a decorator.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> variation = rs.stats.opaque(lambda v: v.std() / v.mean())
+    >>> rs.bootstrap([3, 5, 7, 18, 43, 85], variation, n_resamples=99, rng=1).route
+    'plain: the function is marked as opaque'
+    """
+    check_callable(f, "f")
+    return Opaque(f, why="is marked as opaque")
 
 
 def vectorized(f: Callable[..., Any]) -> Statistic:

@@ -69,7 +69,7 @@ class LowLevel(Statistic):
 
 class LowLevelEstimator(Estimator):
     shape = ()
-    traits = Traits("statistic")
+    traits = Traits("statistic", route="plain: the function is compiled")
     cost_is_guess = True
 
     def __init__(self, statistic: LowLevel, samples: Sequence[Sample]) -> None:

@@ -8,7 +8,7 @@ import pickle
 import threading
 import time
 import types
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,8 @@ class Turns:
 
 
 def name_of(function: Callable[..., Any]) -> str:
+    while isinstance(function, functools.partial):
+        function = function.func
     name = getattr(function, "__name__", type(function).__name__)
     return "statistic" if name == "<lambda>" else str(name)
 
@@ -118,8 +120,25 @@ def takes_arrays_apart(function: Callable[..., Any], arrays: int, others: int = 
     return len(required) == arrays + others
 
 
-def has_parameter(function: Callable[..., Any], name: str) -> bool:
+def _parameters(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
     try:
-        return name in inspect.signature(function).parameters
+        return inspect.signature(function).parameters
     except (TypeError, ValueError):
+        return {}
+
+
+def has_parameter(function: Callable[..., Any], name: str) -> bool:
+    return not _surely_lacks(function, name) and name in _parameters(function)
+
+
+def needs_argument(function: Callable[..., Any], name: str) -> bool:
+    """Whether it has this parameter, with no default."""
+    found = None if _surely_lacks(function, name) else _parameters(function).get(name)
+    return found is not None and found.default is found.empty
+
+
+def _surely_lacks(function: Callable[..., Any], name: str) -> bool:
+    """Far quicker than a signature, for a function that wraps no other."""
+    if not isinstance(function, types.FunctionType) or vars(function):
         return False
+    return name not in function.__code__.co_varnames

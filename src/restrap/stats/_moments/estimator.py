@@ -12,7 +12,7 @@ from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints, Key
 from ..._core import reductions
-from .formula import MomentFormula
+from .formula import MomentFormula, stacked
 from .units import CANCELLATION, Units
 
 _BEND = 1e-3  # standard errors, the step for differentiating the gradient
@@ -59,17 +59,13 @@ class MomentEstimator(Estimator):
     def from_moments(self, moments: Sequence[Moments]) -> Draws:
         means, units = self._join(moments)
         with np.errstate(all="ignore"):
-            values = self.formula._value(means, units) + self.offset
             if moments[0].covariance is None:
-                return Draws(values)
-            gradient = self._gradient(means, units, values.shape)
-        return Draws(values, _delta_method(gradient, moments))
+                return Draws(self.formula._value(means, units) + self.offset)
+            values, gradient = self.formula._with_gradient(means, units)
+            return Draws(values + self.offset, _delta_method(gradient, moments))
 
     def _gradient(self, means: Floats, units: Units, shape: tuple[int, ...]) -> Floats:
-        gradient = np.empty((len(means), *shape))
-        for j, slope in enumerate(self.formula._gradient(means, units)):
-            gradient[j] = slope
-        return gradient
+        return stacked(self.formula._gradient(means, units), shape)
 
     def standard_error(self, samplers: Sequence[Sampler]) -> Floats:
         gradient = self._observed_gradient()
@@ -228,7 +224,8 @@ class MomentEstimator(Estimator):
     def _join(self, moments: Sequence[Moments]) -> tuple[Floats, Units]:
         means = [each.means for each in moments]
         joined = means[0] if len(means) == 1 else np.concatenate(means)
-        return joined, Units(self.units.centre, self.units.unit, moments[0].size)
+        first, *later = (each.size for each in moments)
+        return joined, Units(self.units.centre, self.units.unit, first, tuple(later))
 
 
 def _influence(features: Features, gradient: Floats) -> Floats:

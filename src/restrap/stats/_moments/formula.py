@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
 
+import numpy as np
+
 from ..._base.types import Arrays, Floats
 from .._layout import grouped_columns
 from .units import Units
@@ -24,9 +26,21 @@ class MomentFormula(ABC):
     def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
         """The derivative of the value by each mean."""
 
+    def _with_gradient(self, m: Floats, units: Units) -> tuple[Floats, Floats]:
+        """The value, and the gradient by (feature, resample, component)."""
+        value = self._value(m, units)
+        return value, stacked(self._gradient(m, units), value.shape)
+
     def _offset(self, units: Units) -> Floats | float:
         """A constant part of the value, kept apart so that small changes keep their digits."""
         return 0.0
 
     def _columns(self, batch: Arrays) -> Floats:
         return grouped_columns(batch, self._width)
+
+
+def stacked(slopes: Sequence[Floats], shape: tuple[int, ...]) -> Floats:
+    gradient = np.empty((len(slopes), *shape))
+    for j, slope in enumerate(slopes):
+        gradient[j] = slope
+    return gradient

@@ -16,6 +16,7 @@ class Units(NamedTuple):
     centre: Floats  # by (column, 1, group), to broadcast with means
     unit: Floats
     size: float | Floats  # rows in each resample
+    later_sizes: tuple[float | Floats, ...] = ()  # the same, of the samples after the first
 
     def restore(self, means: Floats) -> Floats:
         """The means of the columns themselves, which are the first features."""

@@ -3,7 +3,8 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,6 +32,7 @@ class OrderStatistic(Statistic):
     def _shape(self) -> tuple[int, ...]:
         return np.shape(self._levels())
 
+    nearest = False  # whether it takes the nearest value, as polars does, and none in between
     _by_column = True
     _paired = False
 
@@ -41,6 +43,7 @@ class OrderStatistic(Statistic):
 @dataclass(frozen=True)
 class Quantile(OrderStatistic):
     q: float | tuple[float, ...]
+    nearest: bool = field(default=False, repr=False)
 
     def _levels(self) -> float | tuple[float, ...]:
         return self.q
@@ -73,11 +76,17 @@ class InterquartileRange(OrderStatistic):
         return Traits("iqr", "quantile", (0.0, math.inf), names=output_names(sample, 1))
 
 
+def positions_of(levels: Any, size: Any, nearest: bool) -> Any:
+    """Among `size` sorted values, from 0."""
+    positions = (size - 1) * levels
+    return np.floor(positions + 0.5) if nearest else positions
+
+
 class Interpolation:
     """Which order statistics of `size` values give the quantiles at `levels`."""
 
-    def __init__(self, levels: Floats, size: int) -> None:
-        positions = (size - 1) * levels
+    def __init__(self, levels: Floats, size: int, nearest: bool) -> None:
+        positions = positions_of(levels, size, nearest)
         lower, upper = np.floor(positions), np.ceil(positions)
         self.ranks: Ints = np.array(sorted({*lower.tolist(), *upper.tolist()}), np.int64)
         self.lower, self.upper = self.ranks.searchsorted(lower), self.ranks.searchsorted(upper)
@@ -86,7 +95,8 @@ class Interpolation:
     def __call__(self, order_statistics: Floats) -> Floats:
         """From (rank, resample) to (level, resample)."""
         lower = order_statistics[self.lower]
-        return lower + (order_statistics[self.upper] - lower) * self.fractions
+        quantiles: Floats = lower + (order_statistics[self.upper] - lower) * self.fractions
+        return quantiles
 
 
 class OrderEstimator(Estimator):
@@ -102,13 +112,16 @@ class OrderEstimator(Estimator):
         self.places = self.levels.searchsorted(asked)
         self.columns = [SortedColumn(column) for column in sample_columns(sample, 1)[:, 0]]
 
+    def _plan(self, size: int) -> Interpolation:
+        return Interpolation(self.levels, size, self.formula.nearest)
+
     @lazy
     def windows(self) -> list[SortedWindows]:
         return [SortedWindows(column, self.levels) for column in self.columns]
 
     @lazy
     def estimate(self) -> Floats:
-        plan = Interpolation(self.levels, self.n)
+        plan = self._plan(self.n)
         value: Floats = self._from_ranks(plan, plan.ranks[:, np.newaxis])[0]
         return value
 
@@ -124,14 +137,16 @@ class OrderEstimator(Estimator):
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         batch = grouped_columns(resamples[0], 1)[:, :, 0]
-        plan = Interpolation(self.levels, batch.shape[2])
+        plan = self._plan(batch.shape[2])
         selection.partition(batch.reshape(-1, batch.shape[2]), plan.ranks)
         return Draws(self._output(lambda j: plan(batch[:, j, plan.ranks].T)))
 
     def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
         def quantiles(j: int) -> Floats:
             column, out = self.columns[j], np.empty((len(self.levels), len(counts[0])))
-            ranked.quantiles(column.ordered, column.order, counts[0], self.levels, out)
+            ranked.quantiles(
+                column.ordered, column.order, counts[0], self.levels, out, self.formula.nearest
+            )
             return out
 
         return Draws(self._output(quantiles))
@@ -139,14 +154,14 @@ class OrderEstimator(Estimator):
     def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
         if len(self.columns) > 1:  # ranks drawn for each column would not come from the same rows
             return None
-        plan = Interpolation(self.levels, samplers[0].size)
+        plan = self._plan(samplers[0].size)
         return Route.combine(
-            [samplers[0].sorted_indices(plan.ranks)],
+            [samplers[0].sorted_indices(self.columns[0].values, plan.ranks)],
             lambda ranks: Draws(self._from_ranks(plan, ranks[0])),
         )
 
     def leave_one_out(self, which: int, rows: slice) -> Floats:
-        plan = Interpolation(self.levels, self.n - 1)
+        plan = self._plan(self.n - 1)
 
         def quantiles(j: int) -> Floats:
             same, following = (
@@ -157,7 +172,7 @@ class OrderEstimator(Estimator):
         return self._output(quantiles) - self.estimate
 
     def leave_one_out_tally(self, which: int) -> tuple[Floats, Floats]:
-        plan = Interpolation(self.levels, self.n - 1)
+        plan = self._plan(self.n - 1)
         removed = np.append(plan.ranks, self.n - 1)  # the last of each run with one outcome
         ranks = plan.ranks[:, np.newaxis] + (removed <= plan.ranks[:, np.newaxis])
         return self._from_ranks(plan, ranks) - self.estimate, np.diff(removed, prepend=-1.0)

@@ -1,0 +1,75 @@
+"""The fastest sure way to run a user's function: known, traced, batched or plain."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from .._base.contracts import Estimator, Statistic
+from .._base.data.sample import Sample
+from ._functions.agreement import Trials
+from ._functions.callables import Batched, Plain, PlainEstimator, Vectorized
+from ._functions.inspection import inspect_code
+from ._functions.user_code import has_parameter, needs_argument
+from ._known import equivalent, known_for
+from ._tracing.checks import traced_and_checked, traced_for_pieces
+from ._tracing.graph import Untraceable
+
+_LARGEST_BATCHED = 2**15  # numbers in a resample, beyond which a batch saves nothing
+
+
+class Function(Plain):
+    """As the user passed it, before any data have shown how it can be run."""
+
+    @property
+    def _is_of_means(self) -> bool:  # type: ignore[override]
+        """Whether it may turn out to be."""
+        if (built_in := equivalent(self.function)) is not None:
+            return built_in._is_of_means
+        return inspect_code(self.function).obstacle is None
+
+    def _bind(self, samples: Sequence[Sample]) -> Estimator:
+        return self._for_data(samples)._bind(samples)
+
+    def _for_data(self, samples: Sequence[Sample]) -> Statistic:
+        if known := known_for(self.function, samples):
+            return known
+        function = _of_vectors(self.function)
+        if function is not self.function and any(a.ndim > 1 for s in samples for a in s.arrays):
+            return Vectorized(self.function, self.order)
+        plain, findings = Plain(function, self.order), inspect_code(function)
+        if why := "takes clusters" if plain._takes_clusters else findings.obstacle:
+            return replace(plain, why=why)
+        try:
+            trials = Trials(PlainEstimator(plain, samples))
+        except Exception:  # which whoever binds it will meet again
+            return replace(plain, why="fails on some of the data")
+        try:
+            return traced_and_checked(trials)
+        except Untraceable as refusal:
+            why = str(refusal)
+        small = sum(each.n * each.width for each in samples) <= _LARGEST_BATCHED
+        if small and trials.plain.is_given_arrays and has_parameter(function, "axis"):
+            batched = Batched(function, self.order, why)
+            if findings.branches:
+                why = "has a branch, which all the resamples of a batch would take together"
+            elif trials.match_batches(batched._bind(samples)):
+                return batched
+            else:
+                why = f"{why}, and gives other values along an axis"
+        return replace(plain, why=why)
+
+    def _for_pieces(self, samples: Sequence[Sample], check: bool) -> Statistic:
+        if (known := known_for(self.function, samples)) and known._is_of_means:
+            return known
+        try:
+            return traced_for_pieces(_of_vectors(self.function), samples, check)
+        except Untraceable as why:
+            raise ValueError(
+                f"streams and Dask data need a function of means, but this one {why}. Write it "
+                "with sums, means and variances, or with rs.stats.of_means"
+            ) from None
+
+
+def _of_vectors(function: Callable[..., Any]) -> Callable[..., Any]:
+    return functools.partial(function, axis=-1) if needs_argument(function, "axis") else function
