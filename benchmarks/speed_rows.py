@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
+from scipy import stats
 
 import restrap as rs
 
@@ -45,8 +47,6 @@ def foostrap(statistic):
 
 def scipy(statistic):
     def call(data, resamples):
-        from scipy import stats
-
         columns = (data,) if data.ndim == 1 else tuple(data.T)
         batch = max(1, 10**6 // len(data))  # its quickest, and its jackknife then fits in memory
         return stats.bootstrap(
@@ -90,8 +90,6 @@ def our_permutations(data, resamples):
 
 
 def scipy_permutations(data, resamples):
-    from scipy import stats
-
     def difference(x, y, axis):
         return x.mean(axis) - y.mean(axis)
 
@@ -143,6 +141,30 @@ def pearson(x, y, axis):
     return (x * y).sum(axis) / np.sqrt((x * x).sum(axis) * (y * y).sum(axis))
 
 
+def variation(v, axis=None):
+    return v.std(axis) / v.mean(axis)
+
+
+def spread(v, axis=None):
+    return np.percentile(v, 90, axis=axis) - np.percentile(v, 10, axis=axis)
+
+
+def midrange_of_order(v, axis=-1):
+    """It picks values by position, which no trace follows."""
+    ordered = np.sort(v, axis=axis)
+    return (ordered[..., 2] + ordered[..., -3]) / 2
+
+
+def on_a_frame(data, resamples):
+    frame = pd.DataFrame(data, columns=["spend", "visits"])
+    return ours(lambda d: d["spend"].sum() / d["visits"].sum(), "auto")(frame, resamples)
+
+
+def first_try(name, shape, target, call, function):
+    """Each library's default interval. SciPy gets the function with its axis."""
+    return Row(name, shape, target, call, {"SciPy": scipy(function)})
+
+
 def bca_row(name, shape, target, statistic, peers, resamples=9999):
     bca, default = ours(statistic, "bca"), ours(statistic, "auto")
     return Row(name, shape, target, bca, peers, default, resamples)
@@ -152,6 +174,38 @@ MEAN, MEDIAN = {"foostrap": foostrap("mean")}, {"foostrap": foostrap("quantile")
 
 # SciPy's BCa is quadratic in n, so it sits out the rows with a million values.
 ROWS = [
+    *(
+        first_try(
+            f"a lambda of means and spreads, n = {n:,}",
+            (n,),
+            target,
+            ours(lambda v: v.std() / v.mean(), "auto"),
+            variation,
+        )
+        for n, target in ((30, 2), (3000, 25))
+    ),
+    first_try(
+        "a lambda of percentiles, n = 3,000",
+        (3000,),
+        50,
+        ours(lambda v: np.percentile(v, 90) - np.percentile(v, 10), "auto"),
+        spread,
+    ),
+    first_try(
+        "a lambda of a frame's columns, n = 3,000",
+        (3000, 2),
+        15,
+        on_a_frame,
+        lambda spend, visits, axis: spend.sum(axis) / visits.sum(axis),
+    ),
+    first_try("scipy.stats.gmean, n = 30", (30,), 1, ours(stats.gmean, "auto"), stats.gmean),
+    first_try(
+        "another function with axis, n = 30",
+        (30,),
+        1,
+        ours(midrange_of_order, "auto"),
+        midrange_of_order,
+    ),
     bca_row("mean, BCa, n = 100", (100,), 3, "mean", {**MEAN, "SciPy": scipy(np.mean)}),
     bca_row("mean, BCa, n = 10^4", (10**4,), 10, "mean", {**MEAN, "SciPy": scipy(np.mean)}),
     bca_row("mean, BCa, n = 10^6, B = 2,000", (10**6,), 20, "mean", MEAN, 2000),
@@ -167,10 +221,10 @@ ROWS = [
     ),
     bca_row("median, BCa, n = 10^6, B = 2,000", (10**6,), 700, "median", MEDIAN, 2000),
     bca_row(
-        "Python callable (a mean), BCa, n = 10^4",
+        "an opaque function (a mean), BCa, n = 10^4",
         (10**4,),
-        2.5,
-        python_mean,
+        4,
+        rs.stats.opaque(python_mean),
         {
             "bootstrapx-lib": bootstrapx(python_mean, 1),
             "bootstrapx-lib (2 jobs)": bootstrapx(python_mean, 2),
@@ -232,13 +286,19 @@ ROWS = [
 
 # What tuning aims at, beyond the targets.
 GOALS = {
+    "a lambda of means and spreads, n = 30": 8,
+    "a lambda of means and spreads, n = 3,000": 60,
+    "a lambda of percentiles, n = 3,000": 500,
+    "a lambda of a frame's columns, n = 3,000": 50,
+    "scipy.stats.gmean, n = 30": 8,
+    "another function with axis, n = 30": 1.5,
     "mean, BCa, n = 100": 10,
     "mean, BCa, n = 10^4": 25,
     "mean, BCa, n = 10^6, B = 2,000": 50,
     "correlation, BCa, n = 10^4": 15,
     "median, BCa, n = 10^4": 1000,
     "median, BCa, n = 10^6, B = 2,000": 3000,
-    "Python callable (a mean), BCa, n = 10^4": 5,
+    "an opaque function (a mean), BCa, n = 10^4": 10,
     "stationary (20), mean, percentile, n = 10^4": 30,
     "AR(2) residuals, mean, percentile, n = 10^4": 10,
     "permutation, difference of means, 5,000 + 5,000": 150,

@@ -209,9 +209,26 @@ def test_acceleration_of_a_difference():
 def test_grouped_jackknife_on_sorted_data(n):
     x = np.sort(np.random.default_rng(0).lognormal(0, 1.5, n))
     calls = []
-    found = acceleration(x, lambda x: calls.append(1) or x.mean())
+    found = acceleration(x, lambda x: calls.append(1) or x.mean(), n_resamples=999)
     assert found == pytest.approx(stats.skew(x) / 6 / n**0.5, abs=0.008)
-    assert len(calls) < 400
+    assert len(calls) < 999 + 300
+
+
+@pytest.mark.filterwarnings("ignore::restrap.ReliabilityWarning")
+@pytest.mark.parametrize("resamples", [99, 999])
+@pytest.mark.parametrize(
+    "scheme",
+    [None, rs.Stratified(np.arange(900) // 3), rs.Cluster(np.arange(900) // 2)],
+    ids=["rows", "strata", "clusters"],
+)
+def test_the_jackknife_of_a_function_costs_about_half_the_resampling(scheme, resamples):
+    x, calls = np.random.default_rng(0).lognormal(size=900), []
+    result = rs.bootstrap(
+        x, lambda x: calls.append(1) or x.mean(), scheme=scheme, n_resamples=resamples, rng=1
+    )
+    calls.clear()
+    assert result.interval("bca").method == "bca"
+    assert 0 < len(calls) <= 0.55 * resamples
 
 
 @pytest.mark.parametrize("method", ["auto", "basic", "bca"])

@@ -86,7 +86,7 @@ def test_acceleration_of_a_function_on_many_units(make):
     labels = np.arange(4000) % (4 if make is rs.Stratified else 2000)
     x = x + 50 * labels * (make is rs.Stratified)
     found, expected = (
-        rs.bootstrap(x, each, scheme=make(labels), n_resamples=9, rng=1)._replicates.acceleration
+        rs.bootstrap(x, each, scheme=make(labels), n_resamples=999, rng=1)._replicates.acceleration
         for each in (rs.stats.opaque(lambda x: x.mean()), "mean")
     )
     assert_allclose(found, expected, atol=0.008)

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from .._base.arguments import ALTERNATIVES
+from .._base.contracts import Estimator
 from .._base.data.sample import Sample
 from .._base.seeds import root_key
 from .._base.types import Floats, Key
 from .._base.warnings import warn
 from .._engine.analysis.acceleration import jackknife_acceleration
+from .._engine.analysis.deletion import has_closed_form
 from .._engine.job import bind_samplers
 from .._engine.replication import replicate
 from .._schemes.rows.iid import IID
@@ -24,7 +26,7 @@ from ._arguments import (
     read_option,
     read_whole,
 )
-from ._built_in import built_in_job, like_observed
+from ._built_in import built_in_job, like_observed, traced_job
 from ._function import Function, OnRowNumbers, check_same_shape, read_vectorized, row_numbers
 from ._results import BootstrapResult, ConfidenceInterval, DegenerateWarning
 from ._seeds import draw_seed, read_generator
@@ -46,7 +48,7 @@ def bootstrap(
     rng: Any = None,
     random_state: Any = None,
 ) -> BootstrapResult:
-    """`scipy.stats.bootstrap`, with `np.mean`, `np.median` and their kin run as built-ins.
+    """`scipy.stats.bootstrap`, with known and traced functions run in the kernels.
 
     Replicates have the same distribution as SciPy's, but a seed does not give the same draws.
     A limit that is undefined is NaN, with a `scipy.stats.DegenerateDataWarning`.
@@ -141,11 +143,11 @@ def _read_earlier(result: Any, count: int) -> Array | None:
 
 
 class _Resampling:
-    """By a built-in if there is one, and else by row numbers."""
+    """In the kernels if it can be, and else by row numbers."""
 
     def __init__(self, function: Function, paired: bool, key: Key) -> None:
         self.function, self.paired, self.key = function, paired, key
-        self.job = built_in_job(function, key)
+        self.job = built_in_job(function, key) or traced_job(function, paired, key)
 
     def after(self, earlier: Array | None, count: int) -> Array:
         """By (..., resample). New ones are numbered on, so a seed used again repeats none."""
@@ -160,9 +162,11 @@ class _Resampling:
 
     def acceleration(self, standard_error: Array, tolerance: Floats) -> Floats:
         """Not finite where the jackknife is undefined, or no resample differs from the data."""
-        estimator = (
-            self.job.estimator if self.job else OnRowNumbers(self.function, self._row_samples())
-        )
+        estimator: Estimator
+        if self.job and has_closed_form(self.job.estimator, 0):
+            estimator = self.job.estimator
+        else:
+            estimator = OnRowNumbers(self.function, self._row_samples())
         usable = np.isfinite(standard_error) & (standard_error > tolerance)
         unit = np.where(usable, standard_error, 1).astype(np.float64).ravel()
         with np.errstate(invalid="ignore"):  # inf - inf, which is warned of as a NaN limit

@@ -4,6 +4,7 @@ The engine draws row numbers, and the rows are then taken from the caller's own 
 """
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from .._base.lazy import lazy
 from .._base.limits import BATCH_NUMBERS, check_room
 from .._base.seeds import fixed_generator
 from .._base.types import Arrays, Floats
+from ..stats._functions.callables import Opaque
 from ..stats._functions.outputs import (
     TRIAL_RESAMPLES,
     Components,
@@ -37,7 +39,8 @@ def read_vectorized(statistic: Any, vectorized: Any) -> bool:
             f"`statistic` must be a function such as np.mean; got {statistic!r:.60}. Names and "
             "rs.stats objects are for rs.bootstrap and rs.permutation_test"
         )
-    return has_parameter(statistic, "axis") if vectorized is None else bool(vectorized)
+    own = statistic.function if isinstance(statistic, Opaque) else statistic
+    return has_parameter(own, "axis") if vectorized is None else bool(vectorized)
 
 
 def row_numbers(n: int, first: int = 0) -> Floats:
@@ -59,6 +62,10 @@ class Function:
         usual = BATCH_NUMBERS / sum(array.size for array in arrays)
         self.batch = max(1, int(usual if batch is None else min(batch, 4 * usual)))
         self.resample_axis = resample_axis
+
+    @property
+    def on_vectors(self) -> Callable[..., Any]:
+        return functools.partial(self.statistic, axis=-1) if self.vectorized else self.statistic
 
     @lazy
     def observed(self) -> Array:

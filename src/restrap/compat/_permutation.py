@@ -7,17 +7,21 @@ import numpy as np
 
 from .._api.hypothesis.pvalues import Sides
 from .._base.arguments import ALTERNATIVES
+from .._base.contracts import Draws, Route
+from .._base.data.sample import Sample
 from .._base.limits import MOST_OUTCOMES, check_room
 from .._base.seeds import resolve_seed, root_key
+from .._base.types import Arrays, Key
 from .._base.warnings import warn
 from .._engine.job import Job
 from .._engine.replication import collect
 from .._engine.routes import batch_route
-from .._schemes.rows.arrangements import Swaps
+from .._schemes.rows.arrangements import Regroupings, Swaps
+from .._schemes.rows.subsets import Subsets
 from . import _ties
 from ._arguments import Array, check_one_length, read_arrays, read_batch, read_option, read_whole
 from ._arrangements import Rearranging, rearranging
-from ._built_in import built_in_job, like_observed
+from ._built_in import built_in_job, like_observed, traced_job
 from ._function import Function, check_same_shape, read_vectorized
 from ._results import DegenerateWarning, PermutationTestResult
 from ._seeds import read_generator
@@ -38,7 +42,7 @@ def permutation_test(
     rng: Any = None,
     random_state: Any = None,
 ) -> PermutationTestResult:
-    """`scipy.stats.permutation_test`, with `np.mean` and its kin on one sample run as built-ins.
+    """`scipy.stats.permutation_test`, with known and traced functions run in the kernels.
 
     Arguments not listed are as in `rs.compat.bootstrap`.
 
@@ -83,7 +87,7 @@ def permutation_test(
             "`n_resamples` a finite number, to draw that many at random"
         )
     check_room(plan.arrangements.count, function.observed.size)
-    observed, null = _observed_and_null(function, kind, plan, built_in_job(function, key))
+    observed, null = _observed_and_null(function, kind, plan, key)
     check_same_shape(null.shape[1:], observed.shape)
     pvalue = _pvalue(arrays, observed, null, alternative, plan.arrangements.listed)
     return PermutationTestResult(function.observed[()], pvalue[()], null)
@@ -107,10 +111,10 @@ def _read_data(data: Any, axis: Any, kind: str) -> list[Array]:
 
 
 def _observed_and_null(
-    function: Function, kind: str, plan: Rearranging, job: Job | None
+    function: Function, kind: str, plan: Rearranging, key: Key
 ) -> tuple[Array, Array]:
     """Both by one route, so that the data tie with themselves whatever the dtype."""
-    count = plan.arrangements.count
+    count, job = plan.arrangements.count, built_in_job(function, key)
     if job and kind == "pairings":  # these built-ins ignore order
         return function.observed, np.repeat(function.observed[np.newaxis], count, axis=0)
     if job:
@@ -118,7 +122,25 @@ def _observed_and_null(
         null = collect(job, batch_route(job.estimator, flips.batch), 0, count).values
         observed = like_observed(job.estimator.estimate[np.newaxis], function)[0]
         return observed, like_observed(null, function)
+    if job := traced_job(function, kind != "independent", key):
+        null = collect(job, _traced_route(job, plan), 0, count).values
+        return function.observed, like_observed(null, function)
     return function.observed, function.replicate(plan.rows, 0, count, plan.sources)
+
+
+def _traced_route(job: Job, plan: Rearranging) -> Route[Draws]:
+    sources = [np.asarray(each, np.float64) for each in plan.sources]
+    if isinstance(plan.arrangements, Regroupings) and not plan.arrangements.listed:
+        first = Subsets(job.samples[0].n)._bind(Sample((sources[0],)), job.key)
+        if route := job.estimator.regrouped(first):
+            return route
+
+    def batch(start: int, stop: int) -> list[Arrays]:
+        pairs = zip(sources, plan.rows(start, stop), strict=True)
+        arrays = tuple(values.take(rows.astype(np.intp)) for values, rows in pairs)
+        return [arrays] if len(job.samples) == 1 else [(each,) for each in arrays]
+
+    return batch_route(job.estimator, batch)
 
 
 def _pvalue(

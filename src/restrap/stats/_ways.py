@@ -8,7 +8,7 @@ from typing import Any
 from .._base.contracts import Estimator, Statistic
 from .._base.data.sample import Sample
 from ._functions.agreement import Trials
-from ._functions.callables import Batched, Plain, PlainEstimator, Vectorized
+from ._functions.callables import Batched, BatchedEstimator, Plain, PlainEstimator, Vectorized
 from ._functions.inspection import inspect_code
 from ._functions.user_code import has_parameter, needs_argument
 from ._known import equivalent, known_for
@@ -65,10 +65,31 @@ class Function(Plain):
         try:
             return traced_for_pieces(_of_vectors(self.function), samples, check)
         except Untraceable as why:
+            if equivalent(self.function) and not all(each.holds_numbers for each in samples):
+                PlainEstimator(Plain(self.function), samples)  # whose error names the text
             raise ValueError(
                 f"streams and Dask data need a function of means, but this one {why}. Write it "
                 "with sums, means and variances, or with rs.stats.of_means"
             ) from None
+
+
+def traced_as_given(
+    function: Callable[..., Any], samples: Sequence[Sample], batched: bool
+) -> Statistic | None:
+    """For a caller that keeps the arrays' own types, lets the function's errors through, and
+    would otherwise call it on batches if `batched`."""
+    if inspect_code(function).obstacle:
+        return None
+    try:
+        trials = Trials(PlainEstimator(Plain(function), samples, ("typed",)))
+        traced = traced_and_checked(trials)
+        if batched and not trials.match_batches(
+            BatchedEstimator(Batched(function), samples, ("typed",))
+        ):
+            return None
+    except Exception:
+        return None
+    return None if traced.trace.can_raise else traced
 
 
 def _of_vectors(function: Callable[..., Any]) -> Callable[..., Any]:

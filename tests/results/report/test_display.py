@@ -6,6 +6,7 @@ import pickle
 import re
 import sys
 import warnings
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,6 +14,7 @@ import pytest
 from scipy import stats
 
 import restrap as rs
+from restrap._results.replicates import from_rows
 from restrap._results.report.table import rounded
 
 HOURS = np.array([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487.0])
@@ -116,29 +118,45 @@ def test_long_tables_keep_their_ends():
         assert f"{count} {noun}" in repr(result)
 
 
+@pytest.fixture
+def costly(monkeypatch):
+    """A mean that takes a second by the clock that times resampling, and the list of its calls."""
+    calls = []
+    monkeypatch.setattr(from_rows, "time", SimpleNamespace(perf_counter=lambda: float(len(calls))))
+    return (lambda values: calls.append(1) or values.mean()), calls
+
+
 @pytest.mark.parametrize(
     ("scheme", "method"),
     [(None, "percentile"), (rs.Smoothed(), "normal"), (rs.Sieve(), "normal")],
 )
-def test_printing_never_calls_a_function(scheme, method):
-    calls = []
-
-    def costly(values):
-        calls.append(1)
-        return values.mean()
-
-    result = rs.bootstrap(X, costly, scheme=scheme, n_resamples=199, rng=1)
+def test_printing_never_calls_a_costly_function(scheme, method, costly):
+    function, calls = costly
+    result = rs.bootstrap(X, function, scheme=scheme, n_resamples=199, rng=1)
     calls.clear()
     (row,), page = rows(result), result._repr_html_()
     assert not calls and row[-1] == method and method in page and "interval()" in notes(result)
     assert np.array(row[3:5], float) == pytest.approx(tuple(result.interval(method)), abs=1e-3)
 
 
-def test_printing_groups_never_calls_a_function():
-    calls = []
-    groups = rs.bootstrap_by(X, X > 0, lambda v: calls.append(1) or v.std(), n_resamples=99, rng=1)
+def test_printing_groups_never_calls_a_costly_function(costly):
+    function, calls = costly
+    groups = rs.bootstrap_by(X, X > 0, function, n_resamples=99, rng=1)
     calls.clear()
     assert [row[-1] for row in rows(groups)] == ["percentile"] * 2 and not calls
+
+
+def test_a_costly_default_is_printed_once_it_has_been_computed(costly):
+    result = rs.bootstrap(X, costly[0], n_resamples=199, rng=1)
+    assert result.interval().method == rows(result)[0][-1] == "bca (adjusted)"
+
+
+@pytest.mark.parametrize("scheme", [None, rs.Smoothed(), rs.Sieve()])
+def test_a_light_function_prints_the_default_interval(scheme):
+    result = rs.bootstrap(X, rs.stats.opaque(np.mean), scheme=scheme, n_resamples=199, rng=1)
+    (row,), interval = rows(result), result.interval()
+    assert row[-1] == interval.method
+    assert np.array(row[3:5], float) == pytest.approx(tuple(interval), abs=1e-3)
 
 
 def test_printing_a_wide_table_makes_no_second_pass():
@@ -239,7 +257,7 @@ def test_groups_without_an_interval_or_a_result():
 
     labels = ["fails"] * 4 + ["fine"] * 7 + ["lone"]
     groups = quietly(rs.bootstrap_by, HOURS, labels, statistic, n_resamples=199, rng=1)
-    assert [row[-1] for row in rows(groups)] == ["-", "percentile"]
+    assert [row[-1] for row in rows(groups)] == ["-", "bca (adjusted)"]
     with pytest.warns(rs.FailedResamplesWarning):
         summary = through_json(groups.to_dict("basic"))
     assert summary["interval"]["low"] == [None, groups["fine"].interval("basic").low]

@@ -61,5 +61,5 @@ class Replicates(ABC):
         return None
 
     def is_quick(self, work: Work) -> bool:
-        """Whether it takes a fraction of a second, whatever has been computed already."""
+        """Whether it is done already, or takes about a second at most."""
         return True

@@ -1,6 +1,7 @@
 """Giving resamples to the user's function in the kind of container that the data came in."""
 
-from collections.abc import Callable, Iterator, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -31,6 +32,23 @@ def present(arrays: Sequence[Floats], containers: Sequence[Container]) -> list[A
     """As the user's function takes them. Arrays past the last container stay arrays."""
     given = [c.restore(a) if c else a for a, c in zip(arrays, containers, strict=False)]
     return [*given, *arrays[len(given) :]]
+
+
+def present_each(batches: Sequence[Floats], containers: Sequence[Container]) -> Iterator[Any]:
+    """As `present`, for each resample of a batch in turn."""
+    pairs = itertools.zip_longest(batches, containers)
+    return zip(*itertools.starmap(_each_resample, pairs), strict=True)
+
+
+def _each_resample(batch: Floats, container: Container) -> Iterable[Any]:
+    if container is None or is_floats(container):
+        return batch
+    library, (count, n) = container.library, batch.shape[:2]
+    if library is None or (isinstance(container, OwnArray) and not container.as_series):
+        return container.restore(batch)  # type: ignore[no-any-return]
+    # To cut a frame costs a fraction of what it does to build one.
+    whole = container.restore(batch.reshape(count * n, *batch.shape[2:]))
+    return (library.rows(whole, b * n, n) for b in range(count))
 
 
 def is_floats(container: Container) -> bool:

@@ -24,6 +24,10 @@ class Library(ABC):
         """Its row labels, unless they are the row numbers."""
         return None
 
+    def rows(self, frame: Any, start: int, count: int) -> Any:
+        """Of a frame or a column, numbered from 0."""
+        return frame.slice(start, count)
+
     @abstractmethod
     def split(self, frame: Any) -> tuple[Any, list[Any]]:
         """The columns' labels, and the columns."""
@@ -55,6 +59,13 @@ class Pandas(Library):
     def own_index(self, frame: Any) -> Any:
         plain = frame.index.equals(self.module.RangeIndex(len(frame))) and not frame.index.name
         return None if plain else frame.index
+
+    def rows(self, frame: Any, start: int, count: int) -> Any:
+        part = frame.iloc[start : start + count]
+        if self.module.__version__ < "3":  # which would warn of a change to a slice
+            part = part.copy(deep=False)
+        part.index = self.module.RangeIndex.from_range(range(count))
+        return part
 
     def split(self, frame: Any) -> tuple[Any, list[Any]]:
         return frame.columns, [column for _, column in frame.items()]

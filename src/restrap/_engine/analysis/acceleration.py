@@ -5,18 +5,19 @@ That comes from influence values, from the jackknife, or from a parametric model
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..._base.contracts import Estimator, Partition, Sampler
-from ..._base.types import Floats
+from ..._base.types import Bools, Floats, Ints
 from ..._core import reductions
 from . import deletion
 from .summaries import root_sum_of_squares
 
 _ROWS = 400_000  # simulated rows: a score's skewness is then known to about 1%
 _FEWEST_RESAMPLES = 60
+_FEWEST_PIECES = 8  # into which a stratum's units are merged
 
 
 def sixth_of_skewness(second: Any, third: Any) -> Any:
@@ -32,10 +33,11 @@ def influence_acceleration(parts: Floats) -> Floats:
     return sixth
 
 
-def _deletions(
-    estimator: Estimator, which: int
-) -> Iterator[tuple[Floats, Floats | None, Floats | None]]:
-    """In blocks: changes in the estimate, the rows left out for each, and how many give each."""
+# Changes in the estimate, the rows left out for each, and how many deletions each stands for.
+_Block: TypeAlias = tuple[Floats, Floats | None, Floats | None]
+
+
+def _deletions(estimator: Estimator, which: int, most: float) -> Iterator[_Block]:
     tally = estimator.leave_one_out_tally(which)
     if tally is not None:
         yield tally[0], None, tally[1]
@@ -47,48 +49,74 @@ def _deletions(
         yield changes, None, None
     else:
         return
-    changes, labels = deletion.affordable_changes(estimator, which)
+    changes, labels = deletion.affordable_changes(estimator, which, most)
     yield changes, None if labels is None else np.bincount(labels).astype(float), None
 
 
-def _unit_changes(estimator: Estimator, which: int, partition: Partition) -> Floats:
+def _unit_changes(estimator: Estimator, which: int, partition: Partition, most: float) -> _Block:
     """Without each unit, centred within strata. For a function, very many units are merged."""
     clusters, strata = partition.clusters, partition.strata
     if clusters is None and deletion.has_closed_form(estimator, which):
-        return partition.centred(deletion.row_changes(estimator, which).values)
+        return partition.centred(deletion.row_changes(estimator, which).values), None, None
     n, units = estimator.samples[which].n, len(strata)
     labels = np.arange(n) if clusters is None else clusters
     if (
         clusters is not None
         and (known := estimator.leave_groups_out(which, labels, units)) is not None
     ):
-        return partition.centred(known)
-    if units <= deletion.LONGEST_UNGROUPED:
-        return partition.centred(deletion.group_changes(estimator, which, labels, units).values)
-    pieces = np.maximum(np.bincount(strata) * deletion.GROUPS // units, 8)[strata]
+        return partition.centred(known), None, None
+    groups = deletion.groups_for(units, most)
+    if groups == units:
+        changes = deletion.group_changes(estimator, which, labels, units).values
+        return partition.centred(changes), None, None
+    pieces = np.maximum(np.bincount(strata) * groups // units, _FEWEST_PIECES)[strata]
     codes, merged = np.unique(
         strata * units + deletion.fixed_groups(units, units) % pieces, return_inverse=True
     )
-    changes = deletion.group_changes(estimator, which, merged[labels], len(codes)).values
-    return Partition(None, codes // units).centred(changes, np.bincount(merged).astype(float))
+    homes, sizes = codes // units, np.bincount(merged).astype(float)
+    taken, repeats = _some_strata(homes, max(most, groups))
+    renumbered = np.where(taken, taken.cumsum() - 1, -1)[merged[labels]]
+    changes = deletion.group_changes(estimator, which, renumbered, int(taken.sum())).values
+    within = Partition(None, np.unique(homes[taken], return_inverse=True)[1])
+    return within.centred(changes, sizes[taken]), None, repeats
+
+
+def _some_strata(homes: Ints, most: float) -> tuple[Bools, Floats | None]:
+    """Which pieces to delete, and how many each stands for. Strata's cumulants add, so where there
+    are too many, some can stand for all."""
+    if len(homes) <= most + _FEWEST_PIECES:
+        return np.ones(len(homes), bool), None
+    pieces = np.bincount(homes)
+    large = pieces > _FEWEST_PIECES
+    small = np.flatnonzero(~large)
+    room = max(most - pieces[large].sum(), most / 4)
+    wanted = math.ceil(len(small) * min(1.0, room / max(pieces[small].sum(), 1)))
+    chosen = large.copy()
+    chosen[small[deletion.fixed_groups(len(small), len(small) or 1) < wanted]] = True
+    repeats = np.where(large, 1.0, len(small) / max(wanted, 1))
+    return chosen[homes], repeats[homes[chosen[homes]]]
 
 
 def jackknife_acceleration(
-    estimator: Estimator, partitions: Sequence[Partition | None], errors: Floats
+    estimator: Estimator,
+    partitions: Sequence[Partition | None],
+    errors: Floats,
+    most: float = math.inf,
 ) -> list[float]:
     """By component: sum(u³) / (6 sum(u²)^1.5), over each sample's centred jackknife influences u.
 
     It is NaN where the jackknife values are all equal, and infinite where one is undefined.
-    `errors` are near the standard errors, and keep the powers in range.
+    `errors` are near the standard errors, and keep the powers in range. Without a closed form, the
+    statistic is computed about `most` times at most.
     """
     unit = np.array([error if error > 0 else 1.0 for error in errors.tolist()])
     sums = np.zeros((len(unit), len(estimator.samples), 4, 4))
     for which, sample in enumerate(estimator.samples):
-        partition = partitions[which]
+        partition, own = partitions[which], most / len(estimator.samples)
         if partition is None:
-            blocks = _deletions(estimator, which)
+            blocks = _deletions(estimator, which, own)
         else:
-            blocks = iter([(_unit_changes(estimator, which, partition), None, None)])
+            blocks = iter([_unit_changes(estimator, which, partition, own)])
         for changes, sizes, repeats in blocks:
             reductions.add_power_sums(changes, sizes, repeats, sample.n, unit, sums[:, which])
     return reductions.skewness_over_six(sums)

@@ -1,6 +1,7 @@
 """How an estimate changes when rows are left out, and the acceleration that follows."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..._base.types import Bools, Floats, Ints
 # With no closed form, a sample longer than this is left out in groups, not row by row.
 LONGEST_UNGROUPED = 1000
 GROUPS = 250
+_FEWEST_GROUPS = 20
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -98,10 +100,19 @@ def row_changes(estimator: Estimator, which: int) -> Draws:
     return Draws(changes)
 
 
-def affordable_changes(estimator: Estimator, which: int) -> tuple[Floats, Ints | None]:
-    """By row, or where that would take quadratic time by group, with the rows' groups."""
+def groups_for(units: int, most: float = math.inf) -> int:
+    """How many deletions to make for that many units, if about `most` can be afforded."""
+    most = max(most, _FEWEST_GROUPS)
+    return units if units <= min(LONGEST_UNGROUPED, most) else int(min(GROUPS, most))
+
+
+def affordable_changes(
+    estimator: Estimator, which: int, most: float = math.inf
+) -> tuple[Floats, Ints | None]:
+    """By row, or where that would take too long by group, with the rows' groups."""
     n = estimator.samples[which].n
-    if n <= LONGEST_UNGROUPED or has_closed_form(estimator, which):
+    groups = groups_for(n, most)
+    if groups == n or has_closed_form(estimator, which):
         return row_changes(estimator, which).values, None
-    labels = fixed_groups(n, GROUPS)
-    return group_changes(estimator, which, labels, GROUPS).values, labels
+    labels = fixed_groups(n, groups)
+    return group_changes(estimator, which, labels, groups).values, labels

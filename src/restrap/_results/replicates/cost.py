@@ -1,17 +1,31 @@
-"""Whether further work on a job is quick enough for printing to start it."""
+"""What further work on a job may cost, and whether it is quick enough for printing to start it."""
+
+import math
 
 from ..._base.contracts import Work
-from ..._engine.analysis.deletion import LONGEST_UNGROUPED
+from ..._engine.analysis.deletion import LONGEST_UNGROUPED, groups_for
 from ..._engine.job import Job
 
 _MOST_NUMBERS = 2 * 10**7  # visited in a fraction of a second
+_MOST_SECONDS = 1.0
 _PASSES_TO_SORT = 20
 
 
-def can_do_quickly(job: Job, work: Work, count: int) -> bool:
+def most_deletions(job: Job, count: int) -> float:
+    """For BCa's jackknife, which should cost no more than half of what `count` resamples did."""
+    return math.inf if job.estimator.compiled else count / 2
+
+
+def can_do_quickly(job: Job, work: Work, count: int, seconds: float) -> bool:
+    """`seconds` is how long the `count` replicates took here, which is all that tells what the
+    user's code costs."""
     estimator, samplers = job.estimator, job.samplers
     if estimator.traits.kind == "unknown" or not estimator.compiled:
-        return False  # the user's code may take any time
+        most = most_deletions(job, count) / len(samplers)
+        calls = (
+            count if work == "centre" else sum(groups_for(each.units, most) for each in samplers)
+        )
+        return seconds * calls / count <= _MOST_SECONDS
     size = sum(sample.n * max(sample.width, estimator.estimate.size) for sample in job.samples)
     compiled = all(sampler.compiled for sampler in samplers)
     if work == "centre":  # under a model, it takes about as long as the replicates did

@@ -1,6 +1,7 @@
 """The replicates of a job, whose rows and statistic are at hand for further work."""
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal
@@ -18,17 +19,26 @@ from ..._engine.replication import first_pass, outcome_probabilities, second_pas
 from ..._intervals.methods import is_valid
 from ..assumptions import assumed_of
 from .auto_resamples import until_steady
-from .cost import can_do_quickly
+from .cost import can_do_quickly, most_deletions
 from .doubts import doubts_of
 from .pickling import DescribedScheme, can_pickle
 from .stored import Kept, Stored
 
 
+def _timed(job: Job, start: int, stop: int) -> tuple[Draws, float]:
+    """Work that an executor shared out tells nothing of its time here."""
+    began = time.perf_counter()
+    draws = first_pass(job, start, stop)
+    return draws, math.inf if job.options.executor else time.perf_counter() - began
+
+
 class FromRows(Stored):
     has_rows = True
 
-    def __init__(self, job: Job, draws: Draws, doubts: tuple[str, ...]) -> None:
+    def __init__(self, job: Job, draws: Draws, doubts: tuple[str, ...], seconds: float) -> None:
+        """`seconds` is how long the draws took."""
         self._job: Job | None = job
+        self._seconds = seconds
         self.seed, self.design = job.seed, job.design
         self.schemes = tuple(sampler.scheme for sampler in job.samplers)
         self.units = tuple(sampler.units for sampler in job.samplers)
@@ -47,8 +57,8 @@ class FromRows(Stored):
         """As many as the options ask for, or all there are if the schemes list them."""
         job = tuned(job)
         _ = job.design  # which refuses what cannot be analysed, before any work is done
-        draws = first_pass(job, 0, count_outcomes(job.samplers) or job.options.count)
-        replicates = cls(job, draws, doubts_of(job))
+        draws, seconds = _timed(job, 0, count_outcomes(job.samplers) or job.options.count)
+        replicates = cls(job, draws, doubts_of(job), seconds)
         if job.options.rule == "auto":
             replicates = until_steady(replicates)
         replicates._job = replicates.job.detached()
@@ -62,12 +72,12 @@ class FromRows(Stored):
     def extended(self, more: int) -> "FromRows":
         if self.design.complete:
             raise ValueError("this result already holds every resample there is")
-        old, new = self.draws, first_pass(self.job, self.count, self.count + more)
+        old, (new, seconds) = self.draws, _timed(self.job, self.count, self.count + more)
         errors = None
         if old.errors is not None and new.errors is not None:
             errors = np.vstack([old.errors, new.errors])
         draws = Draws(np.vstack([old.values, new.values]), errors, new.exception)
-        longer = FromRows(self.job, draws, self.doubts)
+        longer = FromRows(self.job, draws, self.doubts, self._seconds + seconds)
         if self.failures.count:  # the first error, which was not kept
             longer.failures = replace(longer.failures, cause=self.failures.cause)
         return longer
@@ -96,7 +106,9 @@ class FromRows(Stored):
             return self.draws.errors is not None
         if work == "centre" and not self.design.from_model:
             return True
-        return self._job is not None and can_do_quickly(self._job, work, self.count)
+        if work in self.__dict__:
+            return True
+        return self._job is not None and can_do_quickly(self._job, work, self.count, self._seconds)
 
     @lazy
     def acceleration(self) -> Sequence[float]:
@@ -105,7 +117,9 @@ class FromRows(Stored):
             return score_acceleration(job.samplers, self.draws.values)
         try:
             partitions = [each.partition for each in job.samplers]
-            return jackknife_acceleration(job.estimator, partitions, self.spread)
+            return jackknife_acceleration(
+                job.estimator, partitions, self.spread, most_deletions(job, self.count)
+            )
         except ValueError:  # the statistic needs every row, or its length follows theirs
             return [math.inf] * self.estimate.size
 

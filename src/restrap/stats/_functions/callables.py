@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.arguments import check_callable
 from ..._base.contracts import Draws, Estimator, Statistic, Traits
-from ..._base.data.containers import EVERY_FORM, Container, first_call, is_floats, present
+from ..._base.data.containers import EVERY_FORM, Container, first_call, present, present_each
 from ..._base.data.frames import Frame
 from ..._base.data.own_arrays import Form, OwnArray
 from ..._base.data.sample import Sample, containers_of, mapped
@@ -73,12 +73,14 @@ class PlainEstimator(Estimator):
     forms: Sequence[Form] = EVERY_FORM
     way = "plain"
 
-    def __init__(self, statistic: OwnFunction, samples: Sequence[Sample]) -> None:
+    def __init__(
+        self, statistic: OwnFunction, samples: Sequence[Sample], forms: Sequence[Form] = ()
+    ) -> None:
         self.function, self.samples, self.turns = statistic.function, samples, Turns()
         self.takes_clusters = bool(samples[0].units) and statistic._takes_clusters
         self.arrays = self._arguments([mapped(np.asarray, each.arrays, each) for each in samples])
         self.containers, output, notes = first_call(
-            self._on, output_numbers, self.arrays, self._containers(), self.forms
+            self._on, output_numbers, self.arrays, self._containers(), forms or self.forms
         )
         self.components = Components.of(output, self._on_resamples, min(s.n for s in samples))
         self.components = self.components.in_order(statistic.order)
@@ -144,11 +146,11 @@ class PlainEstimator(Estimator):
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         batches = self._arguments(resamples)
-        direct = type(self)._on is PlainEstimator._on and all(map(is_floats, self.containers))
-        direct &= not self.takes_clusters
-        function, count = self.function if direct else self._call, len(batches[0])
+        direct = type(self)._on is PlainEstimator._on and not self.takes_clusters
+        function = self.function if direct else lambda *given: self._on(given)
+        calls, count = present_each(batches, self.containers), len(batches[0])
         with self.turns.taken(count):
-            return call_each(function, zip(*batches, strict=True), count, self.components)
+            return call_each(function, calls, count, self.components)
 
 
 class BatchedEstimator(PlainEstimator):

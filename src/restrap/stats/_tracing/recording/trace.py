@@ -27,6 +27,10 @@ class Trace:
     expression: Expression  # which is NaN where the function would raise
     values: tuple[int, ...]  # the outputs where it would not
 
+    @property
+    def can_raise(self) -> bool:
+        return self.values != self.expression.outputs
+
 
 def trace(
     function: Callable[..., Any], samples: Sequence[Sample], containers: Sequence[Container]
