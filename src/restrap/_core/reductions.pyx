@@ -79,31 +79,45 @@ def delta_errors(
 
     The last axis of `means` and `covariance` may have length 1, for every k.
     """
-    cdef Py_ssize_t b, k, group, i, j, p = gradient.shape[0]
-    cdef double largest, shrink, slope, across, variance, terms
-    with nogil:
-        for b in range(out.shape[0]):
-            for k in range(out.shape[1]):
-                group = k if means.shape[2] > 1 else 0
-                largest, variance, terms = 0, 0, 0
-                for i in range(p):
-                    largest = max(largest, fabs(gradient[i, b, k]))
-                # Exact powers of two keep the squares in range.
-                shrink = 1
-                if not 1e-100 < largest < 1e100:
-                    shrink = TWO_TO_THE_640 if largest < 1 else 1 / TWO_TO_THE_640
-                for i in range(p):
-                    slope = gradient[i, b, k] * shrink
-                    across = slope * covariance[i, i, b, group]
-                    for j in range(i):
-                        across += 2 * (gradient[j, b, k] * shrink) * covariance[i, j, b, group]
-                    variance += slope * across
-                    terms += slope * slope * (
-                        size * covariance[i, i, b, group] + means[i, b, group] * means[i, b, group]
-                    )
-                out[b, k] = 0 if size * variance <= cancellation * terms else sqrt(variance)
-                if shrink != 1:
-                    out[b, k] /= shrink
+    with nogil:  # a constant number of features lets the compiler unroll the loops
+        if gradient.shape[0] == 1:
+            fill_delta_errors(gradient, means, covariance, size, cancellation, out, 1)
+        elif gradient.shape[0] == 2:
+            fill_delta_errors(gradient, means, covariance, size, cancellation, out, 2)
+        else:
+            fill_delta_errors(
+                gradient, means, covariance, size, cancellation, out, gradient.shape[0]
+            )
+
+
+cdef inline void fill_delta_errors(
+    const double[:, :, :] gradient, const double[:, :, :] means,
+    const double[:, :, :, :] covariance, double size, double cancellation, double[:, ::1] out,
+    Py_ssize_t p,
+) noexcept nogil:
+    cdef Py_ssize_t b, k, group, i, j
+    cdef double largest, shrink, slope, across, variance, terms, error
+    for b in range(out.shape[0]):
+        for k in range(out.shape[1]):
+            group = k if means.shape[2] > 1 else 0
+            largest, variance, terms = 0, 0, 0
+            for i in range(p):
+                largest = max(largest, fabs(gradient[i, b, k]))
+            # Exact powers of two keep the squares in range.
+            shrink = 1
+            if not 1e-100 < largest < 1e100:
+                shrink = TWO_TO_THE_640 if largest < 1 else 1 / TWO_TO_THE_640
+            for i in range(p):
+                slope = gradient[i, b, k] * shrink
+                across = slope * covariance[i, i, b, group]
+                for j in range(i):
+                    across += 2 * (gradient[j, b, k] * shrink) * covariance[i, j, b, group]
+                variance += slope * across
+                terms += slope * slope * (
+                    size * covariance[i, i, b, group] + means[i, b, group] * means[i, b, group]
+                )
+            error = 0 if size * variance <= cancellation * terms else sqrt(variance)
+            out[b, k] = error if shrink == 1 else error / shrink
 
 
 def describe(const double[:, :] values, const double[::1] centres, double[:, ::1] out):

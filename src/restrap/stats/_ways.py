@@ -50,7 +50,7 @@ class Function(Plain):
             why = str(refusal)
         small = sum(each.n * each.width for each in samples) <= _LARGEST_BATCHED
         if small and trials.plain.is_given_arrays and has_parameter(function, "axis"):
-            batched = Batched(function, self.order, why)
+            batched = Batched(function, self.order, why, findings.mutates)
             if findings.branches:
                 why = "has a branch, which all the resamples of a batch would take together"
             elif trials.match_batches(batched._bind(samples)):

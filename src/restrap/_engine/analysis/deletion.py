@@ -29,7 +29,7 @@ def without_rows(estimator: Estimator, which: int, kept: Iterable[Bools]) -> Dra
     for rows in _equal_sized_batches(kept, estimator.samples[which].width):
         resamples = [
             sample.gather(
-                np.array(list(map(np.flatnonzero, rows)))
+                np.nonzero(np.array(rows))[1].reshape(len(rows), -1)
                 if position == which
                 else np.tile(np.arange(sample.n), (len(rows), 1))
             )

@@ -13,6 +13,7 @@ from ..._base.data.containers import EVERY_FORM, Container, first_call, present,
 from ..._base.data.frames import Frame
 from ..._base.data.own_arrays import Form, OwnArray
 from ..._base.data.sample import Sample, containers_of, mapped
+from ..._base.limits import BATCH_NUMBERS
 from ..._base.seeds import fixed_generator
 from ..._base.types import Arrays, Floats
 from .outputs import TRIAL_RESAMPLES, Components, as_numbers, check_output_shape, output_numbers
@@ -52,7 +53,10 @@ class Opaque(Plain):
         return self.function(*args, **options)
 
 
+@dataclass(frozen=True)
 class Batched(Plain):
+    mutates: bool = True  # whether it may change its data
+
     def _bind(self, samples: Sequence[Sample]) -> "BatchedEstimator":
         return BatchedEstimator(self, samples)
 
@@ -159,10 +163,20 @@ class BatchedEstimator(PlainEstimator):
     way = "batched"
     cost_is_guess = False  # its rounding may follow the batch's shape, which must then be fixed
 
+    def __init__(
+        self, statistic: OwnFunction, samples: Sequence[Sample], forms: Sequence[Form] = ()
+    ) -> None:
+        super().__init__(statistic, samples, forms)
+        self.mutates = not isinstance(statistic, Batched) or statistic.mutates
+        # Its temporary arrays should stay in the cache, unless that would take very many calls.
+        numbers = sum(each.n * each.width for each in samples)
+        self.workspace = numbers * BATCH_NUMBERS // min(max(128 * numbers, 2**16), 2**18)
+
     def _call_on_batch(self, resamples: Sequence[Arrays]) -> Any:
-        # Copies, since a failed batch is tried again and the function may have changed it.
-        copies = [np.moveaxis(x, (0, 1), (-2, -1)).copy() for arrays in resamples for x in arrays]
-        return self.function(*present(copies, self.containers), axis=-1)
+        # A failed batch is tried again, so the function must not have changed it.
+        copy = np.ndarray.copy if self.mutates else np.ascontiguousarray
+        given = [copy(x.transpose(*range(2, x.ndim), 0, 1)) for own in resamples for x in own]
+        return self.function(*present(given, self.containers), axis=-1)
 
     def _read_batch(self, output: Any, first: Floats) -> Floats:
         values, count = as_numbers(output), len(first)

@@ -192,5 +192,5 @@ def _read(code: types.CodeType) -> _Code:
         or any(op.startswith("MATCH_") for op in ops),
         any(op.startswith(("POP_JUMP", "JUMP_IF")) and not op.endswith("NONE") for op in ops),
         any(op == "IS_OP" or op.endswith("_NONE") for op in ops),
-        mutates or "out" in keywords,
+        mutates or any(each == "out" or str(each).startswith("overwrite") for each in keywords),
     )

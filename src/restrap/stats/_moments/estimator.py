@@ -68,7 +68,7 @@ class MomentEstimator(Estimator):
         return stacked(self.formula._gradient(means, units), shape)
 
     def standard_error(self, samplers: Sequence[Sampler]) -> Floats:
-        gradient = self._observed_gradient()
+        gradient = self._observed_gradient
         errors = []
         for sampler, features, slopes in zip(samplers, self.features, gradient, strict=True):
             if not sampler.independent_rows:
@@ -77,6 +77,7 @@ class MomentEstimator(Estimator):
                 errors.append(_delta_method(slopes, [features.moments(spread=True)])[0])
         return functools.reduce(np.hypot, errors)
 
+    @lazy
     def _observed_gradient(self) -> list[Floats]:
         """For each sample, by (feature, 1, component)."""
         with np.errstate(all="ignore"):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.types import Floats
+from ..._base.types import Bools, Floats
 
 # A difference of moments this much smaller than its terms is rounding error.
 CANCELLATION = 2e-13
@@ -26,4 +26,9 @@ class Units(NamedTuple):
 def central_square(mean: Floats, square: Floats, if_constant: float = 0.0) -> Floats:
     """The variance from the first two moments."""
     variance = square - mean * mean
-    return np.where(variance <= CANCELLATION * square, if_constant, variance)
+    return replaced(variance <= CANCELLATION * square, if_constant, variance)
+
+
+def replaced(seldom: Bools, instead: float, values: Floats) -> Floats:
+    """As `np.where`, which costs several times as much as finding that nothing is to change."""
+    return np.where(seldom, instead, values) if np.count_nonzero(seldom) else values

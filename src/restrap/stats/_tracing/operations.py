@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._moments.units import central_square
+from .._moments.units import central_square, replaced
 
 # From the derivative by the result (g), the result (r) and the arguments, to that by one argument.
 Slope = Callable[..., Any]
@@ -44,7 +44,7 @@ def _whole(value: Any, slack: Any) -> Any:
 def _restore(mean: Any, unit: Any, centre: Any) -> Any:
     """A resample of zeros has a mean of exactly zero, wherever its column is centred."""
     value = centre + unit * mean
-    return np.where(np.abs(value) <= 1e-14 * np.abs(centre), 0.0, value)
+    return replaced(np.abs(value) <= 1e-14 * np.abs(centre), 0.0, value)
 
 
 def _as_flag(values: Any) -> Any:
@@ -141,8 +141,8 @@ OPERATIONS: dict[str, Operation] = {
     "central_square": Operation(
         central_square,
         (
-            lambda g, r, mean, square: np.where(r == 0, 0.0, -2 * g * mean),
-            lambda g, r, mean, square: np.where(r == 0, 0.0, g),
+            lambda g, r, mean, square: replaced(r == 0, 0.0, -2 * g * mean),
+            lambda g, r, mean, square: replaced(r == 0, 0.0, g),
         ),
     ),
     "whole_count": Operation(lambda a: _whole(a, 1e-7), (_passed,)),
