@@ -28,6 +28,7 @@ nav:
   - index.md
   - Using it:
       - guide.md
+      - functions.md
       - choosing.md
       - experiments.md
       - regression.md

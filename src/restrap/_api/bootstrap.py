@@ -35,7 +35,8 @@ def bootstrap(
         A Dask array or data frame is bootstrapped where it lies, for a function of means.
     statistic
         A name such as "mean", an object from `rs.stats`, a function `f(*samples)` that returns a
-        number or an array, or a `scipy.LowLevelCallable`.
+        number or an array, or a `scipy.LowLevelCallable`. A function is traced and run in the
+        compiled kernels where that is sure to give its values; see `Result.route`.
     scheme
         How to redraw; `IID()` by default. A tuple gives each independent sample its own.
     paired
@@ -48,7 +49,7 @@ def bootstrap(
     rng
         A seed, or anything else that `numpy.random.default_rng` takes.
     workers
-        Threads. By default all usable CPUs, or one for a small job or a Python function.
+        Threads. By default all usable CPUs, or one for a small job or an untraced function.
     executor
         A `concurrent.futures.Executor` or a Dask client, to spread an expensive function over
         processes or machines. The result is that of a local run.

@@ -28,6 +28,8 @@ class Significance:
         What the data were taken to be.
     notes
         Everything that was warned of.
+    route
+        How the statistic was computed, as in `Result.route`.
     """
 
     statistic: Value
@@ -41,6 +43,7 @@ class Significance:
     names: tuple[str, ...] | None = None
     assumptions: Assumptions | None = None
     notes: tuple[str, ...] = ()
+    route: str = field(default="built-in", repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes, in types that strict JSON can hold.

@@ -77,6 +77,7 @@ def conclude(
         job.estimator.traits.names if shape else None,
         assumed_of(job.samples, job.schemes),
         tuple(notes),
+        job.estimator.traits.route,
     )
 
 

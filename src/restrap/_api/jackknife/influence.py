@@ -40,6 +40,8 @@ class Influence:
         What the data were taken to be.
     notes
         Everything that was warned of.
+    route
+        How the statistic was computed, as in `Result.route`.
     """
 
     estimate: Value
@@ -51,6 +53,7 @@ class Influence:
     names: tuple[str, ...] | None = None
     assumptions: Assumptions | None = None
     notes: tuple[str, ...] = ()
+    route: str = field(default="built-in", repr=False)
 
     def plot(self, *, component: int | None = None, ax: Axes | None = None) -> Axes:
         """Each row's influence, by `rs.plot.influence`."""
@@ -69,9 +72,9 @@ def influence(
 ) -> Influence:
     """How much each row moves a statistic.
 
-    "infinitesimal" gives the tangent plane, and needs a smooth built-in, `of_means` or `weighted`
-    statistic. "jackknife" gives the plane through the delete-one points, for any statistic. The
-    other arguments are as in `rs.bootstrap`.
+    "infinitesimal" gives the tangent plane, and needs a function of means (built-in, traced or
+    `of_means`) or a `weighted` statistic. "jackknife" gives the plane through the delete-one
+    points, for any statistic. The other arguments are as in `rs.bootstrap`.
 
     Examples
     --------
@@ -106,4 +109,5 @@ def influence(
         names=estimator.traits.names,
         assumptions=assumed_of(samples),
         notes=tuple(notes),
+        route=estimator.traits.route,
     )

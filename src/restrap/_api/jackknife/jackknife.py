@@ -43,6 +43,8 @@ class Jackknife:
         What the data were taken to be. Groups count as clusters.
     notes
         Everything that was warned of.
+    route
+        How the statistic was computed, as in `Result.route`.
     """
 
     estimate: Value
@@ -54,6 +56,7 @@ class Jackknife:
     names: tuple[str, ...] | None = None
     assumptions: Assumptions | None = None
     notes: tuple[str, ...] = ()
+    route: str = field(default="built-in", repr=False)
 
 
 @dataclass(frozen=True)
@@ -91,8 +94,9 @@ def jackknife(
 ) -> Jackknife:
     """Bias and standard error from leaving rows out.
 
-    Built-in statistics use closed forms, in O(n) or O(n log n) time; a function is called once for
-    each deletion. `data`, `statistic`, `paired` and `nan_policy` are as in `rs.bootstrap`.
+    Built-in statistics and most traced functions use closed forms, in O(n) or O(n log n) time. Any
+    other function is computed once for each deletion. `data`, `statistic`, `paired` and
+    `nan_policy` are as in `rs.bootstrap`.
 
     Parameters
     ----------
@@ -150,6 +154,7 @@ def jackknife(
         names=estimator.traits.names,
         assumptions=assumptions,
         notes=tuple(notes),
+        route=estimator.traits.route,
     )
 
 
