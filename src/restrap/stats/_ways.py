@@ -14,6 +14,7 @@ from ._functions.user_code import has_parameter, needs_argument
 from ._known import equivalent, known_for
 from ._tracing.checks import traced_and_checked, traced_for_pieces
 from ._tracing.graph import Untraceable
+from ._tracing.statistic import refusal_in_pieces
 
 _LARGEST_BATCHED = 2**15  # numbers in a resample, beyond which a batch saves nothing
 
@@ -67,10 +68,7 @@ class Function(Plain):
         except Untraceable as why:
             if equivalent(self.function) and not all(each.holds_numbers for each in samples):
                 PlainEstimator(Plain(self.function), samples)  # whose error names the text
-            raise ValueError(
-                f"streams and Dask data need a function of means, but this one {why}. Write it "
-                "with sums, means and variances, or with rs.stats.of_means"
-            ) from None
+            raise refusal_in_pieces(why) from None
 
 
 def traced_as_given(

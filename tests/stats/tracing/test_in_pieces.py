@@ -102,3 +102,12 @@ def test_a_function_that_changes_between_chunks_is_refused():
     with pytest.raises(ValueError, match="takes other steps than before"):
         stream.update(X)
     assert stream.result().estimate == pytest.approx(np.mean(X > 1))
+
+
+@pytest.mark.parametrize("unit", ["ns", "us"])
+@pytest.mark.parametrize("rows", [4, 20])
+def test_dates_compared_with_text_are_refused(unit, rows):
+    days = np.array(["2020-01-01"] * rows, f"datetime64[{unit}]")
+    frame = pytest.importorskip("pandas").DataFrame({"day": days, "x": X[:rows]})
+    with pytest.raises(ValueError, match="this one compares"):
+        rs.Stream(lambda d: d.x[d.day != "2020-01-02"].mean()).update(frame)

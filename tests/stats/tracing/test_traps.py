@@ -6,6 +6,7 @@ import random
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from oracles import assert_same_law
 from same_resamples import both_ways, quietly, way_of
 
 import restrap as rs
@@ -175,3 +176,61 @@ def test_a_test_for_polars_none_is_not_traced():
         return -1.0 if mean is None else mean
 
     assert set(quietly(rs.bootstrap, frame, guarded, **FEW).replicates) == {-1, 3}
+
+
+@pytest.mark.parametrize("alternative", ["less", "greater"])
+@pytest.mark.parametrize(
+    "statistic",
+    [lambda a, b: a.var() / b.var(), rs.stats.relative_change("var"), rs.stats.difference("skew")],
+)
+def test_rearrangements_that_repeat_the_data_are_tied_with_them(statistic, alternative):
+    data = [0] * 12 + [1, 1, 50, 70], [0] * 12 + [1, 1, 1]
+    test = quietly(rs.permutation_test, data, statistic, alternative=alternative, rng=1)
+    near = np.isclose(test.null_distribution, test.statistic, rtol=1e-6)
+    beyond = np.sign(test.null_distribution - test.statistic) == (alternative == "greater") * 2 - 1
+    assert near.mean() > 0.05
+    assert test.pvalue == pytest.approx(np.mean(near | beyond), abs=2e-4)
+
+
+@pytest.mark.parametrize(
+    "function", [lambda v: v.sum(), lambda v: len(v) + v.mean(), lambda v: (v > 1001).sum()]
+)
+def test_a_function_sees_the_length_of_a_poisson_resample(function):
+    fast, plain = (
+        rs.bootstrap(X + 1000, each, scheme=rs.Poisson(), n_resamples=1500, rng=seed)
+        for seed, each in enumerate((function, rs.stats.opaque(function)))
+    )
+    assert fast.route == "traced"
+    assert_same_law(fast.replicates, plain.replicates)
+
+
+def test_a_function_that_mixes_a_batchs_resamples_is_not_batched():
+    def inner(v, axis):
+        return np.sort(v, axis)[..., 1:-1].std(axis)
+
+    for seed in range(4):
+        tied = np.random.default_rng(seed).permutation([20] * 6 + [1, 2, 3, 4] * 6)
+        for data, function in (
+            (tied, lambda v, axis=-1: inner(v, axis) / v.max()),
+            (tied, lambda v, axis=-1: inner(v, axis) / v.min()),
+            (X[: 3 + seed], lambda v, axis=-1: (1 + inner(v, axis)) / len(v)),
+        ):
+            assert way_of(quietly(rs.bootstrap, data, function, **FEW).route) == "plain"
+
+
+@pytest.mark.parametrize(
+    "statistic",
+    [lambda v: np.log(np.exp(v).mean()), rs.stats.of_means(lambda m: np.log(m[..., 0]), np.exp)],
+)
+def test_the_jackknife_without_a_row_that_dwarfs_the_rest(statistic):
+    rest = np.linspace(-1, 1, 30)
+    found = quietly(rs.jackknife, np.append(rest, 45), statistic).replicates[-1]
+    assert found == pytest.approx(np.log(np.exp(rest).mean()))
+
+
+def test_a_nanquantile_of_no_values_does_not_raise():
+    route, wanted, routes = both_ways([0, 0, 0, 0, 3, 40], lambda v: max(0, np.nanmedian(v[v > 1])))
+    _, same, more = both_ways([0, 0, 0, 0, 3, 40], lambda v: max(0, np.nanquantile(v[v > 1], 0.5)))
+    assert way_of(route) == "kernels" and (wanted == 0).any()
+    for found in (*routes, same, *more):
+        assert_allclose(found, wanted)

@@ -99,6 +99,8 @@ class Features:
     the mean, it keeps whole numbers whole, and an outlier cannot drag it away from the rest.
     """
 
+    sees_length = False  # whether a resample's size must be its own, and not scaled to the data's
+
     def __init__(
         self, columns: Floats, monomials: Monomials, keep_zero: bool, of_the_data: bool = True
     ) -> None:

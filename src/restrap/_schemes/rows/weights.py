@@ -158,7 +158,8 @@ class PoissonCounts(Sampler):
 
         def averaged(sums: Floats) -> Moments:
             with np.errstate(all="ignore"):
-                return program.moments(sums[:, :, :-1], sums[0, :, -1:])._replace(size=n)
+                found = program.moments(sums[:, :, :-1], sums[0, :, -1:].copy())
+            return found if features.sees_length else found._replace(size=n)
 
         return table.sums(self.key, Law.POISSON, n).then(averaged)
 

@@ -11,6 +11,7 @@ from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints
 from .._moments.estimator import MomentEstimator
 from .._moments.formula import MomentFormula
+from .._moments.regrouping import by_subtraction
 from .._moments.units import Units
 from .comparison import Comparison
 
@@ -81,13 +82,13 @@ class ContrastEstimator(Estimator):
         pooled = self.contrast.stat._in_order(self.traits.labels)._bind([first.sample])
         if not isinstance(pooled, MomentEstimator):
             return None
-        whole, n, size = pooled.observed[0].means, first.sample.n, first.size
+        (features,) = pooled.features
+        straight = self.contrast._linear and pooled.linear
 
-        def both_sides(found: list[Moments]) -> Draws:
-            rest = Moments(whole + (whole - found[0].means) * (size / (n - size)), n - size)
-            return self._join([pooled.from_moments([each]) for each in (found[0], rest)])
+        def value(*sides: Moments) -> Draws:
+            return self._join([pooled.from_moments([each]) for each in sides])
 
-        return Route.combine([first.moments(pooled.features[0], False)], both_sides)
+        return by_subtraction(first, features, value, None if straight else self.estimate)
 
     def _propagate(self, which: int, change: Callable[[Estimator], Floats | None]) -> Floats | None:
         """The contrast's change, from that of each side that sample `which` feeds."""

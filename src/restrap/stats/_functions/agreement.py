@@ -1,5 +1,6 @@
 """Whether a faster way gives what the user's function itself gives."""
 
+import contextlib
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -78,9 +79,26 @@ class Trials:
         try:
             with np.errstate(all="ignore"):
                 values = batched.on_batch(batches)
-            return trials.match(values[0], values[1:])
+                beside = _beside_strangers(batched, trials.samples)
+            return trials.match(values[0], values[1:]) and trials.match(beside, values[1:])
         except Exception:
             return False
+
+
+def _beside_strangers(batched: BatchedEstimator, samples: Sequence[Sample]) -> Floats:
+    """The value on the data, in a batch whose other members lie beyond them on both sides. That
+    shows a function which mixes members, as `v.max()` without its axis does."""
+
+    def batch(shifts: Sequence[float]) -> list[Arrays]:
+        return [
+            tuple(np.stack([a + s * (1 + 2 * np.abs(a).max()) for s in shifts]) for a in x.arrays)
+            for x in samples
+        ]
+
+    for shifts in ((0, 1, -1), (0, 1)):
+        with contextlib.suppress(Exception):  # it may refuse such values
+            return batched.on_batch(batch(shifts))[:1].ravel()
+    return batched.on_batch(batch((0, 0)))[:1].ravel()
 
 
 @lru_cache(maxsize=16)

@@ -149,7 +149,7 @@ class MomentEstimator(Estimator):
         features = self.features[which]
         n, means, values = features.n, self.observed[which].means, features.of_rows(rows)
         left = means + (means - values) / (n - 1)
-        if len(means) > 1:
+        if not self.linear:
             # Subtracting a row that dwarfs the rest would leave only its rounding error.
             sizes = np.abs(values)
             dwarfing = sizes > 0.99 * sizes.sum(axis=1, keepdims=True)

@@ -12,6 +12,7 @@ from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats
 from .._moments.estimator import MomentEstimator
 from .._moments.formula import MomentFormula
+from .._moments.regrouping import by_subtraction
 from .._moments.units import Units
 from .expansion import Expansion, Layout, expand
 from .graph import EVERY_ROW, Expression, Node, Untraceable
@@ -47,6 +48,7 @@ def features_of(columns: Floats, layout: Layout, of_the_data: bool = False) -> F
             probe = np.sort(inside[:: len(inside) // 64 + 1])
             features.centres[0, j] = probe[len(probe) // 2] if len(probe) else columns[0, j, 0]
     np.multiply(features.centres, features.scales, out=features.shifts)
+    features.sees_length = True
     return features
 
 
@@ -169,26 +171,9 @@ class TracedMeans(MomentEstimator):
         alike = a.monomials == b.monomials and all(
             np.array_equal(getattr(a, name), getattr(b, name)) for name in ("columns", "shifts")
         )
-        both = a if alike else a.beside(b)
-        if _has_a_dwarfing_row(both):
-            return None
-        whole, n, size = both.moments().means, first.sample.n, first.size
 
-        def both_sides(found: list[Moments]) -> Draws:
-            means = found[0].means
-            rest = whole + (whole - means) * (size / (n - size))
-            sides = (
-                Moments(means[: len(a.monomials)], size),
-                Moments(rest[-len(b.monomials) :], n - size),
-            )
-            return pooled.from_moments(sides)
+        def value(one: Moments, other: Moments) -> Draws:
+            own = one.means[: len(a.monomials)], other.means[-len(b.monomials) :]
+            return pooled.from_moments([Moments(own[0], one.size), Moments(own[1], other.size)])
 
-        return Route.combine([first.moments(both, False)], both_sides)
-
-
-def _has_a_dwarfing_row(features: Features) -> bool:
-    """The second sample's sums are the total less the first's, which such a row would swamp."""
-    sizes = np.abs(features.of_rows(monomials=tuple((j,) for j in range(features.width))))
-    return any(
-        each.any() and each.max() > 1e4 * np.median(each[each > 0]) for each in sizes[..., 0]
-    )
+        return by_subtraction(first, a if alike else a.beside(b), value, self.estimate)

@@ -42,7 +42,10 @@ class Reader:
         items = (
             container.library.take(store, places) if isinstance(container, Frame) else store[places]
         )
-        labels = plain_array(items).tolist()
+        values = plain_array(items)
+        if values.dtype.kind in "mM":  # which libraries compare with text, too
+            raise Untraceable("compares dates or durations")
+        labels = values.tolist()
         for label in set(labels):
             if not (isinstance(label, str | int) or is_missing(label)):
                 raise Untraceable(f"compares labels of type {type(label).__name__}")

@@ -65,6 +65,13 @@ class Traced(Statistic):
         return OnBatches(reader, shape, replace(traits, route=route))
 
 
+def refusal_in_pieces(why: Untraceable) -> ValueError:
+    return ValueError(
+        f"streams and Dask data need a function of means, but this one {why}. Write it with sums, "
+        "means and variances, or with rs.stats.of_means"
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class TracedInPieces(Statistic):
     """A traced function of means, for data that come in pieces. It binds to their features."""
@@ -99,7 +106,10 @@ class TracedInPieces(Statistic):
     def _featured(self, sample: Sample) -> Sample:
         layout = self.expansion.layouts[self.which]
         own = self.trace.expression.of(place for column in layout.columns for place in column)
-        reader = Reader(own, [sample] * (self.which + 1))
+        try:
+            reader = Reader(own, [sample] * (self.which + 1))
+        except Untraceable as why:
+            raise refusal_in_pieces(why) from None
         columns = feature_columns(reader, layout, self.which, reader.whole[0])[0, 0]
         if not np.isfinite(columns).all():
             row = int(np.isfinite(columns).all(axis=0).argmin())

@@ -57,18 +57,20 @@ def _median(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     return along("median", lambda x: of.quantile(x, 0.5), a, axis, keepdims)
 
 
-def _quantile(
-    a: Any, q: Any, axis: Any = None, *, method: str = "linear", keepdims: bool = False
-) -> Any:
-    def at(level: Any) -> Any:
-        return along("quantile", lambda x: of.quantile(of.not_empty(x), level), a, axis, keepdims)
+def _quantiles(whole: float, rows: Callable[[Any], Any]) -> Callable[..., Any]:
+    """Whose levels are out of `whole`."""
 
-    only(method == "linear" and not isinstance(q, StandIn))
-    return few([at(level) for level in q]) if np.ndim(q) else at(q)
+    def quantile(
+        a: Any, q: Any, axis: Any = None, *, method: str = "linear", keepdims: bool = False
+    ) -> Any:
+        def at(level: Any) -> Any:
+            share = np.true_divide(level, whole)
+            return along("quantile", lambda x: of.quantile(rows(x), share), a, axis, keepdims)
 
+        only(method == "linear" and not isinstance(q, StandIn))
+        return few([at(level) for level in q]) if np.ndim(q) else at(q)
 
-def _percentile(a: Any, q: Any, axis: Any = None, **options: Any) -> Any:
-    return _quantile(a, np.true_divide(q, 100), axis, **options)
+    return quantile
 
 
 def _average(a: Any, axis: Any = None, weights: Any = None) -> Any:
@@ -154,14 +156,16 @@ def _norm(x: Any) -> Any:
 _REDUCTIONS: Functions = {
     **{name: _by_method(name) for name in ("mean", "sum", "var", "std", "min", "max")},
     "median": _median,
-    "quantile": _quantile,
-    "percentile": _percentile,
 }
 
 NUMPY: Functions = {
     **{name: _ufunc(name, getattr(np, name).nin) for name in UFUNCS},
     **_REDUCTIONS,
     **{f"nan{name}": _skipping_nan(each) for name, each in _REDUCTIONS.items()},
+    "quantile": _quantiles(1, of.not_empty),
+    "percentile": _quantiles(100, of.not_empty),
+    "nanquantile": _skipping_nan(_quantiles(1, lambda x: x)),  # which is NaN on no values
+    "nanpercentile": _skipping_nan(_quantiles(100, lambda x: x)),
     "amin": _REDUCTIONS["min"],
     "amax": _REDUCTIONS["max"],
     "average": _average,
