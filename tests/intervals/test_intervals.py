@@ -106,7 +106,7 @@ def test_constant_data(method, statistic):
 
 def test_all_successes_point_to_a_binomial_interval():
     with pytest.warns(rs.RestrapWarning, match="binomial"):
-        assert rs.bootstrap([1] * 8, "mean").interval() == (1, 1)
+        assert rs.bootstrap([1] * 8, "mean").interval("bca") == (1, 1)
 
 
 @pytest.mark.parametrize("data", [[0] * 19 + [1], [1] * 19 + [0], [0] * 9 + [1] * 3, [0, 1]])

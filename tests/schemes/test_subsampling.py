@@ -15,12 +15,11 @@ UNIFORMS = np.random.default_rng(0).random(10_000)
 
 
 @pytest.mark.parametrize("rate", [0.5, np.sqrt])
-@pytest.mark.parametrize("method", ["auto", "basic"])
-def test_geyers_interval(rate, method):
+def test_geyers_interval(rate):
     result = rs.bootstrap(LH, rs.stats.ar(1), scheme=rs.Subsample(8, rate, blocks=True))
     assert result.estimate == pytest.approx(0.5857651246, abs=1e-10)
     assert len(result.replicates) == 41
-    assert_allclose(result.interval(method), (0.4719918145, 0.8641141280), rtol=1e-8)
+    assert_allclose(result.interval("basic"), (0.4719918145, 0.8641141280), rtol=1e-8)
     assert result.standard_error == pytest.approx(result.replicates.std(ddof=1) * (8 / 48) ** 0.5)
 
 

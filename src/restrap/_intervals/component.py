@@ -1,6 +1,9 @@
 """One component of a set of replicates: all that an interval formula is given."""
 
+import math
+
 from .._base.contracts import Replicates, Studentizing, Work
+from .._base.contracts.forms import Form
 from .._base.lazy import lazy
 from .distribution import Distribution
 
@@ -63,6 +66,18 @@ class Component:
             return self.given_acceleration
         self._begin("acceleration")
         return float(self.replicates.acceleration[self.index])
+
+    @lazy
+    def form(self) -> Form | None:
+        return self.replicates.form(self.index)
+
+    def shortfall(self) -> tuple[float, float] | None:
+        """The true standard error over the replicates', and its degrees of freedom."""
+        self._begin("shortfall")
+        if (found := self.replicates.shortfall) is None:
+            return None
+        variance, resampled, freedom = (float(each[self.index % len(each)]) for each in found)
+        return math.sqrt(max(variance / resampled, 1)) if resampled > 0 else 1.0, freedom
 
     def studentizing(self) -> Studentizing:
         self._begin("errors")

@@ -1,12 +1,15 @@
 """What an interval formula gives back."""
 
 import math
+import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
 from .component import Component
 from .distribution import Distribution
 from .scales import Scale
+
+_VALUE = operator.itemgetter(0)
 
 
 class Limit(NamedTuple):
@@ -18,6 +21,9 @@ class Limit(NamedTuple):
     warning: str | None = None
 
 
+Limits = Callable[[float], Limit]  # by level
+
+
 class ConfidenceLimits(NamedTuple):
     """The upper confidence limit at every level, rising with the level.
 
@@ -25,10 +31,11 @@ class ConfidenceLimits(NamedTuple):
     """
 
     method: str
-    limit: Callable[[float], Limit]
+    limit: Limits
     notes: tuple[str, ...] = ()
     bounds: tuple[float, float] = (-math.inf, math.inf)  # the open ends of one-sided intervals
     fallbacks: tuple[str, ...] = ()  # why it is not the method that would have been used
+    least_tail: float | None = None  # that it can show, unless the replicates' number sets that
 
 
 def adjusted(method: str) -> str:
@@ -51,3 +58,10 @@ def quantile_limit(
     distribution: Distribution, level: float, variance: float | None = None
 ) -> Limit:
     return tuple.__new__(Limit, distribution.limit(level, variance))  # a third of Limit(*...)
+
+
+def furthest(*candidates: Limits) -> Limits:
+    """At each level, the limit that lies furthest out."""
+    return lambda level: (max if level > 0.5 else min)(
+        [each(level) for each in candidates], key=_VALUE
+    )

@@ -58,13 +58,15 @@ def degenerate(samples: Sequence[Sample]) -> str:
         )
     message = "The data are degenerate: with all values equal, the interval has no width."
     if constants <= {0.0, 1.0}:
-        message += (
-            " For a success rate use a binomial interval, such as "
-            "scipy.stats.binomtest(k, n).proportion_ci()."
-        )
+        message += " For a success rate, the default interval of 'mean' is a binomial one."
     return message
 
 
+ALL_ALIKE = (
+    "The data are degenerate: every replicate equals the estimate. The interval is a binomial one "
+    "instead, which rests on each row, or each cluster, being an independent trial that gives 0 "
+    "or 1."
+)
 ONE_SIDED = (
     "Nearly every replicate lies on one side of the estimate, so resamples are unlike the data for "
     "this statistic, as happens when it responds to ties. Consider scheme=rs.Subsample()."

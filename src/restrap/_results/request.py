@@ -6,14 +6,16 @@ from typing import NamedTuple, TypeAlias
 
 from .._base.arguments import ALTERNATIVES, check_choice, check_count, check_level
 from .._base.contracts import Replicates
+from .._base.contracts.forms import OfCounts
 from .._base.warnings import FallbackWarning, ReliabilityWarning
 from .._intervals import METHODS, is_valid
 from .._intervals.component import Component
+from .._intervals.default.rules import OWN_METHODS, by_form
 from .._intervals.inversion import inside_unit
 from .._intervals.limits import ConfidenceLimits, Limit, Undefined, adjusted
 from .._intervals.scales import Function, Scale, as_scale
 from .assumptions import Assumptions
-from .cautions import NO_WIDTH, ONE_SIDED, degenerate, is_one_sided
+from .cautions import ALL_ALIKE, NO_WIDTH, ONE_SIDED, degenerate, is_one_sided
 from .interval import Ends, Interval, tail_probability
 from .notes import Notes
 from .shapes import shaped
@@ -42,8 +44,8 @@ class Request(NamedTuple):
     ) -> "Request":
         if isinstance(method, float):
             raise TypeError(f"the method comes first: write interval(confidence_level={method})")
-        if isinstance(method, str) and method == adjusted(method):  # an `Interval.method`
-            method = "auto"
+        if isinstance(method, str) and method in (adjusted(method), *OWN_METHODS):
+            method = "auto"  # for which it is an `Interval.method`
         level = check_level(confidence_level)
         alternative = check_choice(alternative, "alternative", ALTERNATIVES)
         return cls(
@@ -59,6 +61,9 @@ class Request(NamedTuple):
         """The method's, or its fallback's. `notes` hears of any reason for doubt."""
         method, scale = self.method, self.scale
         if component.degenerate and not (method == "normal" and component.given_error):
+            if method == "auto" and isinstance(component.form, OfCounts) and by_form(component):
+                notes.add(place, [ALL_ALIKE], ReliabilityWarning)
+                return METHODS[method].formula(component, scale)
             notes.add(place, [degenerate(component.replicates.samples)], ReliabilityWarning)
             name = "percentile" if method == "auto" else method
             return ConfidenceLimits(name, lambda level: Limit(component.estimate, 0.0))
@@ -77,13 +82,13 @@ class Request(NamedTuple):
         if limits.fallbacks or limits.notes:
             notes.add(place, limits.fallbacks, FallbackWarning)
             notes.add(place, limits.notes, None)
-        if self.method == "auto" and is_one_sided(component):
+        if self.method == "auto" and limits.method not in OWN_METHODS and is_one_sided(component):
             notes.add(place, [ONE_SIDED], ReliabilityWarning)
         return limits
 
     def name_of(self, limits: ConfidenceLimits) -> str:
         """A named method's open end is infinite, and the default's is the statistic's bound."""
-        if self.alternative == "two-sided":
+        if self.alternative == "two-sided" or limits.method in OWN_METHODS:
             return limits.method
         open_end = limits.bounds[self.alternative == "greater"]
         return adjusted(limits.method) if math.isfinite(open_end) else limits.method

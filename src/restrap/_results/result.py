@@ -144,7 +144,7 @@ class Result(Summary[Value]):
 
         It inverts `interval`, whose arguments it shares: p < a exactly when the interval at level
         1 - a leaves `null` out. "less" is the alternative that the true value is below `null`.
-        A tail is never reported as smaller than 1 / (B + 1), except by "normal" or exact results.
+        A method that reads the replicates' quantiles reports no tail smaller than 1 / (B + 1).
         """
         request = Request.read(method, alternative=alternative, scale=scale, n_inner=n_inner)
         nulls = read_by_component(null, "null", self._replicates.shape, self.names)
@@ -154,6 +154,7 @@ class Result(Summary[Value]):
             # Replicates cannot show a tail smaller than one of themselves.
             unlimited = limits.method.startswith("normal") or replicates.probabilities is not None
             least = 0 if unlimited else 1 / (len(replicates.values) + 1)
+            least = least if limits.least_tail is None else limits.least_tail
             pvalues[j] = invert(
                 limits, nulls[j], replicates.tolerance[j], request.alternative, least
             )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..._base.contracts import Replicates, Statistic, Studentizing
+from ..._base.contracts.forms import Form, Size, of_a_rate
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Floats, Ints, Key
@@ -84,6 +85,18 @@ class SmallGroup(Replicates):
     @lazy
     def samples(self) -> Sequence[Sample]:
         return [Sample(tuple(array[:, [self.place]] for array in self.batch.table.arrays))]
+
+    def form(self, component: int) -> Form | None:
+        if self.binary[0] and self.traits.binary_bounds:
+            return of_a_rate(float(self.estimate[0]), self.units[0])
+        if not (self.binary[0] or self.traits.kind == "quantile"):
+            return None
+        form = self.batch.statistic._bind(self.samples).form(0)
+        return form and form._replace(sizes=[Size(self.units[0])] * len(form[0]))
+
+    def column(self, component: int) -> Floats | None:
+        first, *others = self.batch.table.arrays
+        return None if others else first[:, self.place]
 
     def presorted(self) -> tuple[Floats, Floats, Floats] | None:
         if self.batch.repeats is None:

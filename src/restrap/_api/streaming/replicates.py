@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base.contracts import Design, Draws, Failures, Need, Scheme, Statistic
 from ..._base.contracts.features import Features, Moments
+from ..._base.contracts.forms import Form, of_a_rate
 from ..._base.data.sample import Reading
 from ..._base.lazy import lazy
 from ..._base.types import Floats
@@ -139,6 +140,13 @@ class FromSums(Stored):
     @lazy
     def own_error(self) -> Floats:
         return self._studentized[1]
+
+    def form(self, component: int) -> Form | None:
+        """Sums show the cells of a lone rate, but of nothing more."""
+        lone = [each.monomials for each in self.features] == [((0,),)] and not self.keyed
+        if lone and self.traits.binary_bounds and self.binary[component]:
+            return of_a_rate(float(self.estimate[component]), self.units[0])
+        return None
 
     def extended(self, more: int) -> "FromSums":
         pieces = self._again(self.count + more, False)

@@ -5,7 +5,7 @@ from .draws import Draws, Evaluable, Kind, Traits
 from .failures import MOST_FAILED, Failures
 from .replicates import Replicates, Studentizing, Work
 from .route import Route
-from .scheme import Listing, Partition, Sampler, Scheme, Trial, count_indices
+from .scheme import Listing, Partition, Sampler, Scheme, Shortfall, Trial, count_indices
 from .statistic import Divisor, Estimator, Statistic, Summarised, Tangent
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "Route",
     "Sampler",
     "Scheme",
+    "Shortfall",
     "Statistic",
     "Studentizing",
     "Summarised",

@@ -9,8 +9,10 @@ from ..types import Floats
 from .design import Design
 from .draws import Traits
 from .failures import NO_FAILURES, Failures
+from .forms import Form
+from .scheme import Shortfall
 
-Work = Literal["centre", "errors", "acceleration"]
+Work = Literal["centre", "errors", "acceleration", "shortfall"]
 
 
 class Studentizing(NamedTuple):
@@ -47,6 +49,7 @@ class Replicates(ABC):
     centre: Floats  # work: what the replicates estimate
     bias: Floats  # work, as the centre
     acceleration: Sequence[float]  # work: NaN if the jackknife is flat, infinite if undefined
+    shortfall: Shortfall | None = None  # work: None for independent rows
 
     @abstractmethod
     def studentizing(self, component: int, inner: int) -> Studentizing:
@@ -55,6 +58,14 @@ class Replicates(ABC):
     @abstractmethod
     def inner_levels(self, component: int, inner: int) -> tuple[Floats, Floats | None]:
         """Where the centre stands among each resample's own replicates; and probabilities."""
+
+    def form(self, component: int) -> Form | None:
+        """With its sizes, if the statistic has one and the design allows its use."""
+        return None
+
+    def column(self, component: int) -> Floats | None:
+        """The one column of data that a component comes from, if there is one at hand."""
+        return None
 
     def presorted(self) -> tuple[Floats, Floats, Floats] | None:
         """If `values` are only the distinct ones: in order, with their repeats and running sums."""

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -40,6 +40,30 @@ class Partition:
 
 def _sums_by(codes: Ints, values: Floats) -> Floats:
     return np.array([np.bincount(codes, column) for column in values.T], float).T
+
+
+class Shortfall(NamedTuple):
+    """Of a sum of influences, by component: how far its replicates understate its variance."""
+
+    variance: Floats  # nearly unbiased
+    resampled: Floats  # what the replicates' own would be
+    freedom: Floats  # the degrees of freedom of `variance`
+
+    @classmethod
+    def total(cls, parts: "Sequence[Shortfall]") -> "Shortfall":
+        """Of independent parts."""
+        variances, resampled, freedoms = (np.array(each) for each in zip(*parts, strict=True))
+        return cls(variances.sum(axis=0), resampled.sum(axis=0), welch(variances, freedoms))
+
+
+def welch(variances: Floats, freedoms: Floats) -> Floats:
+    """The degrees of freedom of a sum of estimated variances along the first axis (Welch, 1947)."""
+    total = variances.sum(axis=0)
+    shares = np.divide(variances, total, out=np.zeros(variances.shape), where=total > 0)
+    with np.errstate(divide="ignore"):
+        found = 1 / (shares**2 / (freedoms + 2)).sum(axis=0) - 2
+    freedom: Floats = np.maximum(np.minimum(found, freedoms.sum(axis=0)), 1)
+    return freedom
 
 
 class Scheme(ABC):
@@ -87,6 +111,7 @@ class Sampler:
     compiled = True  # whether it mostly runs without the GIL, and calls none of the user's code
     ragged = False  # whether resamples differ in length, and so are gathered one at a time
     independent_rows = True  # if not, standard errors need `error_from_influence`
+    falls_short = False  # whether its `shortfall` differs from that of independent rows
     has_scores = False  # whether it draws from a model whose scores give BCa's acceleration
     fails_when = ""  # a sentence, if a resample can fail whatever the statistic
     partition: Partition | None = None
@@ -175,6 +200,16 @@ class Sampler:
     def error_from_influence(self, slopes: Floats) -> Floats:
         """Without `independent_rows`: the standard error of the mean of each column."""
         raise NotImplementedError
+
+    def shortfall(self, influence: Floats) -> Shortfall:
+        """`influence` is by (row, component). For a series, runs of rows may have been summed."""
+        squares, n = np.einsum("ij,ij->j", influence, influence), self.sample.n
+        return Shortfall(squares * n / max(n - 1, 1), squares, np.full(len(squares), n - 1.0))
+
+    def typical_shortfall(self) -> Shortfall:
+        """For when the influences would cost too much: as if all rows were alike."""
+        n = self.sample.n
+        return Shortfall(*np.array([[1 / max(n - 1, 1)], [1 / n], [n - 1]]))
 
     def scores(self, start: int, stop: int) -> Floats | None:
         """With `has_scores`: of the rows of `resamples`, by (replicate, row, parameter)."""

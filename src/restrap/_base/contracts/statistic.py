@@ -10,6 +10,7 @@ from ..lazy import lazy
 from ..types import Arrays, Floats, Ints, Key
 from .draws import Draws, Traits
 from .features import Features, Moments
+from .forms import Form
 from .route import Route
 from .scheme import Sampler
 
@@ -167,6 +168,10 @@ class Estimator(ABC):
 
     def tangent(self) -> Tangent | None:
         """By a closed form."""
+        return None
+
+    def form(self, component: int) -> Form | None:
+        """If that component is a formula in quantiles alone, or in counts alone."""
         return None
 
     def with_summaries(self, samplers: Sequence[Sampler]) -> Route[Summarised] | None:

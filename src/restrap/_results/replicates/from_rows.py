@@ -8,12 +8,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..._base.contracts import MOST_FAILED, Draws, Failures, Work
+from ..._base.contracts import MOST_FAILED, Draws, Failures, Shortfall, Work
+from ..._base.contracts.forms import Form
 from ..._base.lazy import lazy
 from ..._base.types import Floats
 from ..._engine.analysis import nesting
 from ..._engine.analysis.acceleration import jackknife_acceleration, score_acceleration
 from ..._engine.analysis.centring import at_mean_resample
+from ..._engine.analysis.shortfall import form_of, shortfall_of
 from ..._engine.job import Job, count_outcomes
 from ..._engine.replication import first_pass, outcome_probabilities, second_pass, tuned
 from ..._intervals.methods import is_valid
@@ -42,6 +44,7 @@ class FromRows(Stored):
         self.seed, self.design = job.seed, job.design
         self.schemes = tuple(sampler.scheme for sampler in job.samplers)
         self.units = tuple(sampler.units for sampler in job.samplers)
+        self._falls_short = any(sampler.falls_short for sampler in job.samplers)
         self.has_errors, self.errors_at_hand = job.has_errors, job.errors_at_hand
         self.assumptions, self.doubts = assumed_of(job.samples, job.schemes), doubts
         self._nested: dict[tuple[str, int], Kept] = {}
@@ -97,7 +100,7 @@ class FromRows(Stored):
             return self.__dict__.copy()  # another thread may be adding lazy values
         _ = is_valid("bca", self.design) and self.acceleration
         _ = self.has_errors and (self.with_errors, self.own_error)
-        _ = self.centre
+        _ = self.centre, self.shortfall
         schemes = tuple(s if can_pickle(s) else DescribedScheme(s) for s in self.schemes)
         return {**self.__dict__, "_job": None, "schemes": schemes}
 
@@ -106,7 +109,7 @@ class FromRows(Stored):
             return self.draws.errors is not None
         if work == "centre" and not self.design.from_model:
             return True
-        if work in self.__dict__:
+        if work in self.__dict__ or (work == "shortfall" and not self._falls_short):
             return True
         return self._job is not None and can_do_quickly(self._job, work, self.count, self._seconds)
 
@@ -122,6 +125,25 @@ class FromRows(Stored):
             )
         except ValueError:  # the statistic needs every row, or its length follows theirs
             return [math.inf] * self.estimate.size
+
+    @lazy
+    def shortfall(self) -> Shortfall | None:
+        if not self._falls_short:
+            return None
+        return shortfall_of(self.job, self.spread, most_deletions(self.job, self.count))
+
+    def form(self, component: int) -> Form | None:
+        job = self._job
+        if job is None or job.options.std_error is not None:
+            return None
+        suited = all(each.design.ordinary or each.falls_short for each in job.samplers)
+        return form_of(job, component) if suited else None
+
+    def column(self, component: int) -> Floats | None:
+        (first, *others), size = self.samples, self.estimate.size
+        if others or not (first.width == 1 or (self.by_column and first.width == size)):
+            return None
+        return first.arrays[0].reshape(first.n, -1)[:, component % first.width]
 
     @lazy
     def better_bias(self) -> Floats:

@@ -92,4 +92,6 @@ def _line(
         return line
     if low == high and error <= 2 * math.ulp(low):  # only rounding varies
         line = line._replace(bias=0.0, standard_error=0.0, spread=0.0)
+    if not line.spread and math.isfinite(high - low):  # as for a rate with no failures
+        line = line._replace(spread=(high - low) / 4)
     return line._replace(low=low, high=high, method=used)

@@ -6,14 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.contracts import Design, Partition, Route, Sampler, Scheme, count_indices
+from ..._base.contracts import Design, Partition, Route, Sampler, Scheme, Shortfall, count_indices
 from ..._base.contracts.features import Features, Moments, ratio_covariance
+from ..._base.contracts.scheme import welch
 from ..._base.data.labels import Labels, read_labels
 from ..._base.data.sample import Sample
 from ..._base.seeds import child_key
 from ..._base.types import Arrays, Floats, Ints, Key
 from ..._core import designs
 from .iid import IndependentRows
+
+# A cluster's variance grows as its size to a power: 1 for unrelated rows, and 2 for equal ones.
+_GROWTH = 1.15
 
 
 @dataclass(frozen=True)
@@ -108,8 +112,8 @@ def _small_strata(strata: Labels, unit: str) -> tuple[str, ...]:
     if not len(lone):
         return (
             f"With {1 / share:.1f} {unit}s to a stratum, replicates vary only about "
-            f"{(1 - share) ** 0.5:.0%} as much as the estimate does. Merge similar strata, or use "
-            "the studentized interval.",
+            f"{(1 - share) ** 0.5:.0%} as much as the estimate does. The default and studentized "
+            "intervals allow for that; the standard error and other intervals do not.",
         )
     more = f" and {len(lone) - 1} more" if len(lone) > 1 else ""
     return (
@@ -122,6 +126,7 @@ class Units(Sampler):
     """Units drawn within strata. Here they are rows."""
 
     independent_rows = False
+    falls_short = True
 
     def __init__(
         self, scheme: Scheme, sample: Sample, key: Key, partition: Partition, notes: tuple[str, ...]
@@ -143,6 +148,35 @@ class Units(Sampler):
         parts = self.partition.centred(self.partition.by_unit(slopes / unit))
         error: Floats = unit * np.sqrt((parts**2).sum(axis=0)) / self.size
         return error
+
+    @property
+    def rows_by_unit(self) -> Floats:
+        return np.ones(len(self.order))
+
+    def shortfall(self, influence: Floats) -> Shortfall:
+        columns = (self.partition.by_unit(each[:, np.newaxis]) for each in influence.T)
+        found = [self._of_squares(self.partition.centred(each)[:, 0] ** 2) for each in columns]
+        return Shortfall(*np.transpose(found))
+
+    def typical_shortfall(self) -> Shortfall:
+        strata, sizes = self.partition.strata, self.rows_by_unit
+        squares = sizes**_GROWTH * (1 - 1 / np.bincount(strata)[strata]) / self.size**2
+        return Shortfall(*np.transpose([self._of_squares(squares)]))
+
+    def _of_squares(self, squares: Floats) -> tuple[float, float, float]:
+        """As in the jackknife (CRV3), the square of a unit with many rows counts for more. It does
+        in replicates too, where the rows' number varies, but those divide by n and not n - 1.
+        """
+        strata, sizes = self.partition.strata, self.rows_by_unit
+        count = np.bincount(strata)
+        leverage = (1 - 1 / len(sizes)) / (1 - sizes / self.size) if len(sizes) > 1 else 1
+        resampled = np.bincount(strata, squares * leverage**2)
+        variances = resampled * count / np.maximum(count - 1, 1)
+        # A few large clusters make most of the variance, and so it is known less well.
+        parts = sizes**_GROWTH
+        effective = np.bincount(strata, parts) ** 2 / np.bincount(strata, parts**2)
+        freedom = welch(variances, effective * (count - 1) / count)
+        return variances.sum(), resampled.sum(), float(freedom)
 
     def moments(self, features: Features, spread: bool) -> Route[Moments] | None:
         rows = features.of_rows().transpose(2, 0, 1)
@@ -214,6 +248,10 @@ class Clusters(Units):
         self.sizes = np.bincount(self.codes)
         self.firsts = self.sizes.cumsum() - self.sizes
         self.ragged = bool(self.sizes.min() < self.sizes.max())
+
+    @property
+    def rows_by_unit(self) -> Floats:
+        return self.sizes.astype(float)
 
     def indices(self, start: int, stop: int) -> Ints:
         drawn = super().indices(start, stop).ravel()

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._base.contracts import Listing, Route, Sampler, Scheme
+from ..._base.contracts import Listing, Route, Sampler, Scheme, Shortfall
 from ..._base.contracts.features import Features, Moments, centred_prefix_sums
 from ..._base.data.sample import Sample
 from ..._base.limits import check_size
 from ..._base.types import Floats, Ints, Key
 from ..._core import subsets
+from ..long_run import under_blocks
 from .counted import Law
 from .iid import IID, by_beta_ranks, counted_moments
 from .listed import EverySubset
@@ -51,6 +52,15 @@ class RandomSubsets(Sampler):
 
 
 class ConsecutiveBlocks(Listing):
+    falls_short = True
+
+    def __init__(self, scheme: Scheme, sample: Sample, key: Key, size: int) -> None:
+        super().__init__(scheme, sample, key, size)
+        self.units = max(2, round(sample.n / size))
+
+    def shortfall(self, influence: Floats) -> Shortfall:
+        return under_blocks(influence, 1 - np.arange(self.size) / self.size, self.sample.n)
+
     @property
     def outcomes(self) -> int:
         return self.sample.n - self.size + 1

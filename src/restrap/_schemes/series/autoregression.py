@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._base.arguments import check_count
-from ..._base.contracts import Design, Route, Sampler, Scheme
+from ..._base.contracts import Design, Route, Sampler, Scheme, Shortfall
 from ..._base.contracts.features import Features, Moments
 from ..._base.data.inputs import read_samples
 from ..._base.data.lags import MOST_ORDER, errors_by_order, fit_lags
@@ -18,6 +18,7 @@ from ..._base.data.series import gap_notes, single_series, standardised
 from ..._base.seeds import child_key
 from ..._base.types import Arrays, Floats, Key
 from ..._core import series as kernels
+from ..long_run import under_autoregression
 from ..rows.iid import IndependentRows
 
 SERIES_MODEL = Design(lacks=("median_bias", "error_formula"), serial=True, from_model=True)
@@ -177,6 +178,7 @@ class Sieve(_Recursive):
 
 class Recursion(Sampler):
     picks_rows = False
+    falls_short = True
     block = 8  # the kernel's lanes
 
     def __init__(
@@ -194,6 +196,10 @@ class Recursion(Sampler):
                 "the series first.",
             )
         self.design = SERIES_MODEL.noting(*notes)
+
+    def shortfall(self, influence: Floats) -> Shortfall:
+        order = self.fit.order if len(influence) == self.size else None
+        return under_autoregression(influence, order)
 
     def _run(
         self, start: int, stop: int, scale: float, powers: int | None, times: int = 1

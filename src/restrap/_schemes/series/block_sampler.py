@@ -5,12 +5,13 @@ import math
 
 import numpy as np
 
-from ..._base.contracts import Design, Evaluable, Route, Sampler, Scheme
+from ..._base.contracts import Design, Evaluable, Route, Sampler, Scheme, Shortfall
 from ..._base.contracts.features import Features, Moments, centred_prefix_sums, ratio_covariance
 from ..._base.data.sample import Sample
 from ..._base.data.series import autocovariances, gap_notes
 from ..._base.types import Arrays, Floats, Ints, Key
 from ..._core import blocks
+from ..long_run import under_blocks
 from .block_length import flat_top
 from .block_ranks import ranks_by_window
 
@@ -19,6 +20,7 @@ _WINDOW = 2  # mean block lengths that the lag window reaches
 
 class Blocks(Sampler):
     independent_rows = False
+    falls_short = True
 
     def __init__(
         self,
@@ -87,6 +89,15 @@ class Blocks(Sampler):
         per_block = 2 + groups * p * (1.5 + spread * (p + 3) / 3)
         return Route(draw, 50 + self.units * per_block, 4 * groups * (p + 1) ** (1 + spread))
 
+    @property
+    def _joined(self) -> Floats:
+        """The chance that rows 0, 1, ... apart share a block."""
+        chances: Floats = self.survival[::-1].cumsum()[::-1] / self.mean_length
+        return chances
+
+    def shortfall(self, influence: Floats) -> Shortfall:
+        return under_blocks(influence, self._joined, self.size)
+
     def error_from_influence(self, slopes: Floats) -> Floats:
         """By a flat-top lag window, which lacks the downward bias of the bootstrap's own variance.
 
@@ -96,8 +107,7 @@ class Blocks(Sampler):
         unit = np.maximum(np.abs(slopes).max(axis=0), np.finfo(float).tiny)
         covariances = autocovariances((slopes / unit).T, lags)
         joined = np.zeros(lags + 1)
-        reaching = self.survival[::-1].cumsum()[::-1][: lags + 1]
-        joined[: len(reaching)] = reaching / self.mean_length  # P(rows k apart share a block)
+        joined[: len(self.survival)] = self._joined[: lags + 1]
         sums = [2 * covariances @ w - covariances[:, 0] for w in (flat_top(lags), joined)]
         error: Floats = unit * np.sqrt(np.maximum(np.maximum(*sums), 0) / self.size)
         return error

@@ -22,6 +22,10 @@ class Comparison(ABC):
     @abstractmethod
     def _compare(self, a: Floats, b: Floats) -> Floats: ...
 
+    def _exactly(self, a: Floats, b: Floats) -> Floats:
+        """As `_compare`, of one component's values that hold no rounding error."""
+        return self._compare(a, b)
+
     @abstractmethod
     def _slopes(self, a: Floats, b: Floats) -> tuple[Floats | float, Floats | float]: ...
 

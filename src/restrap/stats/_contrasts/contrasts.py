@@ -165,6 +165,9 @@ class RelativeChange(Contrast):
         change: Floats = (a - b) / self._unless_zero(b)
         return np.where(np.isinf(b), a / b - 1, change)
 
+    def _exactly(self, a: Floats, b: Floats) -> Floats:
+        return a / b - 1
+
     def _slopes(self, a: Floats, b: Floats) -> tuple[Floats, Floats]:
         return 1 / b, -a / b / b
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._base.contracts import Draws, Estimator, Route, Sampler, Summarised, Tangent, Traits
 from ..._base.contracts.features import Features, Moments
+from ..._base.contracts.forms import Form, OfCounts, OfQuantiles
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints
@@ -123,6 +124,22 @@ class ContrastEstimator(Estimator):
         variance = ((second.slopes[0] / self.samples[1].n) ** 2).sum(axis=0)
         bias = by_a * first.bias + by_b * second.bias + self.contrast._bend(a, b) * variance / 2
         return Tangent([by_a * first.slopes[0], by_b * second.slopes[0]], bias)
+
+    def form(self, component: int) -> Form | None:
+        a, b = (side.form(component) for side in self.sides)
+        if a is None or b is None:
+            return None
+        split = len(a[0])
+
+        def combination(parts: Sequence[Floats]) -> Floats:
+            return self.contrast._exactly(a.value(parts[:split]), b.value(parts[split:]))
+
+        if isinstance(a, OfQuantiles) and isinstance(b, OfQuantiles):
+            later = (each._replace(sample=len(self.samples) - 1) for each in b.parts)
+            return OfQuantiles([*a.parts, *later], combination)
+        if isinstance(a, OfCounts) and isinstance(b, OfCounts) and not self.paired:
+            return OfCounts([*a.shares, *b.shares], combination)
+        return None
 
     def with_summaries(self, samplers: Sequence[Sampler]) -> Route[Summarised] | None:
         def join(sides: list[Summarised]) -> Summarised:

@@ -73,12 +73,12 @@ class LowLevelEstimator(Estimator):
     cost_is_guess = True
 
     def __init__(self, statistic: LowLevel, samples: Sequence[Sample]) -> None:
-        self.statistic, self.samples, self.form = statistic, samples, statistic.form
+        self.statistic, self.samples, self.calling_form = statistic, samples, statistic.form
         self.capsule = tuple.__getitem__(statistic.function, 0)
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         tables = [batch.reshape(*batch.shape[:2], -1) for batch in resamples[0]]
         batch = np.ascontiguousarray(tables[0] if len(tables) == 1 else np.concatenate(tables, 2))
         out = np.full(len(batch), np.nan)
-        foreign.call_each(self.capsule, self.form, batch, out)
+        foreign.call_each(self.capsule, self.calling_form, batch, out)
         return Draws(out[:, np.newaxis])

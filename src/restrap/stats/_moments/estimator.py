@@ -2,13 +2,15 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..._base.contracts import Draws, Estimator, Route, Sampler, Summarised, Tangent, Traits
 from ..._base.contracts.features import Features, Moments
-from ..._base.data.sample import Sample
+from ..._base.contracts.forms import OfCounts
+from ..._base.data.sample import Sample, is_binary
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints, Key
 from ..._core import reductions
@@ -16,6 +18,7 @@ from .formula import MomentFormula, stacked
 from .units import CANCELLATION, Units
 
 _BEND = 1e-3  # standard errors, the step for differentiating the gradient
+_MOST_FLAGS, _MOST_CELLS = 12, 16
 
 
 class MomentEstimator(Estimator):
@@ -191,6 +194,40 @@ class MomentEstimator(Estimator):
                     bias += np.where(reach > 0, (above - below) / (4 * reach), 0)
                 first = span.stop
         return Tangent(slopes, bias[0])
+
+    def form(self, component: int) -> OfCounts | None:
+        """Of flags, unless it squares one: a spread is greatest inside the range of a share."""
+        for each in self.features:
+            squares = any(len(set(monomial)) < len(monomial) for monomial in each.monomials)
+            if squares or each.groups > 1 or each.width > _MOST_FLAGS:
+                return None
+            if not is_binary(each.columns):
+                return None
+        cells, shares = [], []
+        for which, each in enumerate(self.features):
+            codes = (2.0 ** np.arange(each.width) @ each.columns[0]).astype(np.int64)
+            counts = np.bincount(codes, minlength=2**each.width)
+            possible = self._possible_cells(which, codes) if each.width > 1 else np.arange(2)
+            if len(possible) > _MOST_CELLS:
+                return None
+            cells.append((possible >> np.arange(each.width)[:, np.newaxis] & 1).astype(float))
+            shares.append(counts[possible] / each.n)
+        lone = [len(each) for each in cells] == [1] and self.traits.binary_bounds
+        if lone and math.isclose(self.estimate[component], shares[0][1]):
+            return OfCounts(shares)
+
+        def combination(points: Sequence[Floats]) -> Floats:
+            moments = [
+                each.moments(flags[np.newaxis, np.newaxis], np.ascontiguousarray(own * each.n))
+                for each, flags, own in zip(self.features, cells, points, strict=True)
+            ]
+            return self.from_moments(moments).values[:, component]
+
+        return OfCounts(shares, combination)
+
+    def _possible_cells(self, which: int, codes: Ints) -> Ints:
+        """A row's code has a bit for each of its flags."""
+        return np.arange(2 ** self.features[which].width)
 
     def with_summaries(self, samplers: Sequence[Sampler]) -> Route[Summarised] | None:
         """A summary is the features' sums, and last the resample's size, all over n."""

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.contracts import Draws, Estimator, Route, Sampler, Traits
+from ..._base.contracts.forms import OfQuantiles
 from ..._base.data.sample import Sample
 from ..._base.types import Arrays, Bools, Floats
-from .._ranks.quantiles import Quantile
+from .._ranks.quantiles import OrderEstimator, Quantile
 from .expansion import refuse_jumps
 from .graph import EVERY_ROW, Untraceable
 from .means import TracedMeans
@@ -126,6 +127,32 @@ class OfParts(OnBatches):
                 return None
             routes.append(part.estimator.shortcut([samplers[part.sample]], False))
         return Route.combine(routes, lambda each: Draws(self._combined([x.values for x in each])))
+
+    def form(self, component: int) -> OfQuantiles | None:
+        output, nodes = self.formula.outputs[component], self.formula.nodes
+        while nodes[output].op == "where" and nodes[nodes[output].args[1]].op == "constant":
+            if not np.isnan(nodes[nodes[output].args[1]].detail):
+                break
+            output = nodes[output].args[2]  # past a guard against no rows
+        formula = self.formula.of([output], self.formula.given)
+        needed = {output, *(arg for place in formula.steps for arg in nodes[place].args)}
+        parts = {}
+        for part in self.parts:
+            for place in sorted(needed.intersection(part.places)):
+                estimator, level = part.estimator, nodes[place].detail
+                if not (isinstance(estimator, OrderEstimator) and 0 < level[0] < 1):
+                    return None
+                parts[place] = estimator.part(level[0])._replace(
+                    sample=part.sample or 0, kept=part.kept
+                )
+        if list(parts) == [output]:
+            return OfQuantiles([parts[output]])
+
+        def combination(values: Sequence[Floats]) -> Floats:
+            value: Floats = formula.run(_no_source, dict(zip(parts, values, strict=True)))[0]
+            return value
+
+        return OfQuantiles(list(parts.values()), combination) if parts else None
 
     def leave_one_out(self, which: int, rows: slice) -> Floats | None:
         count = len(range(*rows.indices(self.samples[which].n)))

@@ -1,6 +1,7 @@
 """A traced function of means at work."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,8 +9,9 @@ import numpy as np
 
 from ..._base.contracts import Draws, Route, Sampler, Traits
 from ..._base.contracts.features import Features, Moments
+from ..._base.data.sample import is_binary
 from ..._base.lazy import lazy
-from ..._base.types import Arrays, Floats
+from ..._base.types import Arrays, Floats, Ints
 from .._moments.estimator import MomentEstimator
 from .._moments.formula import MomentFormula
 from .._moments.regrouping import by_subtraction
@@ -19,6 +21,7 @@ from .graph import EVERY_ROW, Expression, Node, Untraceable
 from .reader import Reader
 
 _WIDEST = 6  # times a sample's columns, beyond which features take more memory than is promised
+_MOST_MIXTURES = 4096
 
 
 def feature_columns(reader: Reader, layout: Layout, which: int, batch: Arrays) -> Floats:
@@ -158,6 +161,30 @@ class TracedMeans(MomentEstimator):
         if all(sampler.picks_rows or features.of_the_data for sampler, features in pairs):
             return super().shortcut(samplers, errors)
         return None
+
+    def _possible_cells(self, which: int, codes: Ints) -> Ints:
+        """One flag may imply another, so these are found by mixing the columns of real rows."""
+        seen, rows = np.unique(codes, return_index=True)
+        sample, layout = self.samples[which], self.formula.expansion.layouts[which]
+        table, choices = sample.take(rows).table(), []
+        places = self.expression.of(place for column in layout.columns for place in column).steps
+        nodes = [self.expression.nodes[place] for place in places]
+        firsts = np.cumsum([0, *(array[0].size for array in sample.arrays)])
+        read = {
+            firsts[node.detail[0]] + node.detail[1]: node.op
+            for node in nodes
+            if node.op in ("column", "labels")
+        }
+        for j, (own, whole) in enumerate(zip(table.T, sample.columns, strict=True)):
+            flags = read.get(j) == "column" and is_binary(whole)
+            choices.append([0.0, 1.0] if flags else np.unique(own if j in read else own[:1]))
+        if math.prod(map(len, choices)) > _MOST_MIXTURES:
+            return seen
+        mixed = sample.split(np.array([list(itertools.product(*choices))]))
+        with np.errstate(all="ignore"):
+            columns = feature_columns(self.reader, layout, which, mixed)[0, 0]
+        columns = columns[:, ((columns == 0) | (columns == 1)).all(axis=0)]
+        return np.union1d(seen, (2.0 ** np.arange(len(columns)) @ columns).astype(np.int64))
 
     def regrouped(self, first: Sampler) -> Route[Draws] | None:
         if len(self.samples) != 2:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import example
+from scipy import stats
 
 import restrap as rs
 
@@ -31,7 +32,11 @@ def test_the_default_is_nested_in_range_and_not_too_wide(statistic, n, seed):
     if any("runs off" in note for note in default.notes):
         assert abs(below - 0.5) > 0.3 and np.ptp(default) <= np.ptp(plain)
     else:
-        assert np.ptp(default) <= (1.7501 if n >= 8 else 2) * np.ptp(bca)
+        high = default.high
+        if statistic == "var":  # whose upper end has a floor, of at most this
+            reach = stats.t.ppf(0.975, n - 1) * np.sqrt((4 + n / 6) / (n - 1))
+            high = bca.high if high <= 1.0001 * data[0].var(ddof=1) * np.exp(reach) else high
+        assert high - default.low <= (1.7501 if n >= 8 else 2) * np.ptp(bca)
     assert (np.diff(ends[:, 0]) <= 1e-12).all() and (np.diff(ends[:, 1]) >= -1e-12).all()
     if statistic != "mean":
         low, high = (-1, 1) if statistic in ("corr", "spearman") else (0, np.inf)

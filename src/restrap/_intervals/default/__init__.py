@@ -1,0 +1,1 @@
+"""The default interval. `rules` chooses among the other files' methods and the named ones."""
