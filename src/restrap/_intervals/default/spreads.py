@@ -53,7 +53,7 @@ def _kurtosis_less_one(ordered: Floats) -> float:
     n = len(ordered)
     first = np.arange(n) / (n - 1)
     second = first * (np.arange(n) - 1) / (n - 2)
-    skewness = abs(ordered @ (6 * second - 6 * first + 1) / (ordered @ (2 * first - 1)))
+    skewness = abs(float(ordered @ (6 * second - 6 * first + 1) / (ordered @ (2 * first - 1))))
     evidence = skewness / math.sqrt(0.187 / n + 0.8 / n**2)  # Hosking's variance, for normal data
     weight = min(max((evidence - 0.8) / 0.6, 0.0), 1.0)
     # In a small sample, even slight skewness may come from an exponential law, whose value is 8.
