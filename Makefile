@@ -37,12 +37,15 @@ bench: $(VENV)/built $(VENV)/group-bench
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/cliffs.py
+	$(BIN)/python benchmarks/weights.py
 
 coverage: $(VENV)/built $(VENV)/group-bench
 	$(BIN)/python benchmarks/coverage_study.py
 	$(BIN)/python benchmarks/coverage_series.py
 	$(BIN)/python benchmarks/coverage_regression.py
+	$(BIN)/python benchmarks/coverage_designs.py
 	$(BIN)/python benchmarks/false_alarms.py
+	$(BIN)/python benchmarks/coverage_hard.py
 
 clean:
 	rm -rf $(VENV) build dist src/*.egg-info src/restrap/*/*.so

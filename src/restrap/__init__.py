@@ -47,6 +47,9 @@ from ._schemes.series.blocks import (
     Stationary,
 )
 from ._schemes.series.frequency import FrequencyDomain
+from ._schemes.survey.factors import Crossed, Nested
+from ._schemes.survey.rao_wu import Survey
+from ._schemes.survey.replicate_weights import ReplicateWeights
 
 if _TYPE_CHECKING:
     from . import compat, plot
@@ -73,6 +76,7 @@ __all__ = [
     "CircularBlock",
     "Cluster",
     "Coverage",
+    "Crossed",
     "Diagnosis",
     "FailedResamplesWarning",
     "FallbackWarning",
@@ -84,12 +88,14 @@ __all__ = [
     "Interval",
     "Jackknife",
     "MovingBlock",
+    "Nested",
     "NonOverlappingBlock",
     "Parametric",
     "Poisson",
     "Rate",
     "Regression",
     "ReliabilityWarning",
+    "ReplicateWeights",
     "RestrapWarning",
     "Result",
     "Scheme",
@@ -100,6 +106,7 @@ __all__ = [
     "Stratified",
     "Stream",
     "Subsample",
+    "Survey",
     "abc_interval",
     "block_length",
     "bootstrap",

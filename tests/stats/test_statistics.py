@@ -16,7 +16,7 @@ each_built_in = pytest.mark.parametrize("name", BUILT_INS)
 
 
 def bind(statistic, data, paired=True):
-    samples, chosen = read_rows(data, statistic, paired, "raise")
+    samples, chosen, *_ = read_rows(data, statistic, paired, "raise")
     return chosen._bind(samples)
 
 

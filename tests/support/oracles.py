@@ -22,8 +22,8 @@ def dataset(name):
     return np.loadtxt(DATA / f"{name}.csv", delimiter=",", skiprows=1)
 
 
-def from_r(case):
-    with open(DATA / "values.csv") as file:
+def from_r(case, table="values"):
+    with open(DATA / f"{table}.csv") as file:
         rows = csv.DictReader(file)
         return {row["quantity"]: float(row["value"]) for row in rows if row["case"] == case}
 

@@ -20,6 +20,8 @@ SCHEMES = [
     rs.Balanced(), rs.Bayesian(), rs.Smoothed(), rs.Parametric(stats.norm), rs.Subsample(),
     rs.Stationary(), rs.MovingBlock(), rs.CircularBlock(), rs.NonOverlappingBlock(),
     rs.GeneralizedBlock([2, 3]), rs.Autoregressive(1), rs.Sieve(), rs.FrequencyDomain(),
+    rs.Survey(np.arange(40) % 2), rs.ReplicateWeights(1 - np.eye(40), 1),
+    rs.Nested(np.arange(40) // 8, np.arange(40)), rs.Crossed(np.arange(40) // 8, np.arange(40) % 8),
 ]  # fmt: skip
 
 

@@ -1,14 +1,17 @@
 """The arguments that entry points share, checked and turned into what the engine takes."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._base.arguments import check_choice, check_count
 from .._base.contracts import Scheme, Statistic
 from .._base.data.inputs import read_samples
+from .._base.data.named_columns import NamedColumns
+from .._base.data.row_values import with_counts, with_weights
 from .._base.data.sample import Sample
 from .._base.seeds import Rng, resolve_seed
 from .._engine.execution.executors import read_executor
@@ -19,6 +22,8 @@ from .._results.replicates.auto_resamples import FIRST_ROUND
 from .._schemes.rows.iid import IID
 from ..stats._functions.callables import Plain, Weighted
 from ..stats._lookup import StatisticLike, as_statistic
+from ..stats._weights.statistic import weighted
+from .weighting import with_what_rows_carry
 
 SchemeLike: TypeAlias = Scheme | Sequence[Scheme] | None
 _DEFAULT_SCHEME, _DEFAULT_OPTIONS = IID(), Options()
@@ -51,21 +56,116 @@ def read_options(
     )
 
 
+class Rows(NamedTuple):
+    """The user's own rows, and what the call says of them."""
+
+    samples: Sequence[Sample]
+    statistic: Statistic
+    schemes: tuple[Scheme, ...]
+    others: dict[str, Any]  # arguments with a value for each row, whose names are now columns
+
+
 def read_rows(
-    data: Any, statistic: StatisticLike, paired: bool | None, nan_policy: str, mixed: bool = False
-) -> tuple[Sequence[Sample], Statistic]:
-    """The user's own rows. With `mixed`, they will move from one array to another."""
-    chosen = as_statistic(statistic)
+    data: Any,
+    statistic: StatisticLike,
+    paired: bool | None,
+    nan_policy: str,
+    *,
+    scheme: SchemeLike = None,
+    weights: Any = None,
+    counts: Any = None,
+    others: Mapping[str, Any] | None = None,
+    mixed: bool = False,
+    **reading: Any,
+) -> Rows:
+    """With `mixed`, rows will move from one array to another. `reading` is for `read_samples`."""
+    chosen, others = as_statistic(statistic), dict(others or {})
+    columns, names = None, dict[str, str]()
+    if scheme is not None or weights is not None or counts is not None or others:
+        columns = NamedColumns(data)
+        names = _column_names(len(columns.parts), scheme, weights=weights, counts=counts, **others)
+        for name, argument in names.items():
+            columns.find(name, argument)
     sees_names = isinstance(chosen, Plain | Weighted) and not mixed
     samples = read_samples(
-        data,
+        columns.data_without(names) if columns and names and not chosen._takes_any_type else data,
         paired,
         nan_policy,
         chosen._pairs,
         any_type=chosen._takes_any_type,
-        columns=None if sees_names else (),
+        **{"columns": None if sees_names else (), **reading},
     )
-    return samples, chosen
+    schemes = read_schemes(scheme, len(samples))
+    if columns is None:
+        return Rows(samples, chosen, schemes, others)
+    places = [None] if len(samples) == 1 else range(len(samples))
+    finders = [functools.partial(columns.find, sample=place) for place in places]
+    if names:
+        schemes = tuple(x._with_columns(find) for x, find in zip(schemes, finders, strict=True))
+
+    def by_sample(value: Any, name: str) -> list[Any]:
+        pairs = zip(_for_each_sample(value, name, len(samples)), finders, strict=True)
+        return [find(own, name) for own, find in pairs]
+
+    for name, value in others.items():
+        if _column_names(len(columns.parts), None, value=value):
+            found = by_sample(value, name)
+            others[name] = found[0] if len(found) == 1 else tuple(found)
+    in_pieces = reading.get("in_pieces", False)
+    for name, value, attach in (
+        ("weights", weights, with_weights),
+        ("counts", counts, with_counts),
+    ):
+        if value is not None:
+            labels = [name if place is None else f"{name}[{place}]" for place in places]
+            samples = tuple(
+                sample if own is None else attach(sample, own, label, in_pieces)
+                for sample, own, label in zip(samples, by_sample(value, name), labels, strict=True)
+            )
+    return Rows(samples, chosen, schemes, others)
+
+
+def _column_names(parts: int, scheme: SchemeLike, **values: Any) -> dict[str, str]:
+    """That the scheme and those arguments give, each with its argument."""
+    found: dict[str, str] = {}
+
+    def note(value: Any, argument: str) -> Any:
+        if isinstance(value, str):
+            found[value] = argument
+        return value
+
+    for each in scheme if isinstance(scheme, tuple | list) else (scheme,):
+        if isinstance(each, Scheme):
+            each._with_columns(note)
+    for argument, value in values.items():
+        for own in value if isinstance(value, tuple) and len(value) == parts > 1 else [value]:
+            note(own, argument)
+    return found
+
+
+def _for_each_sample(value: Any, name: str, samples: int) -> Sequence[Any]:
+    if samples == 1 or isinstance(value, str):
+        return [value] * samples
+    if not isinstance(value, tuple) or len(value) != samples:
+        raise ValueError(
+            f"with {samples} independent samples, {name} must be a tuple of {samples}, or the name "
+            "of a column that each has"
+        )
+    return value
+
+
+def job_of(
+    rows: Rows, options: Options, rng: Rng, each_column: bool = False, keep_rows: bool = False
+) -> Job:
+    """For a statistic that is defined on these data."""
+    samples, chosen = with_what_rows_carry(
+        rows.samples, rows.statistic, rows.schemes, options, each_column, keep_rows
+    )
+    samples = chosen._prepare(samples)
+    chosen, options = for_data(chosen, options, samples)
+    job = Job.of(samples, chosen, rows.schemes, options, resolve_seed(rng))
+    checked_estimate(job.estimator)
+    return job
 
 
 def read_job(
@@ -74,18 +174,12 @@ def read_job(
     options: Options = _DEFAULT_OPTIONS,
     rng: Rng = 0,
     *,
-    scheme: SchemeLike = None,
     paired: bool | None,
     nan_policy: str,
-    mixed: bool = False,
+    **rows: Any,
 ) -> Job:
-    """For a statistic that is defined on these data."""
-    samples, chosen = read_rows(data, statistic, paired, nan_policy, mixed)
-    samples = chosen._prepare(samples)
-    chosen, options = for_data(chosen, options, samples)
-    job = Job.of(samples, chosen, read_schemes(scheme, len(samples)), options, resolve_seed(rng))
-    checked_estimate(job.estimator)
-    return job
+    """`rows` is for `read_rows`."""
+    return job_of(read_rows(data, statistic, paired, nan_policy, **rows), options, rng)
 
 
 def for_data(
@@ -93,7 +187,10 @@ def for_data(
 ) -> tuple[Statistic, Options]:
     """With each of the user's functions in its fastest sure way."""
     if options.std_error is not None:
-        options = replace(options, std_error=options.std_error._for_data(samples))
+        own = options.std_error
+        if any(each.reading.weighted for each in samples):
+            own = weighted(own, frequency=False, reweights=False)
+        options = replace(options, std_error=own._for_data(samples))
     return statistic._for_data(samples), options
 
 

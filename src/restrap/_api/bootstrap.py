@@ -1,13 +1,15 @@
 """`rs.bootstrap`."""
 
+from collections.abc import Hashable
 from typing import Any
 
+from .._base.data.grids import rows_first
 from .._base.seeds import Rng
 from .._engine.execution.progress import Progress
 from .._results.replicates.from_rows import FromRows
 from .._results.result import Result
 from ..stats._lookup import StatisticLike
-from .arguments import SchemeLike, read_job, read_options
+from .arguments import SchemeLike, job_of, read_options, read_rows
 from .streaming.dask_data import from_dask, is_dask
 
 
@@ -25,6 +27,10 @@ def bootstrap(
     nan_policy: str = "raise",
     on_failure: str = "warn",
     progress: Progress = None,
+    weights: Any = None,
+    counts: Any = None,
+    axis: int | None = None,
+    dim: Hashable | None = None,
 ) -> Result:
     """Resample the data, and see how much a statistic varies.
 
@@ -56,7 +62,8 @@ def bootstrap(
     std_error
         A function like `statistic` that returns its standard error, for studentizing.
     nan_policy
-        "raise", or "omit" to leave out whole rows that have a missing value.
+        "raise"; "omit" to leave out whole rows that have a missing value; or "per_column", by which
+        each column uses the rows that it has, from the same resamples.
     on_failure
         For resamples on which the statistic is undefined or raises: "warn" drops and counts them,
         and refuses an interval if they are over a fifth; "raise" stops at the first.
@@ -64,6 +71,17 @@ def bootstrap(
         True for a bar, False for none, or a function of (done, total), which cancels the run with
         `rs.Cancelled` if it returns False. By default a bar appears for long work on a terminal or
         in a notebook, if tqdm is installed.
+    weights
+        A sampling weight for each row, or the name of that column. Rows carry their weights into
+        resamples, and the statistic is the weighted one. A function gets them as `weights` or
+        `sample_weight`. With independent samples, a tuple.
+    counts
+        How many identical observations each row stands for, given in the same way. The result is
+        that of `np.repeat`, at a cost that follows the rows.
+    axis, dim
+        Where the observations lie, if not along the first axis; `dim` names an xarray dimension.
+        With either, a function is applied to each cell by itself, and a `DataArray` gives labelled
+        results.
 
     Examples
     --------
@@ -82,11 +100,24 @@ def bootstrap(
         on_failure=on_failure,
         executor=executor,
     )
+    gridded = axis is not None or dim is not None
     if is_dask(data):
+        if gridded or weights is not None or counts is not None:
+            raise ValueError("Dask data take no weights, counts, axis or dim; compute them first")
         return Result(
             from_dask(data, statistic, scheme, paired, nan_policy, options, rng).announce()
         )
-    job = read_job(
-        data, statistic, options, rng, scheme=scheme, paired=paired, nan_policy=nan_policy
+    data, grid = rows_first(data, axis, dim) if gridded else (data, None)
+    rows = read_rows(
+        data,
+        statistic,
+        paired,
+        nan_policy,
+        scheme=scheme,
+        weights=weights,
+        counts=counts,
+        by_column=True,
     )
-    return Result(FromRows.drawn(job).announce())
+    tables = rows.samples[0].arrays[0].ndim > 1
+    job = job_of(rows, options, rng, each_column=tables and (gridded or nan_policy == "per_column"))
+    return Result(FromRows.drawn(job).announce(), grid)

@@ -1,5 +1,6 @@
 """Resamples and their indices, for a loop of one's own."""
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -10,6 +11,7 @@ from .._base.arguments import check_count
 from .._base.contracts import Sampler
 from .._base.data.containers import present
 from .._base.data.inputs import holds_arrays, read_samples
+from .._base.data.named_columns import NamedColumns
 from .._base.data.sample import Sample
 from .._base.limits import MOST_NUMBERS
 from .._base.seeds import Rng, resolve_seed, root_key
@@ -37,7 +39,11 @@ def resamples(
     """
     count = check_count(n_resamples, "n_resamples")
     samples = read_samples(data, paired, nan_policy, any_type=True, columns=None)
-    schemes = [each._for_count(count) for each in read_schemes(scheme, len(samples))]
+    columns, places = NamedColumns(data), range(len(samples)) if len(samples) > 1 else [None]
+    schemes = [
+        each._with_columns(functools.partial(columns.find, sample=place))._for_count(count)
+        for each, place in zip(read_schemes(scheme, len(samples)), places, strict=True)
+    ]
     samplers = bind_samplers(samples, schemes, root_key(resolve_seed(rng)))
     count = count_outcomes(samplers) or count
     as_tuple, containers = holds_arrays(data), [c for sample in samples for c in sample.containers]

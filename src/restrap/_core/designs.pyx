@@ -1,4 +1,4 @@
-"""Draws within strata, and balanced draws."""
+"""Draws within strata, draws of rows that stand for many, and balanced draws."""
 
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free, malloc
@@ -7,6 +7,7 @@ from .gather cimport draw_indices
 from .pcg cimport (
     as_key, rs_bounded, rs_bounded_by, rs_key, rs_mix, rs_next, rs_pcg, rs_stream, rs_take_digit
 )
+from .variates cimport binomial
 
 
 cdef enum:
@@ -73,12 +74,13 @@ def fill_stratified(
 
 def stratified_sums(
     tuple key, int64_t start, const int64_t[::1] edges, const double[:, :, ::1] table,
-    double[:, :, ::1] sums, double[:, :, :, ::1] products,
+    double[:, :, ::1] sums, double[:, :, :, ::1] products, Py_ssize_t fewer=0,
 ):
     """sums[b, g] += table[g, draws].sum(0), for the draws of `fill_stratified`.
 
     Unless it is None, products[b, g] gains in its lower half the products of those rows about the
-    mean of their stratum's.
+    mean of their stratum's. With `fewer`, each stratum draws that many less than it has, and its
+    products are made unbiased for the variance of its sum.
     """
     cdef rs_key family = as_key(key)
     cdef Py_ssize_t b, h, g, j, k, size, p = table.shape[2], strata = edges.shape[0] - 1
@@ -86,6 +88,7 @@ def stratified_sums(
     cdef rs_pcg rng
     cdef const double *row
     cdef double *own
+    cdef double factor
     cdef rs_bounded *bounds = bounds_of_strata(edges)
     cdef int64_t *drawn = <int64_t *>malloc(table.shape[1] * sizeof(int64_t))
     cdef double *mean = <double *>malloc(p * sizeof(double))
@@ -96,7 +99,10 @@ def stratified_sums(
             for b in range(sums.shape[0]):
                 rng = rs_stream(family, start + b)
                 for h in range(strata):
-                    size = edges[h + 1] - edges[h]
+                    size = edges[h + 1] - edges[h] - fewer
+                    if size == 0:
+                        continue
+                    factor = size / (size - 1.) if fewer and size > 1 else 1
                     draw_indices(&rng, bounds[h], drawn, size)
                     for g in range(table.shape[0]):
                         row = &table[g, edges[h], 0]
@@ -107,11 +113,64 @@ def stratified_sums(
                         for j in range(p if spread else 0):
                             own = &products[b, g, j, 0]
                             for k in range(j + 1):
-                                own[k] += product_of(row, p, drawn, size, mean, j, k)
+                                own[k] += factor * product_of(row, p, drawn, size, mean, j, k)
     finally:
         free(bounds)
         free(drawn)
         free(mean)
+
+
+def count_within(
+    tuple key, int64_t start, const int64_t[::1] edges, const int64_t[:, :] draws,
+    double[:, ::1] out,
+):
+    """out[b] gains the counts of draws[b, h] uniform draws from edges[h] up to edges[h + 1].
+
+    They are the draws of `stratified_sums`, where those are as many.
+    """
+    cdef rs_key family = as_key(key)
+    cdef Py_ssize_t b, h, i, left, some, most = out.shape[1]
+    cdef rs_pcg rng
+    cdef rs_bounded *bounds = bounds_of_strata(edges)
+    cdef int64_t *drawn = <int64_t *>malloc(most * sizeof(int64_t))
+    try:
+        if bounds == NULL or drawn == NULL:
+            raise MemoryError
+        with nogil:
+            for b in range(out.shape[0]):
+                rng = rs_stream(family, start + b)
+                for h in range(edges.shape[0] - 1):
+                    left = draws[b, h]
+                    while left > 0:
+                        some = min(left, most)
+                        draw_indices(&rng, bounds[h], drawn, some)
+                        for i in range(some):
+                            out[b, edges[h] + drawn[i]] += 1
+                        left -= some
+    finally:
+        free(bounds)
+        free(drawn)
+
+
+def fill_multinomial(
+    tuple key, int64_t start, const int64_t[::1] counts, const int64_t[:] totals,
+    double[:, ::1] out,
+):
+    """out[b] = Generator.multinomial(totals[b], counts / counts.sum()), a binomial for each row."""
+    cdef rs_key family = as_key(key)
+    cdef Py_ssize_t b, i
+    cdef int64_t whole = 0, rest, left, drawn
+    cdef rs_pcg rng
+    with nogil:
+        for i in range(counts.shape[0]):
+            whole += counts[i]
+        for b in range(out.shape[0]):
+            rng, rest, left = rs_stream(family, start + b), whole, totals[b]
+            for i in range(counts.shape[0]):
+                drawn = left if counts[i] == rest else binomial(&rng, left, counts[i] / <double>rest)
+                out[b, i] = drawn
+                left -= drawn
+                rest -= counts[i]
 
 
 cdef inline uint64_t shifted(

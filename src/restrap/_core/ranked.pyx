@@ -47,7 +47,7 @@ def quantiles(
     With `nearest` it takes the nearest value, or the upper of two.
     """
     cdef Py_ssize_t b, j, i, n = order.shape[0]
-    cdef double total, passed, further, position, rank, upper
+    cdef double total, passed, further, position, rank, upper, end, sought
     with nogil:
         for b in range(counts.shape[0]):
             total, i, passed = total_of(&counts[b, 0], n), -1, 0
@@ -56,11 +56,14 @@ def quantiles(
                 if nearest:
                     position = floor(position + 0.5)
                 rank = floor(position)
-                i = advance(&counts[b, 0], &order[0], n, i, &passed, rank + 0.5)
+                # An extreme is that of all rows with any count, however small.
+                end = total * (1 - 1e-12) if total < 1e11 else total - 0.5
+                sought = 0 if levels[j] == 0 else end if levels[j] == 1 else min(rank + 0.5, end)
+                i = advance(&counts[b, 0], &order[0], n, i, &passed, sought)
                 out[j, b] = ordered[i] if total > 0 else NAN
                 if position > rank:
-                    further = passed
-                    upper = ordered[advance(&counts[b, 0], &order[0], n, i, &further, rank + 1.5)]
+                    further, sought = passed, min(rank + 1.5, end)
+                    upper = ordered[advance(&counts[b, 0], &order[0], n, i, &further, sought)]
                     out[j, b] += (upper - ordered[i]) * (position - rank)
 
 

@@ -52,7 +52,8 @@ def count_outcomes(samplers: Sequence[Sampler]) -> int | None:
 
 def checked_estimate(estimator: Estimator) -> Floats:
     estimate = estimator.estimate
-    if not all_finite(np.asarray(estimate, float)):
+    apart = estimator.traits.fails_apart and np.isfinite(estimate).any()
+    if not (apart or all_finite(np.asarray(estimate, float))):
         where = "" if estimate.size == 1 else f" (component {np.isfinite(estimate).argmin()})"
         raise ValueError(
             f"{estimator.traits.label} is undefined on the data itself{where}: "
@@ -128,6 +129,11 @@ class Job:
         if len({sampler.has_scores for sampler in self.samplers}) > 1:  # the two do not combine
             design = replace(design, lacks=(*design.lacks, "acceleration"))
         for sampler in self.samplers:
+            if sampler.sample.weights is not None and not sampler.picks_rows:
+                raise ValueError(
+                    f"{type(sampler.scheme).__name__} makes new values, which can have no weights "
+                    "or gaps; use a scheme that picks rows"
+                )
             sampler.check(self.estimator)
         return design.suited_to(self.estimator)
 

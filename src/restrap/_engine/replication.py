@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.contracts import Draws, Listing, Route, Scheme, refuse_if_it_grows
-from .._base.limits import BATCH_NUMBERS
+from .._base.limits import BATCH_NUMBERS, check_size
 from .._base.seeds import Purpose, child_key
 from .._base.types import Floats
 from .execution.collector import Collector
@@ -115,3 +115,23 @@ def outcome_probabilities(job: Job, count: int) -> Floats | None:
             own = np.concatenate([np.asarray(sampler.probabilities(*span)) for span in spans])
             product = own if product is None else product * own
     return product
+
+
+def replicate_weights(job: Job, count: int) -> Floats:
+    """By (the caller's row, resample)."""
+    (sample, *others), sampler = job.samples, job.samplers[0]
+    if others or sample.has_gaps or job.design.rescale != 1:
+        raise ValueError(
+            "replicate weights are for one sample without gaps, under a scheme whose resamples "
+            "are as large as the data"
+        )
+    rows = sample.n if sample.kept is None else len(sample.kept)
+    check_size(
+        rows * count, f"weights for {rows:,} rows in {count:,} resamples", "lower n_resamples"
+    )
+    table, step = np.zeros((rows, count)), BATCH_NUMBERS // sample.n + 1
+    for first in range(0, count, step):
+        counts = sampler.counts(first, min(first + step, count))
+        weights = counts if sample.weights is None else counts * sample.weights
+        np.add.at(table[:, first : first + step], sample.positions, weights.T)
+    return table

@@ -29,6 +29,9 @@ class Component:
         self.standard_error = float(replicates.standard_error[index])
         self.spread = float(replicates.spread[index])
         self.errors_at_hand = replicates.errors_at_hand
+        self.undefined = self.traits.fails_apart and bool(replicates.undefined[index])
+        if self.design.variance_scale:
+            self.given_error = self.standard_error
 
     def _begin(self, work: Work) -> None:
         if self.hurried and not self.replicates.is_quick(work):
@@ -49,10 +52,11 @@ class Component:
         if (presorted := self.replicates.presorted()) is not None:
             return Distribution.of_sorted(*presorted)
         self._begin("centre")
-        values, centre = self.replicates.values[:, self.index], self.replicates.centre[self.index]
+        values, probabilities = self.replicates.of_component(self.index)
+        centre = self.replicates.centre[self.index]
         if self.design.rescale != 1 or centre != self.estimate:
             values = self.estimate + self.design.rescale * (values - centre)
-        return Distribution(values, self.replicates.probabilities, self.design.complete)
+        return Distribution(values, probabilities, self.design.complete)
 
     @property
     def degenerate(self) -> bool:

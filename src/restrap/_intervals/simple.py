@@ -11,7 +11,7 @@ from .methods import method
 from .scales import IDENTITY, Scale
 
 
-@method("two_tails")
+@method("two_tails", "quantiles")
 def percentile(component: Component, scale: Scale) -> ConfidenceLimits:
     """The replicates' own quantiles."""
     return ConfidenceLimits(
@@ -19,7 +19,7 @@ def percentile(component: Component, scale: Scale) -> ConfidenceLimits:
     )
 
 
-@method()
+@method("quantiles")
 def basic(component: Component, scale: Scale) -> ConfidenceLimits:
     """The replicates' quantiles, reflected in the estimate."""
     centre, replicates = _on_scale(component, scale)

@@ -17,7 +17,8 @@ class Assumptions:
     Attributes
     ----------
     n_rows, n_omitted
-        The rows that were used, and those left out for their missing values.
+        The rows that were used, and those left out for their missing values. With `counts`, a row
+        is used as often as it counts.
     paired
         True if several arrays were taken to share rows, False if they were taken as independent
         samples, and None for one array or table.
@@ -25,6 +26,8 @@ class Assumptions:
         None where there are none. Clusters are redrawn whole, and strata are held fixed.
     approximate
         Whether `n_clusters` is an estimate, as for a stream of over 4,096 keys.
+    weighted
+        Whether the rows have sampling weights.
     """
 
     n_rows: tuple[int, ...]
@@ -33,6 +36,7 @@ class Assumptions:
     n_clusters: tuple[int | None, ...]
     n_strata: tuple[int | None, ...]
     approximate: bool = False
+    weighted: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes, and the sentence as `text`, in types that strict JSON can hold."""
@@ -41,6 +45,7 @@ class Assumptions:
 
     def __str__(self) -> str:
         text = f"{_listed(self.n_rows)} {'paired ' * bool(self.paired)}rows used"
+        text += " with their weights" * self.weighted
         if self.paired is False:
             text += " as independent samples"
         if any(self.n_omitted):
@@ -71,4 +76,5 @@ def assumed_of(samples: Sequence[Sample], schemes: Sequence[Scheme] = ()) -> Ass
         False if len(samples) > 1 else samples[0].reading.paired or None,
         clusters,
         strata,
+        weighted=any(sample.reading.weighted for sample in samples),
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.contracts import Replicates
 from .._base.data.sample import Sample
-from .._base.types import Floats
+from .._base.types import Bools, Floats
 from .._intervals.component import Component
 
 AT_AN_EXTREME = (
@@ -81,6 +81,16 @@ def some_infinite(share: float) -> str:
     return (
         f"{100 * share:.3g}% of the replicates are infinite, so there is no finite standard error "
         "or bias. They keep their place in the order, and an interval may have an infinite end."
+    )
+
+
+def some_undefined(undefined: Bools, names: Sequence[str] | None, shape: tuple[int, ...]) -> str:
+    first = int(undefined.argmax())
+    place = tuple(map(int, np.unravel_index(first, shape))) if len(shape) > 1 else first
+    return (
+        f"{undefined.sum():,} of {undefined.size:,} components have no data, or too few to be "
+        f"resampled, so their standard errors and intervals are NaN. The first is "
+        f"{names[first] if names else place!r}."
     )
 
 

@@ -52,7 +52,8 @@ def diagnose(drawn: Stored) -> Diagnosis:
     findings += [Finding(note) for note in drawn.cautions]
     findings += _atom(drawn)
     humps = list(_two_humps(drawn))
-    if drawn.design.ordinary and drawn.has_rows:
+    single = not (drawn.traits.fails_apart or any(x.counts is not None for x in drawn.samples))
+    if drawn.design.ordinary and drawn.has_rows and single:
         rows = list(_influential_rows(drawn))
         # A jump between humps passes for a heavy tail, and one dominant row makes humps.
         dominant = [each for each in rows if each.kind == "dominant"]
@@ -73,7 +74,10 @@ def _where(drawn: Stored, component: int | None = None, sample: int | None = Non
 
 
 def _atom(drawn: Stored) -> Iterator[Finding]:
-    shares = [1 - sum(c.distribution.shares(c.estimate, c.tolerance)) for c in components_of(drawn)]
+    shares = [
+        0 if c.undefined else 1 - sum(c.distribution.shares(c.estimate, c.tolerance))
+        for c in components_of(drawn)
+    ]
     j = int(np.argmax(shares))
     # A median of a few rows repeats itself a third of the time, and is none the worse for it.
     if shares[j] <= (0.5 if drawn.traits.kind in ("quantile", "unknown") else 0.3):
@@ -162,7 +166,7 @@ def _dominant_row(drawn: Stored, which: int, row: int, component: int) -> Iterat
     ratio = without.spread[component] / drawn.spread[component]
     # Among a few normal values, one often stands apart by chance.
     if ratio < min(0.4, (0.003 / sample.n) ** (1 / (sample.n - 2))):
-        position = row if sample.kept is None else int(np.flatnonzero(sample.kept)[row])
+        position = int(sample.positions[row])
         yield Finding(
             f"One observation dominates: without row {position}{_where(drawn, component, which)} "
             f"the standard error is {ratio:.0%} of what it is now. Check that row; if it is right, "
@@ -201,7 +205,7 @@ def _serial_correlation(drawn: Stored) -> Iterator[Finding]:
     limit = normal_quantile(1 - 0.002 / sum(sample.width for sample in drawn.samples))
     for which, sample in enumerate(drawn.samples):
         n = sample.n
-        for column in sample.measurements:
+        for column in sample.measurements if sample.origin is None else ():
             ranks = rankdata(column) - (n + 1) / 2
             squares = ranks**2
             # Few distinct values, such as a rare event, are far from normal too.

@@ -44,8 +44,8 @@ class Request(NamedTuple):
     ) -> "Request":
         if isinstance(method, float):
             raise TypeError(f"the method comes first: write interval(confidence_level={method})")
-        if isinstance(method, str) and method in (adjusted(method), *OWN_METHODS):
-            method = "auto"  # for which it is an `Interval.method`
+        if isinstance(method, str) and method == adjusted(method):  # an `Interval.method`
+            method = "auto"
         level = check_level(confidence_level)
         alternative = check_choice(alternative, "alternative", ALTERNATIVES)
         return cls(
@@ -88,7 +88,7 @@ class Request(NamedTuple):
 
     def name_of(self, limits: ConfidenceLimits) -> str:
         """A named method's open end is infinite, and the default's is the statistic's bound."""
-        if self.alternative == "two-sided" or limits.method in OWN_METHODS:
+        if self.alternative == "two-sided":
             return limits.method
         open_end = limits.bounds[self.alternative == "greater"]
         return adjusted(limits.method) if math.isfinite(open_end) else limits.method

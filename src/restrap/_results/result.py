@@ -1,19 +1,22 @@
 """What `rs.bootstrap` returns."""
 
-from typing import Any, NoReturn
+from dataclasses import replace
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import check_count
 from .._base.contracts import Scheme
+from .._base.data.grids import Grid
 from .._base.lazy import lazy
 from .._base.types import Floats, Value
+from .._engine.replication import replicate_weights
 from .._intervals.inversion import invert
 from .._intervals.methods import METHODS
 from .._intervals.scales import Function
 from .diagnosis import Diagnosis, diagnose
-from .interval import Interval
+from .interval import Ends, Interval
 from .notes import Notes
 from .replicates.stored import Stored
 from .report.display import MOST_LINES, summary_table
@@ -23,6 +26,8 @@ from .report.table import Table
 from .request import Request, Row, check_method, components_of, gather_ends
 from .shapes import read_by_component, shaped, shaped_rows
 
+T = TypeVar("T")
+
 
 class Result(Summary[Value]):
     """The replicates of a statistic, and what follows from them. It is immutable.
@@ -31,9 +36,10 @@ class Result(Summary[Value]):
     """
 
     _replicates: Stored
+    _grid: Grid | None
 
-    def __init__(self, replicates: Stored) -> None:
-        facts = {"_seed": replicates.seed, "_assumptions": replicates.assumptions}
+    def __init__(self, replicates: Stored, grid: Grid | None = None) -> None:
+        facts = {"_seed": replicates.seed, "_assumptions": replicates.assumptions, "_grid": grid}
         self.__dict__.update(facts, _replicates=replicates, _first=replicates)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -48,7 +54,7 @@ class Result(Summary[Value]):
     @property
     def replicates(self) -> Floats:
         """The statistic on each resample that did not fail, along the first axis."""
-        return shaped_rows(self._replicates.values, self._replicates.shape)
+        return self._labelled(shaped_rows(self._replicates.values, self._replicates.shape), True)
 
     @property
     def better_bias(self) -> Value:
@@ -57,7 +63,7 @@ class Result(Summary[Value]):
         It estimates what `bias` does, with far less Monte Carlo error. The resamples are drawn
         again when it is first read.
         """
-        return shaped(self._replicates.better_bias, self._replicates.shape)
+        return self._each("better_bias")
 
     @property
     def probabilities(self) -> Floats | None:
@@ -82,6 +88,11 @@ class Result(Summary[Value]):
     def n_failed(self) -> int:
         """On how many resamples the statistic was NaN or raised. An infinite value is kept."""
         return self._replicates.failures.count
+
+    @property
+    def n_undefined(self) -> int:
+        """With `nan_policy="per_column"`: how many components have too few data for an interval."""
+        return int(self._replicates.undefined.sum())
 
     @property
     def scheme(self) -> Scheme | tuple[Scheme, ...]:
@@ -129,7 +140,11 @@ class Result(Summary[Value]):
             given["given_error"] = self._given(request.method, "standard_error", standard_error)
         if acceleration is not None:
             given["given_acceleration"] = self._given(request.method, "acceleration", acceleration)
-        return self._rows(request, **given)[1]
+        found = self._rows(request, **given)[1]
+        if self._grid is None:
+            return found
+        low, high, *errors = map(self._labelled, (*found, *found.mc_error))
+        return replace(found, low=low, high=high, mc_error=Ends(*errors))
 
     def pvalue(
         self,
@@ -148,8 +163,14 @@ class Result(Summary[Value]):
         """
         request = Request.read(method, alternative=alternative, scale=scale, n_inner=n_inner)
         nulls = read_by_component(null, "null", self._replicates.shape, self.names)
-        replicates, notes, pvalues = self._replicates, self._begin(request), np.empty(len(nulls))
+        replicates, notes, pvalues = (
+            self._replicates,
+            self._begin(request),
+            np.full(len(nulls), np.nan),
+        )
         for j, component in enumerate(components_of(replicates, request.inner)):
+            if component.undefined:
+                continue
             limits = request.limits(component, notes, j)
             # Replicates cannot show a tail smaller than one of themselves.
             unlimited = limits.method.startswith("normal") or replicates.probabilities is not None
@@ -159,15 +180,30 @@ class Result(Summary[Value]):
                 limits, nulls[j], replicates.tolerance[j], request.alternative, least
             )
         notes.deliver()
-        return shaped(pvalues, replicates.shape)
+        return self._labelled(shaped(pvalues, replicates.shape))
 
     def extend(self, n: int) -> "Result":
         """A new result with `n` more resamples, equal to one run of that many from the start."""
-        return Result(self._replicates.extended(check_count(n, "n")).announce())
+        return Result(self._replicates.extended(check_count(n, "n")).announce(), self._grid)
+
+    def replicate_weights(self) -> Floats:
+        """The rows' weights in each resample, as a table for other tools.
+
+        Returns
+        -------
+        numpy.ndarray
+            By (row, resample), with a row for each of yours. Under `Survey`, its columns give this
+            result's replicates, and its scale for `ReplicateWeights` is 1 / `n_resamples`. Under
+            other schemes they are draws from the same distribution.
+        """
+        return replicate_weights(self._replicates.job, self.n_resamples)
 
     def diagnose(self) -> Diagnosis:
         """Reasons not to trust this result, each with what to do. It is empty if none is found."""
         return diagnose(self._replicates)
+
+    def _labelled(self, values: T, by_resample: bool = False) -> T:
+        return values if self._grid is None else self._grid.label(values, by_resample)
 
     def _begin(self, request: Request) -> Notes:
         check_method(self._replicates, request.method)
@@ -181,7 +217,7 @@ class Result(Summary[Value]):
         for j, component in enumerate(components_of(self._replicates, request.inner)):
             for name, values in given.items():
                 setattr(component, name, float(values[j]))
-            rows.append(request.ends(component, notes, j))
+            rows.append(None if component.undefined else request.ends(component, notes, j))
         return rows, gather_ends(rows, self._replicates.shape, request, notes, self.assumptions)
 
     def _given(self, method: str, constant: str, value: ArrayLike) -> Floats:
@@ -198,7 +234,7 @@ class Result(Summary[Value]):
         return describe_schemes(self._replicates.schemes)
 
     def _each(self, figure: str) -> Value:
-        return shaped(getattr(self._replicates, figure), self._replicates.shape)
+        return self._labelled(shaped(getattr(self._replicates, figure), self._replicates.shape))
 
     def _counts(self) -> dict[str, Any]:
         return {"n_resamples": self.n_resamples, "n_failed": self.n_failed}

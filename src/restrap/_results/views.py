@@ -114,5 +114,5 @@ def _row_names(drawn: Stored) -> list[str]:
     return [
         f"data[{which}][{row}]" if len(drawn.samples) > 1 else str(row)
         for which, sample in enumerate(drawn.samples)
-        for row in (range(sample.n) if sample.kept is None else np.flatnonzero(sample.kept))
+        for row in sample.positions
     ]

@@ -74,7 +74,7 @@ def equivalent(function: Callable[..., Any]) -> Statistic | None:
 def known_for(function: Callable[..., Any], samples: Sequence[Sample]) -> Known | None:
     """For a vector, or for each column of an array under `functools.partial(f, axis=0)`."""
     first, *others = samples
-    if others or len(first.arrays) > 1 or not first.holds_numbers:
+    if others or len(first.arrays) > 1 or not first.holds_numbers or first.weights is not None:
         return None
     unnamed = not any(first.names)  # a built-in would name a frame's columns, unlike the function
     if isinstance(function, functools.partial) and unnamed:

@@ -22,6 +22,8 @@ _LARGEST_BATCHED = 2**15  # numbers in a resample, beyond which a batch saves no
 class Function(Plain):
     """As the user passed it, before any data have shown how it can be run."""
 
+    may_be_known = True
+
     @property
     def _is_of_means(self) -> bool:  # type: ignore[override]
         """Whether it may turn out to be."""
@@ -38,11 +40,14 @@ class Function(Plain):
         function = _of_vectors(self.function)
         if function is not self.function and any(a.ndim > 1 for s in samples for a in s.arrays):
             return Vectorized(self.function, self.order)
-        plain, findings = Plain(function, self.order), inspect_code(function)
+        plain, findings = (
+            Plain(function, self.order, reweights=self.reweights),
+            inspect_code(function),
+        )
         if why := "takes clusters" if plain._takes_clusters else findings.obstacle:
             return replace(plain, why=why)
         try:
-            trials = Trials(PlainEstimator(plain, samples))
+            trials = Trials(plain._called(samples))
         except Exception:  # which whoever binds it will meet again
             return replace(plain, why="fails on some of the data")
         try:
@@ -50,8 +55,9 @@ class Function(Plain):
         except Untraceable as refusal:
             why = str(refusal)
         small = sum(each.n * each.width for each in samples) <= _LARGEST_BATCHED
+        small = small and samples[0].weights is None
         if small and trials.plain.is_given_arrays and has_parameter(function, "axis"):
-            batched = Batched(function, self.order, why, findings.mutates)
+            batched = Batched(function, self.order, why, mutates=findings.mutates)
             if findings.branches:
                 why = "has a branch, which all the resamples of a batch would take together"
             elif trials.match_batches(batched._bind(samples)):

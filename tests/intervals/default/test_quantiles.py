@@ -27,7 +27,7 @@ def test_the_ranks_are_hutsons(n, q, level):
     """On the numbers 1 to n, a value is its rank."""
     found = default(RNG.permutation(n) + 1, rs.stats.quantile(q), "auto", level)
     wanted = [hutson_rank(n, q, each) for each in ((1 - level) / 2, (1 + level) / 2)]
-    assert found.method == "hutson" and not found.notes and found.mc_error == (0, 0)
+    assert found.method == "hutson (adjusted)" and not found.notes and found.mc_error == (0, 0)
     assert_allclose(tuple(found), wanted, atol=0.004 * np.ptp(wanted))
 
 
@@ -88,7 +88,7 @@ def test_copies_within_clusters_add_nothing():
     """So the interval is Woodruff's on the distinct values, with their degrees of freedom."""
     x = np.arange(1.0, 201)
     found = default(x.repeat(8), "median", scheme=rs.Cluster(x.repeat(8)))
-    assert found.method == "woodruff"
+    assert found.method == "woodruff (adjusted)"
     reach = stats.t.ppf(0.975, 199) * 200 * np.sqrt(0.25 / 199)
     assert_allclose(tuple(found), (100.5 - reach, 100.5 + reach), atol=0.6)
 

@@ -20,15 +20,21 @@ def default(data, statistic, *arguments, **options):
 
 
 def wilson(events, n, level=0.95):
-    return np.array(stats.binomtest(events, n).proportion_ci(level, "wilson"))
+    """Where the score test rejects, with the events moved outward by a tenth."""
+    z, ends = stats.norm.ppf((1 + level) / 2), []
+    for side, k in ((min, max(events - 0.1, 0)), (max, min(events + 0.1, n))):
+        ends.append(side(np.roots([n * (n + z * z), -n * (2 * k + z * z), k * k])))
+    return np.array(ends)
 
 
 @pytest.mark.parametrize("level", [0.8, 0.95, 0.999])
 @pytest.mark.parametrize(("events", "n"), [(0, 10), (3, 1000), (15, 30), (57, 60), (60, 60)])
 def test_a_rate_gets_wilsons_interval(events, n, level):
     found = default(flags(events, n), "mean", "auto", level)
-    assert found.method == "wilson"
+    assert found.method == "wilson (adjusted)"
     assert_allclose(tuple(found), wilson(events, n, level), atol=1e-12)
+    plain = stats.binomtest(events, n).proportion_ci(level, "wilson")
+    assert_allclose(tuple(found), plain, atol=0.2 / n)
 
 
 @pytest.mark.parametrize(("events", "poisson_limit"), [(1, 0.051293), (2, 0.355362)])
@@ -43,14 +49,14 @@ def test_the_exact_coverage_of_a_rate_never_dips_far():
     low, high = np.transpose([tuple(default(flags(k, n), "mean")) for k in range(n + 1)])
     chances = stats.binom.pmf(np.arange(n + 1), n, rates)
     coverage = (chances * ((low <= rates) & (rates <= high))).sum(axis=1)
-    assert coverage.min() > 0.915 and 0.95 < coverage.mean() < 0.96
+    assert coverage.min() > 0.92 and 0.95 < coverage.mean() < 0.965
 
 
 def test_all_successes_have_width_and_say_what_it_rests_on():
     result = rs.bootstrap([True] * 20, "mean", **FEW)
     with pytest.warns(rs.ReliabilityWarning, match="independent trial that gives 0 or 1"):
         found = result.interval()
-    assert " 0.8389 " in repr(result) and "wilson" in repr(result)
+    assert f" {found.low:.4f} " in repr(result) and "wilson" in repr(result)
     assert quietly(result.pvalue, found.low) == pytest.approx(0.05)
     assert quietly(result.interval, found.method) == found
     clustered = default([1] * 20, "mean", scheme=rs.Cluster(np.arange(20) // 5))
@@ -70,7 +76,7 @@ def test_every_way_to_write_a_rate_gets_the_same_interval():
         (groups.low[0], groups.high[0]),
     ):
         assert_allclose(found, wilson(4, 20), rtol=1e-12)
-    assert_allclose(tuple(default(x, "sum")), 20 * wilson(4, 20), rtol=1e-3)
+    assert_allclose(tuple(default(x, "sum")), 20 * wilson(4, 20), atol=0.11)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +91,7 @@ def test_a_difference_of_rates_is_near_newcombes(first, second, wanted):
     data = flags(*first), flags(*second)
     for statistic in (rs.stats.difference("mean"), lambda a, b: a.mean() - b.mean()):
         found = default(data, statistic)
-        assert found.method == "score"
+        assert found.method == "score (adjusted)"
         assert_allclose(tuple(found), wanted, atol=0.06 * np.ptp(wanted))
 
 

@@ -271,10 +271,10 @@ def test_each_row_of_a_frame_has_its_own_method():
     pandas = pytest.importorskip("pandas")
     table = pandas.DataFrame({"x": X, "won": X > 0})
     frame = rs.bootstrap(table, "mean", rng=1).to_frame(confidence_level=0.9)
-    assert frame["method"].to_dict() == {"x": "studentized (adjusted)", "won": "wilson"}
+    assert frame["method"].to_dict() == {"x": "studentized (adjusted)", "won": "wilson (adjusted)"}
     assert frame.attrs["confidence_level"] == 0.9
     groups = rs.bootstrap_by(table, [("a", 1), ("b", 2)] * 100, "mean", rng=1).to_frame()
-    assert groups.index[3] == (("b", 2), "won") and groups["method"].iloc[3] == "wilson"
+    assert groups.index[3] == (("b", 2), "won") and groups["method"].iloc[3] == "wilson (adjusted)"
     assert groups["estimate"].iloc[3] == pytest.approx((X[1::2] > 0).mean())
 
 

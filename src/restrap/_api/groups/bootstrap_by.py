@@ -20,7 +20,8 @@ from ..._results.replicates.stored import Stored
 from ..._schemes.rows.small_groups import MOST_LISTED
 from ...stats._functions.callables import Plain
 from ...stats._lookup import StatisticLike
-from ..arguments import SchemeLike, for_data, read_options, read_rows, read_schemes
+from ..arguments import SchemeLike, for_data, read_options, read_rows
+from ..weighting import carries_anything
 from .batch import GroupBatch, SmallGroup
 from .grouping import Grouping, split_by
 from .groups import Groups
@@ -40,6 +41,8 @@ def bootstrap_by(
     nan_policy: str = "raise",
     on_failure: str = "warn",
     progress: Progress = None,
+    weights: Any = None,
+    counts: Any = None,
 ) -> Groups:
     """Bootstrap each group of rows by itself, with independent draws.
 
@@ -48,9 +51,11 @@ def bootstrap_by(
     Parameters
     ----------
     labels
-        Each row's group. With independent samples, a tuple that has each sample's labels.
+        Each row's group, or the name of that column. With independent samples, a tuple that has
+        each sample's labels.
     scheme
-        It applies within each group. Its own labels, if it has any, are for all the rows.
+        It applies within each group. Its own labels, if it has any, are for all the rows. Under
+        `Survey`, each group is a domain of the whole design.
     on_failure
         As well as failed resamples, "warn" skips a group that has no result at all, such as one of
         a single row, and lists it in `Groups.skipped`; "raise" stops there.
@@ -71,17 +76,26 @@ def bootstrap_by(
         on_failure=on_failure,
     )
     progress = read_progress(progress)
-    samples, chosen = read_rows(data, statistic, paired, nan_policy)
-    names, splits = split_by(labels, samples)
-    schemes, seed = read_schemes(scheme, len(samples)), resolve_seed(rng)
+    samples, chosen, schemes, found = read_rows(
+        data,
+        statistic,
+        paired,
+        nan_policy,
+        scheme=scheme,
+        weights=weights,
+        counts=counts,
+        others={"labels": labels},
+    )
+    (names, splits), seed = split_by(found["labels"], samples), resolve_seed(rng)
+    plain = not carries_anything(samples, schemes)
     largest = int(np.min([np.diff(split.edges) for split in splits], axis=0).argmax())
-    if isinstance(chosen, Plain) or options.std_error:
+    if plain and (isinstance(chosen, Plain) or options.std_error):
         rows = zip(samples, splits, strict=True)
         own = [sample.take(split.rows(largest)) for sample, split in rows]
         if min(each.n for each in own) >= 2:
             chosen, options = for_data(chosen, options, own)
     most = 0
-    if chosen._by_column:
+    if plain and chosen._by_column:
         most = Grouping.batchable_rows(Job.of(samples, chosen, schemes, options, seed))
     grouping = Grouping(samples, splits, chosen, schemes, options, seed, most)
     counted = grouping.sizes <= min(most, MOST_LISTED)

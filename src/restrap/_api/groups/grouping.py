@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.contracts import Scheme, Statistic
 from ..._base.data.labels import declared_order, labels_by_sample, read_labels
-from ..._base.data.sample import Reading, Sample
+from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.limits import BATCH_NUMBERS
 from ..._base.seeds import Purpose, child_key, root_key
@@ -19,6 +19,8 @@ from ..._results.assumptions import Assumptions, assumed_of
 from ..._results.replicates.from_rows import FromRows
 from ..._schemes.rows.iid import IID
 from ..._schemes.rows.small_groups import MOST_LISTED, OneOfMany
+from ..arguments import for_data
+from ..weighting import carries_anything, with_what_rows_carry
 from .batch import MOST_ROWS, GroupBatch
 
 
@@ -100,16 +102,16 @@ class Grouping:
 
     def drawn(self, group: int, order: Sequence[Hashable] | None = None) -> FromRows:
         """`order` is that of another group's components."""
-        if self.sizes[group] < 2:
-            raise ValueError(f"it has {self.sizes[group]} row(s), and resampling needs at least 2")
         rows = [split.rows(group) for split in self.splits]
+        taken = [sample.take(own) for sample, own in zip(self.samples, rows, strict=True)]
+        if (fewest := min(each.population for each in taken)) < 2:
+            raise ValueError(f"it has {fewest} row(s), and resampling needs at least 2")
+        if any(each.weights is not None and not each.weights.any() for each in taken):
+            raise ValueError("all its weights are 0")
         taken = [
-            replace(
-                sample.take(own), reading=Reading(sample.reading.paired, int(split.omitted[group]))
-            )
-            for sample, own, split in zip(self.samples, rows, self.splits, strict=True)
+            replace(each, reading=each.reading._replace(omitted=int(split.omitted[group])))
+            for each, split in zip(taken, self.splits, strict=True)
         ]
-        samples = self.statistic._prepare(taken)
         stream = int(self.splits[0].streams[group])
         if self.sizes[group] <= self.most_in_a_batch:
             schemes: list[Scheme] = [OneOfMany(stream)]
@@ -118,9 +120,12 @@ class Grouping:
             parts = zip(self.schemes, self.samples, rows, strict=True)
             schemes = [scheme._for_rows(sample, own) for scheme, sample, own in parts]
             key = child_key(root_key(self.seed), stream)
-        job = Job.of(
-            samples, self.statistic._in_order(order), schemes, self.options, self.seed, key
-        )
+        samples: Sequence[Sample] = taken
+        statistic, options = self.statistic._in_order(order), self.options
+        if carries_anything(taken, schemes):
+            samples, statistic = with_what_rows_carry(taken, statistic, schemes, options)
+            statistic, options = for_data(statistic, options, samples)
+        job = Job.of(statistic._prepare(samples), statistic, schemes, options, self.seed, key)
         return FromRows.drawn(job)
 
     def batches(self) -> Iterator[Ints]:

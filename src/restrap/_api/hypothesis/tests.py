@@ -1,7 +1,7 @@
 """`rs.permutation_test` and `rs.bootstrap_test`."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,20 +9,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base.arguments import check_choice
+from ..._base.contracts import Draws, Route
+from ..._base.data.labels import Labels, labels_by_sample
 from ..._base.data.sample import Sample
 from ..._base.seeds import Rng
 from ..._base.warnings import warn
 from ..._engine.execution.progress import Progress
 from ..._engine.job import Job, bind_samplers
-from ..._engine.routes import batch_route
+from ..._engine.routes import batch_route, one_at_a_time
+from ..._results.assumptions import assumed_of
 from ..._results.replicates.from_rows import FromRows
 from ..._results.shapes import read_by_component
 from ..._results.significance import Significance
 from ..._schemes.rows.arrangements import Arrangements, Regroupings, Repairings, Swaps, pool
 from ..._schemes.rows.iid import IID
 from ..._schemes.rows.subsets import Subsets
+from ..._schemes.survey.restricted import Layout, RestrictedRegroupings, RestrictedRepairings
 from ...stats._lookup import StatisticLike
-from ..arguments import SchemeLike, read_job, read_options
+from ..arguments import SchemeLike, job_of, read_job, read_options, read_rows
 from .pvalues import Null, Sides, conclude, null_from_replicates, null_from_route
 
 _KINDS: dict[str, type[Arrangements]] = {
@@ -44,6 +48,8 @@ def permutation_test(
     workers: int | None = None,
     nan_policy: str = "raise",
     progress: Progress = None,
+    strata: Any = None,
+    cluster: Any = None,
 ) -> Significance:
     """Compare a statistic with its values on rearranged data.
 
@@ -64,6 +70,13 @@ def permutation_test(
         `alternative="greater"` instead.
     n_resamples
         A whole number.
+    strata
+        Each row's stratum, such as a block of an experiment. Rows move only within their own. With
+        independent samples it is a tuple, in which equal labels mean one stratum. It may be the
+        name of a column.
+    cluster
+        Each row's cluster, given in the same way. Clusters move whole, and each sample keeps its
+        number of them. Their labels are read within each sample and stratum.
 
     Examples
     --------
@@ -75,7 +88,11 @@ def permutation_test(
     kind, sides = check_choice(kind, "kind", _KINDS), Sides.read(alternative, two_sided)
     options = read_options(n_resamples, workers, progress, least=1)
     paired, mixed = kind != "independent", kind != "association"
-    job = read_job(data, statistic, options, rng, paired=paired, nan_policy=nan_policy, mixed=mixed)
+    design = {name: x for name, x in (("strata", strata), ("cluster", cluster)) if x is not None}
+    rows = read_rows(data, statistic, paired, nan_policy, others=design, mixed=mixed)
+    job = job_of(rows, options, rng)
+    if design:
+        return _under_a_design(job, kind, sides, rows.others)
     samples, arrangements = job.samples, _KINDS[kind](job.samples, job.key, options.count)
     route = None
     if isinstance(arrangements, Regroupings) and not arrangements.listed:
@@ -84,6 +101,41 @@ def permutation_test(
     route = route or batch_route(job.estimator, arrangements.batch)
     find = functools.partial(null_from_route, job, route, arrangements.count, arrangements.listed)
     return conclude(job, sides, find)
+
+
+def _under_a_design(job: Job, kind: str, sides: Sides, design: Mapping[str, Any]) -> Significance:
+    samples, labels = job.samples, dict[str, list[Labels]]()
+    for name, given in design.items():
+        pairs = zip(labels_by_sample(given, name, len(samples)), samples, strict=True)
+        labels[name] = [own.of(sample) for own, sample in pairs]
+    layout = Layout(samples, labels.get("strata"), labels.get("cluster"))
+    arguments = samples, job.key, job.options.count
+    arrangements: Arrangements
+    if kind == "paired":  # a swap stays in its stratum anyway
+        arrangements = Swaps(*arguments, layout.units)
+    elif kind == "association":
+        arrangements = RestrictedRepairings(*arguments, layout)
+    else:
+        arrangements = RestrictedRegroupings(*arguments, layout)
+    route = batch_route(job.estimator, arrangements.batch)
+    if isinstance(arrangements, RestrictedRegroupings) and arrangements.ragged:
+        route = _by_counts(job, arrangements) or one_at_a_time(route)
+    find = functools.partial(null_from_route, job, route, arrangements.count, arrangements.listed)
+    found, assumptions = conclude(job, sides, find), assumed_of(samples)
+    if "cluster" in labels:
+        assumptions = replace(assumptions, n_clusters=tuple(np.bincount(layout.homes).tolist()))
+    if "strata" in labels:
+        assumptions = replace(assumptions, n_strata=tuple(len(x.values) for x in labels["strata"]))
+    return replace(found, assumptions=assumptions)
+
+
+def _by_counts(job: Job, arrangements: RestrictedRegroupings) -> Route[Draws] | None:
+    """Each sample is the pooled rows, counted once or not at all. So sizes may vary in a batch."""
+    if not (job.estimator.takes_counts and job.estimator.traits.route == "built-in"):
+        return None
+    pooled = job.statistic._bind([arrangements.pooled] * len(job.samples))
+    numbers = arrangements.pooled.n * len(job.samples) * (1 + arrangements.pooled.width)
+    return Route(lambda *span: pooled.at_counts(arrangements.counts(*span)), 3.0 * numbers, numbers)
 
 
 def bootstrap_test(

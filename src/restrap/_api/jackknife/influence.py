@@ -1,5 +1,6 @@
 """`rs.influence`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,8 +16,11 @@ from ..._results.assumptions import Assumptions, assumed_of
 from ..._results.replicates.doubts import warn_of_doubts
 from ..._results.shapes import shaped, shaped_rows
 from ...stats._lookup import StatisticLike
-from ..arguments import read_job
+from ..arguments import job_of, read_options, read_rows
+from ..weighting import written_out
 from .jackknife import delete_rows
+
+_MANY = 2**18
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,12 +73,15 @@ def influence(
     *,
     paired: bool | None = None,
     nan_policy: str = "raise",
+    weights: Any = None,
+    counts: Any = None,
 ) -> Influence:
     """How much each row moves a statistic.
 
     "infinitesimal" gives the tangent plane, and needs a function of means (built-in, traced or
     `of_means`) or a `weighted` statistic. "jackknife" gives the plane through the delete-one
-    points, for any statistic. The other arguments are as in `rs.bootstrap`.
+    points, for any statistic. The other arguments are as in `rs.bootstrap`. With `counts`, a
+    row's value is that of each of its observations.
 
     Examples
     --------
@@ -83,27 +90,44 @@ def influence(
     array([-3., -2.,  0.,  5.])
     """
     method = check_choice(method, "method", ("infinitesimal", "jackknife"))
-    job = read_job(data, statistic, paired=paired, nan_policy=nan_policy)
+    rows = read_rows(data, statistic, paired, nan_policy, weights=weights, counts=counts)
+    tangent, counted = method == "infinitesimal", [each.counts for each in rows.samples]
+    # Among so many observations, the two planes agree to five digits.
+    many = counts is not None and min(each.population for each in rows.samples) > _MANY
+    if tangent and not many:
+        rows = rows._replace(samples=list(map(written_out, rows.samples)))
+    job = job_of(rows, read_options(2), 0, keep_rows=True)
     samples, estimator = job.samples, job.estimator
     estimate = intercept = estimator.estimate
+    if tangent:
+        derivatives.require_smooth(estimator, "the tangent plane", "method='jackknife' instead")
     with recorded() as notes:
         warn_of_doubts(job)
-        deletions = delete_rows(estimator) if method == "jackknife" else []
-    if method == "infinitesimal":
-        derivatives.require_smooth(estimator, "the tangent plane", "method='jackknife' instead")
+        deletions = delete_rows(estimator) if many or not tangent else []
+    slopes: Sequence[Floats]
+    if deletions:
+        slopes = [each.inflation * (each.mean - each.changes) for each in deletions]
+        bias = np.sum([each.bias for each in deletions], axis=0)
+        intercept = estimate + np.sum([each.mean for each in deletions], axis=0) * (not tangent)
+        error_parts = np.concatenate([each.error_parts for each in deletions])
+    else:
         slopes, bias = derivatives.tangent(estimator)
         error_parts = derivatives.error_parts(slopes)
-    else:
-        slopes = [each.inflation * (each.changes.mean(axis=0) - each.changes) for each in deletions]
-        bias = np.sum([each.bias for each in deletions], axis=0)
-        intercept = estimate + np.sum([each.changes.mean(axis=0) for each in deletions], axis=0)
-        error_parts = np.concatenate([each.error_parts for each in deletions])
+    pairs = list(zip(slopes, samples, strict=True))
+    acceleration = influence_acceleration(
+        np.concatenate([own / each.population for own, each in pairs]),
+        np.concatenate([np.ones(x.n) if x.counts is None else x.counts for x in samples]),
+    )
+    slopes = [
+        own if each.origin is None or given is None else own[given.cumsum() - 1]
+        for (own, each), given in zip(pairs, counted, strict=True)
+    ]
     shape = estimator.shape
     return Influence(
         estimate=shaped(estimate, shape),
         standard_error=shaped(root_sum_of_squares(error_parts), shape),
         bias=shaped(bias, shape),
-        acceleration=shaped(influence_acceleration(derivatives.error_parts(slopes)), shape),
+        acceleration=shaped(acceleration, shape),
         intercept=shaped(intercept, shape),
         values=shaped_rows(np.concatenate(slopes), shape),
         names=estimator.traits.names,

@@ -10,7 +10,7 @@ from ..._base.arguments import check_count
 from ..._base.contracts import Draws, Estimator
 from ..._base.data.labels import declared_order, read_labels
 from ..._base.seeds import Rng, child_key
-from ..._base.types import Floats, Value
+from ..._base.types import Floats, Ints, Value
 from ..._base.warnings import recorded, warn
 from ..._engine.analysis import deletion
 from ..._engine.analysis.summaries import root_sum_of_squares
@@ -22,7 +22,8 @@ from ..._results.shapes import shaped, shaped_rows
 from ..._schemes.rows.listed import count_combinations
 from ..._schemes.rows.subsets import Subsets
 from ...stats._lookup import StatisticLike
-from ..arguments import read_job, read_options
+from ..arguments import job_of, read_options, read_rows
+from ..weighting import written_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,19 +67,24 @@ class Deletions:
     changes: Floats  # in the estimate, by (deletion, component)
     inflation: float  # rows kept over rows deleted
     known_bias: Floats | None = None
+    repeats: Ints | None = None  # how many deletions each stands for
+
+    @property
+    def mean(self) -> Floats:
+        mean: Floats = np.average(self.changes, axis=0, weights=self.repeats)
+        return mean
 
     @property
     def bias(self) -> Floats:
-        if self.known_bias is not None:
-            return self.known_bias
-        bias: Floats = self.inflation * self.changes.mean(axis=0)
-        return bias
+        return self.inflation * self.mean if self.known_bias is None else self.known_bias
 
     @property
     def error_parts(self) -> Floats:
         """Their squares add up to the variance."""
-        centred: Floats = self.changes - self.changes.mean(axis=0)
-        return centred * float(np.sqrt(self.inflation / len(centred)))
+        repeats = np.ones(len(self.changes)) if self.repeats is None else self.repeats
+        factors = np.sqrt(self.inflation * repeats / repeats.sum())
+        parts: Floats = (self.changes - self.mean) * factors[:, np.newaxis]
+        return parts
 
 
 def jackknife(
@@ -91,6 +97,8 @@ def jackknife(
     n_resamples: int = 9999,
     rng: Rng = None,
     nan_policy: str = "raise",
+    weights: Any = None,
+    counts: Any = None,
 ) -> Jackknife:
     """Bias and standard error from leaving rows out.
 
@@ -101,16 +109,18 @@ def jackknife(
     Parameters
     ----------
     groups
-        Leave out a group at a time: a label for each row, or a number of runs of consecutive rows.
-        With independent samples, a tuple with one of those for each. Groups count equally whatever
-        their sizes, as clusters do. Replicates follow the sorted labels, or the order that an
-        ordered categorical declares.
+        Leave out a group at a time: a label for each row, the name of that column, or a number of
+        runs of consecutive rows. With independent samples, a tuple with one of those for each.
+        Groups count equally whatever their sizes, as clusters do. Replicates follow the sorted
+        labels, or the order that an ordered categorical declares.
     delete
         Leave out this many rows at a time, from each sample in turn. For a quantile, where deleting
         one is inconsistent, delete between sqrt(n) and n / 2.
     n_resamples, rng
         With `delete`, all subsets are used if there are at most `n_resamples`, and otherwise that
         many are drawn with `rng`.
+    weights, counts
+        As in `rs.bootstrap`. With counts, a row's replicate leaves out one of its observations.
 
     Examples
     --------
@@ -119,7 +129,12 @@ def jackknife(
     12.666666666666...
     """
     size, options = check_count(delete, "delete"), read_options(n_resamples)
-    job = read_job(data, statistic, options, rng, paired=paired, nan_policy=nan_policy)
+    by_row = {"weights": weights, "counts": counts, "others": {"groups": groups}}
+    rows = read_rows(data, statistic, paired, nan_policy, **by_row)
+    groups = rows.others["groups"]
+    if size > 1 or isinstance(groups, int | np.integer):
+        rows = rows._replace(samples=list(map(written_out, rows.samples)))
+    job = job_of(rows, options, rng, keep_rows=True)
     samples, estimator, estimate = job.samples, job.estimator, job.estimator.estimate
     if groups is not None and size > 1:
         raise ValueError("give either groups or delete, not both")
@@ -160,7 +175,11 @@ def jackknife(
 
 def delete_rows(estimator: Estimator) -> list[Deletions]:
     deletions = [
-        Deletions(_defined(deletion.row_changes(estimator, which), estimator, "row"), sample.n - 1)
+        Deletions(
+            _defined(deletion.row_changes(estimator, which), estimator, "row"),
+            sample.population - 1,
+            repeats=sample.counts,
+        )
         for which, sample in enumerate(estimator.samples)
     ]
     kind = estimator.traits.kind

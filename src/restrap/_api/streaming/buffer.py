@@ -10,7 +10,7 @@ from ..._base.data.sample import Sample
 from ..._base.seeds import Purpose, child_key
 from ..._base.types import Ints, Key
 from ..._engine.execution.cpus import usable_cpus
-from ..._schemes.rows.chunk_weights import poisson_by_key, poisson_by_row
+from ..._schemes.rows.chunk_weights import poisson_by_count, poisson_by_key, poisson_by_row
 from .distinct import Distinct
 from .partial_sums import PartialSums, Weights
 
@@ -32,7 +32,7 @@ class Buffer:
 
     @property
     def n(self) -> int:
-        return (self.sums.n if self.sums else 0) + sum(rows.n for rows, _ in self.waiting)
+        return (self.sums.n if self.sums else 0) + sum(rows.population for rows, _ in self.waiting)
 
     def with_rows(self, sample: Sample, ids: Ints | None) -> "Buffer":
         size, buffer, first = max(4096, _BLOCK_NUMBERS // sample.width), self, 0
@@ -59,9 +59,11 @@ class Buffer:
         if ids is None:
             key = child_key(child_key(self.key, self.position), self.blocks)
             weights = functools.partial(poisson_by_row, key=key)
+            if sample.counts is not None:
+                weights = functools.partial(poisson_by_count, key=key, counts=sample.counts)
         else:
             key = child_key(self.key, Purpose.GROUPING)
-            weights = functools.partial(poisson_by_key, key=key, ids=ids)
+            weights = functools.partial(poisson_by_key, key=key, ids=ids, counts=sample.counts)
         sums = PartialSums.of(
             self.statistic, sample, weights, self.count, self.workers or usable_cpus()
         )

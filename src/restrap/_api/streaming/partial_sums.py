@@ -75,7 +75,7 @@ class PartialSums:
         spread: bool = False,
     ) -> "PartialSums":
         """`spread` asks for standard errors even where they are costly."""
-        witnesses = _witnesses(sample, sample.n)
+        witnesses = _witnesses(sample, sample.population)
         features = features_of(statistic, sample).standardised_as(features_of(statistic, witnesses))
         means = len(features.monomials)
         check_size(means**2, f"the derivatives of a function of {means:,} means", "use fewer")
@@ -89,8 +89,9 @@ class PartialSums:
             drawn[:, first:end] = sums
 
         run_chunks(weights(features, each), 0, count, workers, keep)
-        found = features.of(once[1:]).moments().means
-        observed = sample.n * np.concatenate([np.ones_like(found[:1]), found])
+        counts = None if sample.counts is None else sample.counts[np.newaxis].astype(float)
+        found = features.of(once[1:]).moments(weights=counts).means
+        observed = sample.population * np.concatenate([np.ones_like(found[:1]), found])
         return cls(witnesses, Sums(once, observed), Sums(each, drawn))
 
     @property
@@ -130,4 +131,5 @@ def _witnesses(sample: Sample, population: int) -> Sample:
     for column in sample.columns:
         other = ((column != 0) & (column != 1)).argmax()
         rows |= {int(column.argmin()), int(column.argmax()), int(other)}
-    return replace(sample.take(np.array(sorted(rows))), stands_for=population)
+    rows |= set() if sample.weights is None else {int(sample.weights.argmax())}
+    return replace(sample.take(np.array(sorted(rows))), stands_for=population, counts=None)

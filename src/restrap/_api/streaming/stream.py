@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from ..._base.contracts import Statistic
 from ..._base.data.conversion import Names
-from ..._base.data.inputs import read_nan_policy, read_paired, read_samples
+from ..._base.data.inputs import read_nan_policy, read_paired
 from ..._base.data.labels import labels_by_sample
 from ..._base.data.sample import Reading
 from ..._base.limits import check_room
@@ -20,7 +22,8 @@ from ..._schemes.rows.chunk_weights import stable_ids
 from ..._schemes.rows.weights import Poisson
 from ...stats._lookup import StatisticLike, as_statistic
 from ...stats._tracing.checks import FEWEST_TO_CHECK
-from ..arguments import read_options
+from ...stats._weights.statistic import weighted
+from ..arguments import read_options, read_rows
 from .buffer import Buffer
 from .chunk_checks import check_layout, check_same_layout, refuse_other_statistics
 from .replicates import FromSums
@@ -33,6 +36,7 @@ class _Seen:
     buffers: tuple[Buffer, ...] = ()
     layouts: tuple[Any, ...] = ()
     keyed: bool = False
+    weighted: bool = False
     seeds: frozenset[int] = frozenset()  # of the streams whose rows are here
     marks: frozenset[bytes] = frozenset()  # one for each of those streams
     readings: tuple[Reading, ...] = ()
@@ -92,7 +96,7 @@ class Stream:
 
     @property
     def n_rows(self) -> int:
-        """How many rows it has taken in, over all samples."""
+        """How many rows it has taken in, over all samples, each as often as it counts."""
         return sum(buffer.n for buffer in self._seen.buffers)
 
     @property
@@ -100,7 +104,9 @@ class Stream:
         """Passed as `rng`, it gives this stream's weights again."""
         return self._seed
 
-    def update(self, chunk: Any, *, keys: Any = None) -> "Stream":
+    def update(
+        self, chunk: Any, *, keys: Any = None, weights: Any = None, counts: Any = None
+    ) -> "Stream":
         """Takes in more rows, and returns this stream. A refused chunk leaves it as it was.
 
         Parameters
@@ -110,17 +116,25 @@ class Stream:
         keys
             Each row's cluster, such as a user id; with independent samples, a tuple of those. Rows
             of one key get one weight, in any chunk or stream. Give keys with every chunk or none.
+            They may be the name of a column.
+        weights, counts
+            As in `rs.bootstrap`. Give weights with every chunk or none.
         """
-        given = self._statistic
-        raw = read_samples(
+        raw, given, _, found = read_rows(
             chunk,
+            self._statistic,
             self._paired,
             self._nan_policy,
-            given._pairs,
-            any_type=given._takes_any_type,
+            weights=weights,
+            counts=counts,
+            others=None if keys is None else {"keys": keys},
             columns=self._seen.columns,
             in_pieces=True,
         )
+        keys, has_weights = found.get("keys"), weights is not None
+        if has_weights:
+            raw = [replace(x, weights=np.ones(x.n)) if x.weights is None else x for x in raw]
+            given = weighted(given, frequency=False, reweights=False)
         if not any(sample.n for sample in raw):
             with self._lock:
                 self._seen = self._seen.having_read([sample.reading for sample in raw])
@@ -132,14 +146,19 @@ class Stream:
                 for own, each in zip(labels_by_sample(keys, "keys", len(raw)), raw, strict=True)
             ]
         chosen = given._for_pieces(raw, check=not self._seen.checked)
-        samples = [chosen._of_sample(i)._featured(x) if x.n else x for i, x in enumerate(raw)]
+        samples = [
+            replace(chosen._of_sample(i)._featured(x), weights=x.weights, counts=x.counts)
+            if x.n
+            else x
+            for i, x in enumerate(raw)
+        ]
         known = [names for layout in self._seen.layouts for _, names in layout or ()]
         samples = [sample.with_columns_as(known) for sample in samples]
         statistic = chosen._on_features()
         check_layout(statistic, samples, "a Stream", keys is not None)
         layouts = tuple(sample.layout if sample.n else None for sample in samples)
         with self._lock:
-            seen = self._joined_by(layouts, keys is not None, statistic, "this chunk")
+            seen = self._joined_by(layouts, keys is not None, has_weights, statistic, "this chunk")
             marks = seen.marks
             if not any(buffer.blocks or buffer.waiting for buffer in seen.buffers):
                 if self._seed in seen.seeds and not seen.keyed:
@@ -158,7 +177,7 @@ class Stream:
         return self
 
     def _joined_by(
-        self, layouts: tuple[Any, ...], keyed: bool, statistic: Statistic, who: str
+        self, layouts: tuple[Any, ...], keyed: bool, weighted: bool, statistic: Statistic, who: str
     ) -> _Seen:
         """What has been seen, made ready for more rows of this kind."""
         seen = self._seen
@@ -168,9 +187,10 @@ class Stream:
                 Buffer(statistic._of_sample(i), key, i, self._count, self._workers)
                 for i in range(len(layouts))
             )
-            return replace(seen, buffers=buffers, layouts=layouts, keyed=keyed)
-        if keyed != seen.keyed:
-            raise ValueError(f"{who} has {'' if keyed else 'no '}keys, unlike what came before")
+            return replace(seen, buffers=buffers, layouts=layouts, keyed=keyed, weighted=weighted)
+        for what, has, had in (("keys", keyed, seen.keyed), ("weights", weighted, seen.weighted)):
+            if has != had:
+                raise ValueError(f"{who} has {'' if has else 'no '}{what}, unlike what came before")
         if len(layouts) != len(seen.layouts):
             check_same_layout(layouts, seen.layouts, who)
         if not statistic._is_like(seen.buffers[0].statistic):
@@ -194,7 +214,9 @@ class Stream:
                 self._seen = self._seen.having_read(theirs.readings)
                 return self
             statistic = theirs.buffers[0].statistic
-            seen = self._joined_by(theirs.layouts, theirs.keyed, statistic, "the other stream")
+            seen = self._joined_by(
+                theirs.layouts, theirs.keyed, theirs.weighted, statistic, "the other stream"
+            )
             if seen.marks & theirs.marks:
                 raise ValueError("rows of the other stream are already in this one; merge it once")
             if seen.keyed and other._seed != self._seed:

@@ -11,6 +11,7 @@ from .draws import Evaluable, Traits
 # What an interval method may need of a scheme.
 Need = Literal[
     "two_tails",  # the estimate can err to either side
+    "quantiles",  # the replicates have a law, and not only a variance
     "errors",  # a resample can be given its own standard error, by formula or by nesting
     "error_formula",  # the delta method gives a function of means a valid one
     "median_bias",  # the share of replicates below the estimate measures the estimate's bias
@@ -29,6 +30,7 @@ class Design:
     serial: bool = False  # whether it keeps the order of rows, as a time series needs
     from_model: bool = False  # whether values come from a law whose true value is not the estimate
     complete: bool = False  # whether the replicates are every outcome, with no Monte Carlo error
+    variance_scale: float | None = None  # times the squared deviations from the estimate, if given
 
     def allows(self, *needs: Need) -> bool:
         return not self.lacks or set(needs).isdisjoint(self.lacks)
@@ -42,6 +44,11 @@ class Design:
             raise ValueError(
                 "the samples are resampled at different shares of their sizes, so no one factor "
                 "rescales the result; pass a tuple of schemes with sizes in proportion"
+            )
+        if self.variance_scale or other.variance_scale:
+            raise ValueError(
+                "ReplicateWeights takes one sample. Stack the samples with a column that tells "
+                "them apart, and compare them in a function"
             )
         return Design(
             (self.rescale + other.rescale) / 2,
@@ -65,7 +72,8 @@ class Design:
                 design = design.noting(
                     "An extreme seldom converges at the rate 0.5; use Subsample(rate='estimate')."
                 )
-        if self.complete and not self.serial and _depends_on_order(statistic):
+        listed = self.complete and not self.variance_scale
+        if listed and not self.serial and _depends_on_order(statistic):
             raise ValueError(
                 f"{traits.label} depends on the order of the rows, which n_resamples='exact' does "
                 "not list; give a number of resamples"

@@ -29,6 +29,7 @@ class Traits:
     labels: tuple[Hashable, ...] | None = None  # by which a function's outputs are matched
     notes: tuple[str, ...] = ()  # what the user must be warned of
     only_counts: bool = False  # whether it only counts rows, as if its data were 0 and 1
+    fails_apart: bool = False  # whether a component can be NaN without the others failing
     route: str = "built-in"  # as `Result.route`
 
 

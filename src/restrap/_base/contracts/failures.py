@@ -24,7 +24,9 @@ class Failures:
         cls, draws: Draws, estimator: Estimator, probabilities: Floats | None = None, also: str = ""
     ) -> "Failures":
         """`also` is a sentence on how the scheme alone can make a resample fail."""
-        if all_finite(draws.values) or not (failed := draws.failed).any():
+        if estimator.traits.fails_apart or all_finite(draws.values):
+            return NO_FAILURES
+        if not (failed := draws.failed).any():
             return NO_FAILURES
         cause = f"{also}It is undefined when {estimator.undefined_when}."
         if estimator.undefined_when == Estimator.undefined_when:

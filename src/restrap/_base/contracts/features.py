@@ -99,6 +99,7 @@ class Features:
     the mean, it keeps whole numbers whole, and an outlier cannot drag it away from the rest.
     """
 
+    has_weights = False  # whether its last feature is the weight, which the formula divides by
     sees_length = False  # whether a resample's size must be its own, and not scaled to the data's
 
     def __init__(
@@ -120,6 +121,16 @@ class Features:
             setattr(joined, name, np.concatenate([getattr(self, name), getattr(other, name)], 1))
         moved = (tuple(self.width + j for j in monomial) for monomial in other.monomials)
         joined.monomials, joined.width = (*self.monomials, *moved), self.width + other.width
+        return joined
+
+    def weighted(self, weights: Floats) -> "Features":
+        """Each feature times a weight, by (group, row), and then the weight itself."""
+        own = Features(np.ascontiguousarray(weights[:, np.newaxis]), ((0,),), keep_zero=True)
+        own.centres[:] = own.shifts[:] = 0
+        own.scales[:, 0] = np.ldexp(1.0, -np.frexp(weights.max(axis=1))[1])
+        joined, last = self.beside(own), (self.width,)
+        joined.monomials = (*(monomial + last for monomial in self.monomials), last)
+        joined.of_the_data, joined.has_weights, joined.sees_length = False, True, False
         return joined
 
     def of(self, monomials: Monomials) -> "Features":

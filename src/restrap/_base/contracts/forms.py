@@ -14,6 +14,8 @@ from ..types import Bools, Floats, Ints
 
 # From a batch of values for each part, to the statistic. None is for a lone part that is it.
 Combination: TypeAlias = Callable[[Sequence[Floats]], Floats] | None
+# For each sample, how many observations each row amounts to.
+Masses: TypeAlias = Sequence[Floats] | None
 
 
 class Size(NamedTuple):
@@ -29,19 +31,38 @@ class QuantilePart(NamedTuple):
     values: Floats  # of the rows that it is taken of
     order_statistics: Callable[[Ints], Floats]  # at ranks from 0, in two dimensions
     kept: Bools | None = None  # those rows, if they are not all
+    masses: Floats | None = None  # how many observations each of those amounts to
+
+    @property
+    def observations(self) -> int:
+        return len(self.values) if self.masses is None else max(round(self.masses.sum()), 2)
+
+    def with_masses(self, masses: Floats) -> "QuantilePart":
+        """For each of the sample's rows. Rank k is the value at which they pass k + 1/2."""
+        own = masses if self.kept is None else masses[self.kept]
+        order = np.flatnonzero(own)[self.values[own > 0].argsort()]
+        ordered, passed = self.values[order], own[order].cumsum()[:-1]
+        return self._replace(
+            order_statistics=lambda ranks: ordered[passed.searchsorted(ranks + 0.5, "right")],
+            masses=own,
+        )
 
     def influence(self, level: float | None = None) -> Floats:
         """Of each of the sample's rows, on the share of values above the quantile at a level."""
-        rank = int((len(self.values) - 1) * (self.level if level is None else level))
+        rank = int((self.observations - 1) * (self.level if level is None else level))
         cut = self.order_statistics(np.array([[rank]])).item()
         above = self.values > cut
         if not above.any():
             above = self.values >= cut
-        own: Floats = (above - above.mean()) / len(above)
+        masses = 1.0 if self.masses is None else self.masses
+        own = masses * (above - np.average(above, weights=self.masses))
+        return self.for_every_row(own / self.observations)
+
+    def for_every_row(self, values: Floats) -> Floats:
         if self.kept is None:
-            return own
+            return values
         spread = np.zeros(len(self.kept))
-        spread[self.kept] = own
+        spread[self.kept] = values
         return spread
 
 
@@ -49,6 +70,11 @@ class OfQuantiles(NamedTuple):
     parts: Sequence[QuantilePart]
     combination: Combination = None
     sizes: Sequence[Size] = ()  # of each part, once the design is known
+
+    def with_masses(self, masses: Masses) -> "OfQuantiles":
+        if masses is None:
+            return self
+        return self._replace(parts=[each.with_masses(masses[each.sample]) for each in self.parts])
 
     def value(self, quantiles: Sequence[Floats]) -> Floats:
         return self.combination(quantiles) if self.combination else quantiles[0]
@@ -60,6 +86,7 @@ class OfCounts(NamedTuple):
     shares: Sequence[Floats]  # by sample
     combination: Combination = None  # if None, it is the share in the second of two cells
     sizes: Sequence[Size] = ()  # of each sample, once the design is known
+    masses: Sequence[Floats | None] = ()  # how many observations each sample's rows amount to
 
     def value(self, shares: Sequence[Floats]) -> Floats:
         return self.combination(shares) if self.combination else shares[0][:, 1]

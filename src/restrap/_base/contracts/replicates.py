@@ -4,8 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from ..data.sample import Sample
-from ..types import Floats
+from ..lazy import lazy
+from ..types import Bools, Floats
 from .design import Design
 from .draws import Traits
 from .failures import NO_FAILURES, Failures
@@ -58,6 +61,15 @@ class Replicates(ABC):
     @abstractmethod
     def inner_levels(self, component: int, inner: int) -> tuple[Floats, Floats | None]:
         """Where the centre stands among each resample's own replicates; and probabilities."""
+
+    @lazy
+    def undefined(self) -> Bools:
+        """Where components fail apart: those that have no interval."""
+        return np.zeros(self.estimate.size, bool)
+
+    def of_component(self, component: int) -> tuple[Floats, Floats | None]:
+        """Its values, and their probabilities."""
+        return self.values[:, component], self.probabilities
 
     def form(self, component: int) -> Form | None:
         """With its sizes, if the statistic has one and the design allows its use."""

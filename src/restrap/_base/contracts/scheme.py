@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -29,7 +29,9 @@ class Partition:
 
     def by_unit(self, values: Floats) -> Floats:
         """Sums, from (row, component)."""
-        return values if self.clusters is None else _sums_by(self.clusters, values)
+        if self.clusters is None:
+            return values
+        return _sums_by(self.clusters, values, len(self.strata))
 
     def centred(self, values: Floats, sizes: Floats | None = None) -> Floats:
         """Within strata, from (unit, component). A unit may stand for `sizes` units."""
@@ -38,8 +40,8 @@ class Partition:
         return values - weights * means[self.strata]
 
 
-def _sums_by(codes: Ints, values: Floats) -> Floats:
-    return np.array([np.bincount(codes, column) for column in values.T], float).T
+def _sums_by(codes: Ints, values: Floats, least: int = 0) -> Floats:
+    return np.array([np.bincount(codes, column, least) for column in values.T], float).T
 
 
 class Shortfall(NamedTuple):
@@ -69,6 +71,8 @@ def welch(variances: Floats, freedoms: Floats) -> Floats:
 class Scheme(ABC):
     """A way to redraw data."""
 
+    _reweights: ClassVar[bool] = False  # whether it changes the rows' weights, and draws no rows
+
     @abstractmethod
     def _bind(self, sample: Sample, key: Key) -> "Sampler": ...
 
@@ -83,6 +87,14 @@ class Scheme(ABC):
     def _for_rows(self, sample: Sample, rows: Ints) -> "Scheme":
         """The scheme for these rows of the sample, as a sample by themselves."""
         return self
+
+    def _with_columns(self, find: Callable[[Any, str], Any]) -> "Scheme":
+        """With `find(value, argument)` in place of each value that may be a column's name."""
+        return self
+
+    def _keeps_rows_whole(self) -> bool:
+        """Whether all the observations that a row counts for are drawn together."""
+        return False
 
     def _units(self, sample: Sample) -> tuple[Ints, ...]:
         """As `Sample.units`."""
@@ -203,13 +215,25 @@ class Sampler:
 
     def shortfall(self, influence: Floats) -> Shortfall:
         """`influence` is by (row, component). For a series, runs of rows may have been summed."""
-        squares, n = np.einsum("ij,ij->j", influence, influence), self.sample.n
-        return Shortfall(squares * n / max(n - 1, 1), squares, np.full(len(squares), n - 1.0))
+        squares, n = np.einsum("ij,ij->j", influence, influence), self.effective_rows
+        return Shortfall(squares * n / (n - 1), squares, np.full(len(squares), n - 1.0))
 
     def typical_shortfall(self) -> Shortfall:
         """For when the influences would cost too much: as if all rows were alike."""
-        n = self.sample.n
-        return Shortfall(*np.array([[1 / max(n - 1, 1)], [1 / n], [n - 1]]))
+        n = self.effective_rows
+        return Shortfall(*np.array([[1 / (n - 1)], [1 / n], [n - 1]]))
+
+    @property
+    def effective_rows(self) -> float:
+        """Kish's number, under unequal weights."""
+        shares = self.row_shares
+        return max(1 / float(shares @ shares), 2.0)
+
+    @property
+    def row_shares(self) -> Floats:
+        """Of the sample's weight."""
+        weights, n = self.sample.weights, self.sample.n
+        return np.full(n, 1 / n) if weights is None or weights.ndim > 1 else weights / weights.sum()
 
     def scores(self, start: int, stop: int) -> Floats | None:
         """With `has_scores`: of the rows of `resamples`, by (replicate, row, parameter)."""

@@ -10,7 +10,7 @@ from ..lazy import lazy
 from ..types import Arrays, Floats, Ints, Key
 from .draws import Draws, Traits
 from .features import Features, Moments
-from .forms import Form
+from .forms import Form, Masses
 from .route import Route
 from .scheme import Sampler
 
@@ -170,7 +170,7 @@ class Estimator(ABC):
         """By a closed form."""
         return None
 
-    def form(self, component: int) -> Form | None:
+    def form(self, component: int, masses: Masses = None) -> Form | None:
         """If that component is a formula in quantiles alone, or in counts alone."""
         return None
 

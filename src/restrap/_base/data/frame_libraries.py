@@ -28,6 +28,9 @@ class Library(ABC):
         """Of a frame or a column, numbered from 0."""
         return frame.slice(start, count)
 
+    def without(self, frame: Any, labels: Sequence[Any]) -> Any:
+        return frame.drop(list(labels))
+
     @abstractmethod
     def split(self, frame: Any) -> tuple[Any, list[Any]]:
         """The columns' labels, and the columns."""
@@ -66,6 +69,9 @@ class Pandas(Library):
             part = part.copy(deep=False)
         part.index = self.module.RangeIndex.from_range(range(count))
         return part
+
+    def without(self, frame: Any, labels: Sequence[Any]) -> Any:
+        return frame.drop(columns=list(labels))
 
     def split(self, frame: Any) -> tuple[Any, list[Any]]:
         return frame.columns, [column for _, column in frame.items()]
@@ -122,6 +128,9 @@ class Arrow(Library):
     name = "pyarrow"
     tables = ("Table", "RecordBatch")
     vectors = ("Array", "ChunkedArray")
+
+    def without(self, frame: Any, labels: Sequence[Any]) -> Any:
+        return frame.select([name for name in frame.schema.names if name not in labels])
 
     def split(self, frame: Any) -> tuple[Any, list[Any]]:
         return frame.schema.names, frame.columns

@@ -56,14 +56,16 @@ def read_samples(
     any_type: bool = False,
     in_pieces: bool = False,
     columns: Sequence[Names] | None = (),
+    by_column: bool = False,
 ) -> tuple[Sample, ...]:
     """One sample, or several independent ones. `pairing` decides where `paired` is None.
 
     With `any_type`, the data need not be numbers. A piece of larger data may have any number of
     rows. Tables with the same column names are put in one order, which is that in `columns` or
-    else the first table's; with None they are left as they are.
+    else the first table's; with None they are left as they are. `by_column` allows that policy.
     """
-    omit = read_nan_policy(nan_policy) == "omit"
+    policies = ("raise", "omit", *["per_column"] * by_column)
+    omit = check_choice(nan_policy, "nan_policy", policies) == "omit"
     paired = read_paired(paired)
     if labels:  # separate arguments, each with a name of its own
         parts = [_read_part(*each, any_type) for each in zip(data, labels, strict=True)]
@@ -80,8 +82,32 @@ def read_samples(
         shared = share_stores([part.values for part in parts], [part.container for part in parts])
         parts = [replace(part, container=each) for part, each in zip(parts, shared, strict=True)]
     if len(parts) == 1 or (pairing([part.values for part in parts]) if paired is None else paired):
-        return (_join(parts, omit, in_pieces, (*notes, *_misplaced_rows(parts))),)
-    return tuple(_join([part], omit, in_pieces, tuple(notes)) for part in parts)
+        groups, notes = [parts], [*notes, *_misplaced_rows(parts)]
+    else:
+        groups = [[part] for part in parts]
+    if nan_policy == "per_column" and not all(all_finite(part.values) for part in parts):
+        return tuple(_with_gaps(each, tuple(notes)) for each in groups)
+    return tuple([_join(each, omit, in_pieces, tuple(notes)) for each in groups])
+
+
+def _with_gaps(parts: Sequence[_Part], notes: tuple[str, ...]) -> Sample:
+    """A gap has no weight, and holds another value of its column. Paired tables share gaps."""
+    _check_lengths(parts)
+    if len({part.values.shape for part in parts}) > 1:
+        shapes = " and ".join(str(part.values.shape) for part in parts)
+        raise ValueError(f"nan_policy='per_column' needs paired arrays of one shape; got {shapes}")
+    present = np.ones(parts[0].values.shape, bool)
+    for part in parts:
+        _refuse_unusable(part, omit=True)
+        present &= ~np.isnan(part.values)
+    if not present.any():
+        raise ValueError(f"{parts[0].label} has nothing but missing values")
+    first = present.argmax(axis=0)[np.newaxis]
+    for part in parts:
+        filling = np.take_along_axis(part.values, first, 0)
+        np.copyto(part.values, np.nan_to_num(filling), where=~present)
+    weights = present.reshape(len(present), -1).astype(float)
+    return replace(_join(parts, False, False, notes), weights=weights)
 
 
 def _in_order(part: _Part, orders: Sequence[Names]) -> _Part:

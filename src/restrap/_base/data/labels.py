@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Labels:
     def of(self, sample: Sample) -> "Labels":
         """Those of the rows that the sample has kept."""
         self.check_length(sample)
-        return self if sample.kept is None else self.take(sample.kept)
+        return self if sample.kept is None else self.take(sample.positions)
 
     def check_length(self, sample: Sample) -> None:
         rows = sample.n if sample.kept is None else len(sample.kept)
@@ -50,6 +50,20 @@ class Labels:
     def take(self, rows: Ints | Bools) -> "Labels":
         used, codes = np.unique(self.codes[rows], return_inverse=True)
         return Labels(self.name, codes, tuple(self.values[i] for i in used), self.column)
+
+
+class ColumnName(str):
+    """It stands in a scheme for the values of a data frame's column, until there are data."""
+
+    def of(self, sample: Sample) -> NoReturn:
+        raise ValueError(
+            f"the scheme names the column {str(self)!r}, but here there is no data frame to take "
+            "it from; pass the column's values"
+        )
+
+
+def labels_or_name(source: Any, name: str) -> "Labels | ColumnName":
+    return ColumnName(source) if isinstance(source, str) else read_labels(source, name)
 
 
 def read_labels(source: Any, name: str) -> Labels:

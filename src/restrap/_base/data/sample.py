@@ -24,6 +24,7 @@ class Reading(NamedTuple):
     columns: tuple[str, ...] = ()
     lost: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()  # what the user must be warned of
+    weighted: bool = False  # whether the user gave sampling weights
 
     def plus(self, other: "Reading") -> "Reading":
         """Of two pieces of the same data."""
@@ -33,6 +34,7 @@ class Reading(NamedTuple):
             self.columns or other.columns,
             tuple(map(sum, itertools.zip_longest(self.lost, other.lost, fillvalue=0))),
             tuple(dict.fromkeys(self.notes + other.notes)),
+            self.weighted or other.weighted,
         )
 
 
@@ -55,6 +57,11 @@ def mapped(change: Callable[[Any], Any], arrays: Arrays, rows: Any = None) -> Re
     return changed
 
 
+def array_of(batch: Arrays, position: int) -> Resamples:
+    """One of a batch's arrays, with what its rows carry."""
+    return mapped(lambda values: values, batch[position : position + 1], batch)
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
     """Arrays that share their rows: our own finite, C-ordered float64 copies.
@@ -68,8 +75,10 @@ class Sample:
     stands_for: int | None = None  # how many rows, if these are only witnesses of more
     containers: tuple[Container, ...] = ()  # what each array came in
     reading: Reading = _PLAINLY
-    weights: Floats | None = None  # each row's
+    weights: Floats | None = None  # each row's; by (row, column) where columns have gaps
     units: tuple[Ints, ...] = ()  # each row's cluster at each level, from the outermost
+    counts: Ints | None = None  # how many observations each row stands for
+    origin: Ints | None = None  # if rows were repeated: which of the kept ones each is
 
     def __getstate__(self) -> dict[str, object]:
         """Not the lazy values, which another thread may be adding while this one pickles."""
@@ -81,7 +90,20 @@ class Sample:
 
     @property
     def population(self) -> int:
-        return self.n if self.stands_for is None else self.stands_for
+        """Its observations."""
+        if self.stands_for is not None:
+            return self.stands_for
+        return self.n if self.counts is None else int(self.counts.sum())
+
+    @property
+    def has_gaps(self) -> bool:
+        return self.weights is not None and self.weights.ndim > 1
+
+    @property
+    def positions(self) -> Ints:
+        """Each row's, among the caller's."""
+        places = np.arange(self.n) if self.kept is None else np.flatnonzero(self.kept)
+        return places if self.origin is None else places[self.origin]
 
     @property
     def layout(self) -> tuple[object, ...]:
@@ -148,19 +170,38 @@ class Sample:
 
     def with_rows(self, rows: Resamples, **changes: Any) -> "Sample":
         """Other rows of the same kind, as one resample is."""
-        return replace(
-            self, arrays=tuple(rows), weights=rows.weights, units=rows.units, kept=None, **changes
-        )
+        changes = {"kept": None, "origin": None, "counts": None, **changes}
+        return replace(self, arrays=tuple(rows), weights=rows.weights, units=rows.units, **changes)
 
     def take(self, rows: Ints) -> "Sample":
-        containers = tuple(each and each.of_rows(rows) for each in self.containers)
         return self.with_rows(
-            self.gather(rows), containers=containers, reading=Reading(self.reading.paired)
+            self.gather(rows),
+            containers=tuple(each and each.of_rows(rows) for each in self.containers),
+            reading=Reading(self.reading.paired, weighted=self.reading.weighted),
+            counts=None if self.counts is None else self.counts[rows],
         )
 
+    def expanded(self) -> "Sample":
+        """With each row as often as it counts."""
+        if self.counts is None:
+            return self
+        rows = np.arange(self.n).repeat(self.counts)
+        kept = np.ones(self.n, bool) if self.kept is None else self.kept
+        return replace(self.take(rows), counts=None, kept=kept, origin=rows, reading=self.reading)
+
     def followed_by(self, *others: "Sample") -> "Sample":
-        pieces = zip(self.arrays, *(other.arrays for other in others), strict=True)
-        return Sample(tuple(np.concatenate(arrays) for arrays in pieces), self.names)
+        pieces = (self, *others)
+        arrays = tuple(map(np.concatenate, zip(*(each.arrays for each in pieces), strict=True)))
+
+        def joined(name: str, kind: type) -> Any:
+            own = [getattr(each, name) for each in pieces]
+            if all(each is None for each in own):
+                return None
+            pairs = zip(own, pieces, strict=True)
+            return np.concatenate([np.ones(s.n, kind) if x is None else x for x, s in pairs])
+
+        weights, counts = joined("weights", float), joined("counts", np.int64)
+        return Sample(arrays, self.names, weights=weights, counts=counts)
 
     def only(self, position: int) -> "Sample":
         """One of the arrays as a sample by itself."""

@@ -25,11 +25,12 @@ def sixth_of_skewness(second: Any, third: Any) -> Any:
     return third / second**1.5 / 6
 
 
-def influence_acceleration(parts: Floats) -> Floats:
-    """From `error_parts`; 0 if no row has any influence."""
-    size = root_sum_of_squares(parts)
+def influence_acceleration(parts: Floats, repeats: Floats | None = None) -> Floats:
+    """From `error_parts`, which may each stand for several; 0 if no row has any influence."""
+    times = 1.0 if repeats is None else repeats[:, np.newaxis]
+    size = root_sum_of_squares(parts * np.sqrt(times))
     shares = parts / np.where(size > 0, size, 1.0)
-    sixth: Floats = sixth_of_skewness(1.0, (shares * shares * shares).sum(axis=0))
+    sixth: Floats = sixth_of_skewness(1.0, (times * shares * shares * shares).sum(axis=0))
     return sixth
 
 
@@ -118,7 +119,9 @@ def jackknife_acceleration(
         else:
             blocks = iter([_unit_changes(estimator, which, partition, own)])
         for changes, sizes, repeats in blocks:
-            reductions.add_power_sums(changes, sizes, repeats, sample.n, unit, sums[:, which])
+            reductions.add_power_sums(
+                changes, sizes, repeats, sample.population, unit, sums[:, which]
+            )
     return reductions.skewness_over_six(sums)
 
 

@@ -48,44 +48,77 @@ def _influence(estimator: Estimator, which: int, sampler: Sampler, most: float) 
 
 def form_of(job: Job, component: int) -> Form | None:
     """With its sizes under the job's design."""
-    estimator = job.estimator
-    if job.statistic._by_column and estimator.features and estimator.features[0].groups > 1:
-        samples = [
-            Sample(tuple(array.reshape(each.n, -1)[:, component].copy() for array in each.arrays))
-            for each in job.samples
-        ]
+    estimator, samplers = job.estimator, job.samplers
+    if _is_table_of_means(job):
+        samples = [_column_of(each, component) for each in job.samples]
         if not all(is_binary(array) for each in samples for array in each.arrays):
             return None
         estimator, component = job.statistic._bind(samples), 0
-    form, samplers = estimator.form(component), job.samplers
-    if form is None:
-        return None
+    form = estimator.form(component)
     if isinstance(form, OfQuantiles):
         return form._replace(sizes=[_of_a_quantile(x, samplers[x.sample]) for x in form.parts])
+    if form is None or (any(map(_varies_in_size, samplers)) and _grows(estimator, component)):
+        return None
     sizes = []
-    for which, sampler in enumerate(samplers):
-        size = Size(sampler.sample.n)
-        if sampler.falls_short:
+    for which, (sampler, masses) in enumerate(zip(samplers, form.masses, strict=True)):
+        size = Size(sampler.sample.n if masses is None else float(masses.sum()))
+        if sampler.falls_short or sampler.sample.reading.weighted:
             changes = np.nan_to_num(deletion.row_changes(estimator, which).values[:, component])
-            size = _effective(sampler, size.rows, changes - changes.mean())
+            changes *= 1 if sampler.sample.counts is None else sampler.sample.counts
+            size = _effective(sampler, size.rows, changes - changes.mean(), masses)
         sizes.append(size)
     return form._replace(sizes=sizes)
 
 
+def _is_table_of_means(job: Job) -> bool:
+    statistic, sample = job.statistic, job.samples[0]
+    table = job.estimator.estimate.size == sample.arrays[0][0].size > 1
+    return table and statistic._by_column and job.estimator.traits.kind == "smooth"
+
+
+def _column_of(sample: Sample, j: int) -> Sample:
+    arrays = tuple(array.reshape(sample.n, -1)[:, j].copy() for array in sample.arrays)
+    weights = sample.weights
+    if weights is not None and weights.ndim > 1:
+        weights = weights[:, j].copy()
+    return Sample(arrays, weights=weights, counts=sample.counts)
+
+
+def _varies_in_size(sampler: Sampler) -> bool:
+    return sampler.ragged or sampler.sample.weights is not None
+
+
+def _grows(estimator: Estimator, component: int) -> bool:
+    """As a total does, which shares alone do not then determine."""
+    once, twice = (
+        estimator.at_counts([np.full((1, x.n), k) for x in estimator.samples]).values[0, component]
+        for k in (1.0, 2.0)
+    )
+    return bool(abs(twice - once) > 0.25 * abs(once))
+
+
 def _of_a_quantile(part: QuantilePart, sampler: Sampler) -> Size:
-    rows = len(part.values)
-    if not sampler.falls_short:
+    rows = part.observations
+    if not (sampler.falls_short or sampler.sample.reading.weighted):
         return Size(rows)
     least = min(_FEWEST_BEYOND / rows, 0.5)
-    return _effective(sampler, rows, part.influence(min(max(part.level, least), 1 - least)))
+    influence = part.influence(min(max(part.level, least), 1 - least))
+    masses = None if part.masses is None else part.for_every_row(part.masses)
+    return _effective(sampler, rows, influence, masses)
 
 
-def _effective(sampler: Sampler, rows: float, influence: Floats) -> Size:
+def _effective(sampler: Sampler, rows: float, influence: Floats, masses: Floats | None) -> Size:
     """The rows over the design effect (Korn and Graubard, 1998)."""
-    largest = np.abs(influence).max()
-    if not largest > 1e-14:  # nothing shows how alike a unit's rows are, and they may be equal
-        return Size(rows * sampler.units / sampler.sample.n)
-    influence = influence / largest
+    sample = sampler.sample
+    if not np.abs(influence).max() > 1e-14:  # nothing shows how alike a unit's rows are
+        units = (
+            sampler.units
+            if sample.counts is not None
+            else min(sampler.units, sampler.effective_rows)
+        )
+        return Size(min(rows, units))
+    own = np.ones(len(influence)) if masses is None else np.where(masses > 0, masses, np.inf)
+    influence = influence / np.abs(influence / own).max()
     variance, _, freedom = sampler.shortfall(influence[:, np.newaxis])
     # One more independent event keeps the effect near 1 when it rests on only a few.
-    return Size(rows * (influence @ influence + 1) / (variance[0] + 1), freedom[0])
+    return Size(rows * ((influence**2 / own).sum() + 1) / (variance[0] + 1), freedom[0])

@@ -5,12 +5,13 @@ import numpy as np
 from ..._base.contracts.forms import OfCounts, Size
 from ..._base.types import Floats
 from ..distribution import normal_cdf
-from ..limits import ConfidenceLimits, Limit
+from ..limits import ConfidenceLimits, Limit, adjusted
 from . import lattice
 from .student import student_quantile
 
-WILSON, SCORE = "wilson", "score"
+WILSON, SCORE = adjusted("wilson"), adjusted("score")
 _FEW = 3  # events, under which Wilson's inner limit covers as little as 84%
+_CORRECTION = 0.1  # of an event; a fifth of the usual one lifts the worst dips, at little cost
 
 
 def of_counts(form: OfCounts) -> ConfidenceLimits | None:
@@ -36,13 +37,15 @@ def _wilson(share: float, rows: float, z: Floats) -> Floats:
 
 
 def _of_a_rate(share: float, size: Size) -> ConfidenceLimits:
-    """With Brown, Cai and DasGupta's (2001) Poisson limit for very few events."""
+    """With a slight continuity correction, and for very few events the Poisson limit of Brown, Cai
+    and DasGupta (2001)."""
 
     def limit(level: float) -> Limit:
         from scipy.special import gammaincinv
 
         z = student_quantile(size.freedom, level)
-        rate = float(_wilson(share, size.rows, np.array(z)))
+        moved = min(max(share + float(np.sign(z)) * _CORRECTION / size.rows, 0.0), 1.0)
+        rate = float(_wilson(moved, size.rows, np.array(z)))
         events = size.rows * (1 - share if z > 0 else share)
         if 0 < events < _FEW - 1e-9:
             least = float(gammaincinv(events, 2 * normal_cdf(-abs(z)))) / size.rows

@@ -13,11 +13,11 @@ import numpy as np
 from ..._base.contracts.forms import OfQuantiles, QuantilePart, Size
 from ..._base.lazy import lazy
 from ..._base.types import Floats
-from ..limits import ConfidenceLimits, Limit, Limits
+from ..limits import ConfidenceLimits, Limit, Limits, adjusted
 from . import lattice
 from .student import student_quantile
 
-HUTSON, WOODRUFF = "hutson", "woodruff"
+HUTSON, WOODRUFF = adjusted("hutson"), adjusted("woodruff")
 _KNOTS = np.sinh(np.linspace(-4.5, 4.5, 145))  # standard errors of a share's logit
 _HEAVIER = 1.3  # times the mean excess, since most real tails are heavier than exponential
 
@@ -77,7 +77,7 @@ class _Ranks:
     """Where a true quantile may stand among the sorted values, and so what it may be."""
 
     def __init__(self, part: QuantilePart, size: Size) -> None:
-        self.part, self.size, self.n = part, size, len(part.values)
+        self.part, self.size, self.n = part, size, part.observations
         self.z, self.logits = _rank_table(part.level, size.rows)
 
     def limit(self, level: float) -> Limit:

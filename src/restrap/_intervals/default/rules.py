@@ -34,7 +34,7 @@ def auto(component: Component, scale: Scale) -> ConfidenceLimits:
     # Replicates that were not recentred lie within the bounds, and their quantiles ignore a scale.
     quantiles = found.method in ("percentile", "bca") and not (design.from_model or design.serial)
     as_named = quantiles or (own is scale and low == -math.inf and high == math.inf)
-    name = found.method if as_named or found.method in OWN_METHODS else adjusted(found.method)
+    name = found.method if as_named else adjusted(found.method)
 
     def limit(level: float) -> Limit:
         value, error, _, warning = found.limit(level)
@@ -134,7 +134,9 @@ def _widened(component: Component, scale: Scale) -> ConfidenceLimits:
 
 def _without_bca(component: Component, scale: Scale) -> ConfidenceLimits:
     kind = component.traits.kind
-    if component.design.from_model:
+    if component.design.variance_scale:
+        plain = normal
+    elif component.design.from_model:
         # A fitted series model reproduces a lag statistic's bias, but not, say, the data's median.
         plain = basic if kind == "lagged" else normal
     else:  # the joints between blocks bias a lag statistic's replicates, and not its estimate

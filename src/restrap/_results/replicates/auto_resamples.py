@@ -19,13 +19,17 @@ def relative_error(replicates: Stored) -> float:
     if replicates.failures.too_many:
         return 0.0  # there is no interval to steady
     request, notes = Request.read(), Notes((), (), "")
-    rows = [request.ends(each, notes, 0)[1:] for each in components_of(replicates)]
+    defined = (each for each in components_of(replicates) if not each.undefined)
+    spread = replicates.spread[~replicates.undefined]
+    rows = [request.ends(each, notes, 0)[1:] for each in defined]
     ends, errors = np.reshape(rows, (-1, 2, 2)).transpose(1, 2, 0)
     # An infinite end needs no steadying, and the other is then held to a normal interval's width.
     error = np.where(np.isinf(ends), 0, errors).max(axis=0)
     with np.errstate(all="ignore"):
-        width = np.where(np.isinf(ends).any(axis=0), 4 * replicates.spread, ends[1] - ends[0])
-        return float(np.nan_to_num(np.where(error > 0, error / width, 0), nan=1, posinf=1).max())
+        width = np.where(np.isinf(ends).any(axis=0), 4 * spread, ends[1] - ends[0])
+        return float(
+            np.nan_to_num(np.where(error > 0, error / width, 0), nan=1, posinf=1).max(initial=0)
+        )
 
 
 def until_steady(replicates: S) -> S:

@@ -34,7 +34,7 @@ def warn_of_doubts(job: Job) -> None:
 
 def of_the_data(samples: Sequence[Sample], traits: Traits, shape: tuple[int, ...]) -> Iterator[str]:
     for sample in samples:
-        _, _, columns, lost, notes = sample.reading
+        _, _, columns, lost, notes, _ = sample.reading
         yield from notes
         needs_both = len(lost) == 2 and not shape and traits.route == "built-in"  # as "corr" does
         most = max(lost, default=0)

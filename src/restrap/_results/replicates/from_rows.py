@@ -44,7 +44,10 @@ class FromRows(Stored):
         self.seed, self.design = job.seed, job.design
         self.schemes = tuple(sampler.scheme for sampler in job.samplers)
         self.units = tuple(sampler.units for sampler in job.samplers)
-        self._falls_short = any(sampler.falls_short for sampler in job.samplers)
+        self._falls_short = any(sampler.falls_short for sampler in job.samplers) or (
+            job.design.ordinary
+            and all(x.reading.weighted and x.counts is None for x in job.samples)
+        )
         self.has_errors, self.errors_at_hand = job.has_errors, job.errors_at_hand
         self.assumptions, self.doubts = assumed_of(job.samples, job.schemes), doubts
         self._nested: dict[tuple[str, int], Kept] = {}
@@ -141,7 +144,9 @@ class FromRows(Stored):
 
     def column(self, component: int) -> Floats | None:
         (first, *others), size = self.samples, self.estimate.size
-        if others or not (first.width == 1 or (self.by_column and first.width == size)):
+        if others or first.weights is not None or first.counts is not None:
+            return None
+        if not (first.width == 1 or (self.by_column and first.width == size)):
             return None
         return first.arrays[0].reshape(first.n, -1)[:, component % first.width]
 

@@ -7,17 +7,38 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from ..._base.contracts import Draws, Estimator, Failures, Replicates, Scheme, Studentizing
+from ..._base.contracts import (
+    MOST_FAILED,
+    Draws,
+    Estimator,
+    Failures,
+    Replicates,
+    Scheme,
+    Studentizing,
+)
 from ..._base.data.sample import all_finite, is_binary
 from ..._base.lazy import lazy
 from ..._base.limits import check_size
-from ..._base.types import Floats
+from ..._base.types import Bools, Floats
 from ..._base.warnings import warn
 from ..._engine.analysis.centring import centre_of
-from ..._engine.analysis.summaries import bias_and_spread, covariance_of, tamed, tie_tolerance
+from ..._engine.analysis.summaries import (
+    bias_and_spread,
+    covariance_of,
+    root_sum_of_squares,
+    tamed,
+    tie_tolerance,
+)
 from ..._engine.job import Job
 from ..assumptions import Assumptions
-from ..cautions import AT_AN_EXTREME, SERIES_AT_AN_EXTREME, adrift, is_at_an_extreme, some_infinite
+from ..cautions import (
+    AT_AN_EXTREME,
+    SERIES_AT_AN_EXTREME,
+    adrift,
+    is_at_an_extreme,
+    some_infinite,
+    some_undefined,
+)
 
 _FEWEST_SURVIVORS = 20
 
@@ -88,7 +109,7 @@ class Stored(Replicates):
 
     def kept(self, draws: Draws) -> Kept:
         values, errors, probabilities = draws.values, draws.errors, self.all_probabilities
-        if not all_finite(values):
+        if not (self.traits.fails_apart or all_finite(values)):
             kept = ~draws.failed
             values, errors = values[kept], None if errors is None else errors[kept]
             probabilities = None if probabilities is None else probabilities[kept]
@@ -112,7 +133,46 @@ class Stored(Replicates):
     @lazy
     def shift_and_spread(self) -> Floats:
         """The replicates' mean less the estimate, and their standard deviation."""
-        return bias_and_spread(self.values, self.estimate, self.probabilities)
+        if scale := self.design.variance_scale:
+            deviations = self.values - self.estimate
+            return np.array(
+                [scale * deviations.sum(axis=0), scale**0.5 * root_sum_of_squares(deviations)]
+            )
+        found = bias_and_spread(self.values, self.estimate, self.probabilities)
+        if self.traits.fails_apart:
+            for j in np.flatnonzero(np.isnan(found[1]) & ~self.undefined).tolist():
+                values, _, probabilities = self.kept_for(j, self.survivors)
+                found[:, [j]] = bias_and_spread(values, self.estimate[[j]], probabilities)
+            found[:, self.undefined] = np.nan
+        return found
+
+    @lazy
+    def undefined(self) -> Bools:
+        if not self.traits.fails_apart:
+            return np.zeros(self.estimate.size, bool)
+        failed = np.average(np.isnan(self.values), axis=0, weights=self.probabilities)
+        undefined: Bools = ~np.isfinite(self.estimate) | (failed > MOST_FAILED)
+        for sample in self.samples:
+            if sample.weights is not None and len(undefined) % sample.weights[0].size == 0:
+                lone = np.count_nonzero(sample.weights, axis=0) < 2
+                undefined |= np.resize(lone, len(undefined))
+        return undefined
+
+    def kept_for(self, component: int, kept: Kept) -> Kept:
+        """That component's alone, without the resamples in which it had no rows."""
+        rows: Bools | slice = slice(None)
+        if self.traits.fails_apart:
+            rows = ~np.isnan(kept.values[:, component])
+        values, errors = (x if x is None else x[rows, component, np.newaxis] for x in kept[:2])
+        assert values is not None
+        own = kept.probabilities
+        return Kept(values, errors, None if own is None else own[rows] / own[rows].sum())
+
+    def of_component(self, component: int) -> tuple[Floats, Floats | None]:
+        if not self.traits.fails_apart:
+            return super().of_component(component)
+        values, _, probabilities = self.kept_for(component, self.survivors)
+        return values[:, 0], probabilities
 
     def _if_measured(self, values: Floats) -> Floats:
         return np.where(self._unmeasured, np.nan, values) if len(self._unmeasured) else values
@@ -144,6 +204,8 @@ class Stored(Replicates):
     @lazy
     def spread(self) -> Floats:
         """The standard error, unless a few enormous or infinite replicates have made that."""
+        if self.traits.fails_apart:
+            return np.nan_to_num(self.standard_error, posinf=0)
         tame = tamed(self.shift_and_spread[1], self.values, self.estimate)
         return tame * self.design.rescale
 
@@ -151,6 +213,9 @@ class Stored(Replicates):
     def covariance(self) -> Floats:
         what = f"the covariance of {self.estimate.size:,} components"
         check_size(self.estimate.size**2, what, "take that of some columns of `replicates`")
+        if scale := self.design.variance_scale:
+            deviations = self.values - self.estimate
+            return scale * deviations.T @ deviations
         return (
             covariance_of(self.values, self.standard_error, self.probabilities)
             * self.design.rescale**2
@@ -173,21 +238,20 @@ class Stored(Replicates):
             found += adrift(*self.shift_and_spread)
         elif not self.design.from_model and is_at_an_extreme(self):
             found.append(SERIES_AT_AN_EXTREME if self.design.serial else AT_AN_EXTREME)
-        if not all_finite(self.values):
+        if self.traits.fails_apart and self.undefined.any():
+            found.append(some_undefined(self.undefined, self.traits.names, self.shape))
+        if not all_finite(self.values) and np.isinf(self.values).any():
             rows = np.isinf(self.values).any(axis=1)
             found.append(some_infinite(float(np.average(rows, weights=self.probabilities))))
         return (*found, *self.design.notes)
 
     def studentizing(self, component: int, inner: int) -> Studentizing:
-        values, errors, probabilities = (
-            self.with_errors if self.has_errors else self.nested("errors", inner)
-        )
+        kept = self.with_errors if self.has_errors else self.nested("errors", inner)
+        values, errors, probabilities = self.kept_for(component, kept)
         assert errors is not None
         error = (self.own_error if self.has_errors else self.standard_error)[component]
         middle = float(self.centre[component])
-        return Studentizing(
-            values[:, component], errors[:, component], middle, float(error), probabilities
-        )
+        return Studentizing(values[:, 0], errors[:, 0], middle, float(error), probabilities)
 
     def inner_levels(self, component: int, inner: int) -> tuple[Floats, Floats | None]:
         _, levels, probabilities = self.nested("levels", inner)

@@ -67,15 +67,15 @@ def _line(
     error = component.standard_error
     spread = 0.0 if math.isnan(error) else component.spread
     line = Line(labels, component.estimate, math.nan, error, math.nan, math.nan, "", spread)
+    if component.undefined:
+        return line
     try:
         centred = replicates.is_quick("centre")
         if centred:
             line = line._replace(bias=float(replicates.bias[index]))
         else:  # the normal interval needs only the replicates' spread
             notes.add(place, [_NO_BIAS], None)
-            component.distribution = Distribution(
-                replicates.values[:, index], replicates.probabilities
-            )
+            component.distribution = Distribution(*replicates.of_component(index))
         if replicates.failures.too_many:
             notes.add(place, [_REFUSED], None)
             return line
@@ -85,7 +85,8 @@ def _line(
             used, low, high, _, _ = Request.read().ends(component, notes, place)
         except TooSlow:
             notes.add(place, [_STAND_IN], None)
-            quick = Request.read("percentile" if centred else "normal")
+            by_quantiles = centred and replicates.design.allows("quantiles")
+            quick = Request.read("percentile" if by_quantiles else "normal")
             used, low, high, _, _ = quick.ends(component, notes, place)
     except Exception as problem:  # the user's g, say, which a debugger's repr must survive
         notes.add(place, [f"No interval: {type(problem).__name__}: {problem}"], None)

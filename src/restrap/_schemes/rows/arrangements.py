@@ -1,5 +1,6 @@
 """The rearrangements of data that are equally likely under a null hypothesis."""
 
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -16,6 +17,8 @@ from .listed import count_combinations, unrank_combinations
 
 class Arrangements(ABC):
     """All of them in turn if there are at most `most`, and otherwise random ones."""
+
+    ragged = False  # whether the samples' sizes vary, so that a batch holds only one
 
     def __init__(self, samples: Sequence[Sample], key: Key, most: int) -> None:
         self.samples, self.key = samples, key
@@ -70,8 +73,7 @@ class Regroupings(Arrangements):
         super().__init__(samples, key, most)
 
     def _total(self) -> int:
-        pairs = zip(self.edges.tolist(), self.samples, strict=True)
-        return math.prod(count_combinations(end, sample.n) for end, sample in pairs)
+        return count_dealings([sample.n for sample in self.samples])
 
     def batch(self, start: int, stop: int) -> Sequence[Arrays]:
         if self.listed:
@@ -81,36 +83,55 @@ class Regroupings(Arrangements):
         return [(self.pooled.arrays[0].take(rows, axis=0),) for rows in parts]
 
     def _listed(self, numbers: Ints) -> list[Ints]:
-        left, parts = np.tile(np.arange(self.pooled.n), (len(numbers), 1)), []
-        for sample in self.samples:
-            n = left.shape[1]
-            numbers, own = np.divmod(numbers, count_combinations(n, sample.n))
-            taken = np.zeros(left.shape, bool)
-            np.put_along_axis(taken, unrank_combinations(own, n, sample.n), True, axis=1)
-            parts.append(left[taken].reshape(len(left), sample.n))
-            left = left[~taken].reshape(len(left), n - sample.n)
-        return parts
+        return dealings(numbers, [sample.n for sample in self.samples])
+
+
+def count_dealings(sizes: Sequence[int]) -> int:
+    """Or any number past the limit."""
+    return math.prod(map(count_combinations, itertools.accumulate(sizes), sizes))
+
+
+def dealings(numbers: Ints, sizes: Sequence[int]) -> list[Ints]:
+    """The ways with those numbers to deal range(sum(sizes)) into hands of these sizes."""
+    left, hands = np.tile(np.arange(sum(sizes)), (len(numbers), 1)), []
+    for size in sizes:
+        n = left.shape[1]
+        numbers, own = np.divmod(numbers, count_combinations(n, size))
+        taken = np.zeros(left.shape, bool)
+        if size:
+            np.put_along_axis(taken, unrank_combinations(own, n, size), True, axis=1)
+        hands.append(left[taken].reshape(len(left), size))
+        left = left[~taken].reshape(len(left), n - size)
+    return hands
 
 
 class Swaps(Arrangements):
     """Each pair's two values, swapped or not; or each of one sample's values, negated or not."""
+
+    def __init__(
+        self, samples: Sequence[Sample], key: Key, most: int, clusters: Ints | None = None
+    ) -> None:
+        """The rows of a cluster go together."""
+        self.clusters = clusters
+        self.units = samples[0].n if clusters is None else int(clusters.max()) + 1
+        super().__init__(samples, key, most)
 
     def _total(self) -> int:
         arrays = self.samples[0].arrays
         if len(arrays) > 2 or arrays[0].shape != arrays[-1].shape:
             raise ValueError("a paired test takes two arrays of one shape, or one of differences")
         check_exchangeable(self.samples[0].containers)
-        return 1 << min(self.samples[0].n, 60)
+        return 1 << min(self.units, 60)
 
     def batch(self, start: int, stop: int) -> Sequence[Arrays]:
         n, arrays = self.samples[0].n, self.samples[0].arrays
         if self.listed:
-            bits = np.arange(start, stop)[:, np.newaxis] >> np.arange(n) & 1
+            bits = np.arange(start, stop)[:, np.newaxis] >> np.arange(self.units) & 1
         else:
-            bits = np.empty((stop - start, n), np.int64)
+            bits = np.empty((stop - start, self.units), np.int64)
             gather.fill_indices(self.key, start, 2, bits)
         others: Sequence[Floats] = arrays[::-1] if len(arrays) == 2 else [-arrays[0]]
-        rows = bits * n + np.arange(n)
+        rows = (bits if self.clusters is None else bits[:, self.clusters]) * n + np.arange(n)
         pairs = zip(arrays, others, strict=True)
         return [tuple(np.concatenate(pair).take(rows, axis=0) for pair in pairs)]
 
@@ -126,9 +147,8 @@ class Repairings(Arrangements):
 
     def batch(self, start: int, stop: int) -> Sequence[Arrays]:
         sample = self.samples[0]
-        n = sample.n
-        rows = self._orders(start, stop, n)[:, 0]
-        fixed = np.repeat(sample.arrays[0][np.newaxis], stop - start, axis=0)
+        rows = self._orders(start, stop, sample.n)[:, 0]
+        fixed = np.repeat(sample.arrays[0][np.newaxis], len(rows), axis=0)
         if len(sample.arrays) == 2:
             return [(fixed, sample.arrays[1].take(rows, axis=0))]
         fixed[:, :, 1] = sample.arrays[0][rows, 1]

@@ -15,7 +15,8 @@ from ..._base.contracts.features import Features, Monomials, compile_program
 from ..._base.data.labels import Labels
 from ..._base.stopping import checkpoint
 from ..._base.types import Floats, Ints, Key
-from ..._core import keyed, variates
+from ..._core import designs, keyed, variates
+from ..noise import draw_in_blocks
 from .counted import Law, Table, collapse_repeats
 
 
@@ -51,14 +52,36 @@ def poisson_by_row(features: Features, monomials: Monomials, key: Key) -> Route[
     return table.sums(key, Law.POISSON, features.n).then(lambda sums: sums[program.wanted])
 
 
-def poisson_by_key(features: Features, monomials: Monomials, key: Key, ids: Ints) -> Route[Floats]:
+def poisson_by_count(
+    features: Features, monomials: Monomials, key: Key, counts: Ints
+) -> Route[Floats]:
+    """A Poisson total, shared out among the rows, gives each a Poisson weight with its own mean."""
+    own, block = features.of(monomials[1:]), 64
+
+    def draw(start: int, stop: int) -> Floats:
+        totals = draw_in_blocks(
+            key, start, stop, block, lambda rng: rng.poisson(counts.sum(), block).astype(float)
+        )
+        drawn = np.empty((stop - start, features.n))
+        designs.fill_multinomial(key, start, counts, totals.astype(np.int64), drawn)
+        with np.errstate(invalid="ignore"):
+            means = np.nan_to_num(own.moments(weights=drawn).means)
+        sums: Floats = np.concatenate([np.ones_like(means[:1]), means]) * totals[:, np.newaxis]
+        return sums
+
+    return Route(draw, features.n * (50 + len(monomials) * features.groups), features.n, block)
+
+
+def poisson_by_key(
+    features: Features, monomials: Monomials, key: Key, ids: Ints, counts: Ints | None = None
+) -> Route[Floats]:
     """Rows with one id get one weight, in whatever piece they are."""
     distinct, codes = np.unique(ids, return_inverse=True)
     table = np.empty((len(distinct), len(monomials), features.groups))
-    table[:, 0] = np.bincount(codes)[:, np.newaxis]
+    table[:, 0] = np.bincount(codes, counts)[:, np.newaxis]
     for j, monomial in enumerate(monomials[1:], 1):
         for group, values in enumerate(features.of_rows(monomials=(monomial,))[0].T):
-            table[:, j, group] = np.bincount(codes, values)
+            table[:, j, group] = np.bincount(codes, values if counts is None else values * counts)
     flat, block = table.reshape(len(table), -1), keyed.block()
     step = max(64, 2**17 // flat.shape[1])
 

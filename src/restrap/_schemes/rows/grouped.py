@@ -1,6 +1,7 @@
 """Strata and clusters."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,8 +10,9 @@ import numpy as np
 from ..._base.contracts import Design, Partition, Route, Sampler, Scheme, Shortfall, count_indices
 from ..._base.contracts.features import Features, Moments, ratio_covariance
 from ..._base.contracts.scheme import welch
-from ..._base.data.labels import Labels, read_labels
+from ..._base.data.labels import Labels, labels_or_name
 from ..._base.data.sample import Sample
+from ..._base.lazy import lazy
 from ..._base.seeds import child_key
 from ..._base.types import Arrays, Floats, Ints, Key
 from ..._core import designs
@@ -24,16 +26,20 @@ _GROWTH = 1.15
 class Stratified(Scheme):
     """Draw rows with replacement within each stratum, so that the strata keep their sizes.
 
-    Row i of a resample comes from the stratum of row i, so `labels` describe resamples too.
+    Row i of a resample comes from the stratum of row i, so `labels` describe resamples too. They
+    may be the name of a column.
     """
 
     labels: Any
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "labels", read_labels(self.labels, "labels"))
+        object.__setattr__(self, "labels", labels_or_name(self.labels, "labels"))
 
     def _for_rows(self, sample: Sample, rows: Ints) -> Scheme:
         return Stratified(self.labels.of(sample).take(rows))
+
+    def _with_columns(self, find: Callable[[Any, str], Any]) -> Scheme:
+        return Stratified(find(self.labels, "labels"))
 
     def _count_units(self, sample: Sample) -> tuple[None, int]:
         return None, len(self.labels.of(sample).values)
@@ -42,7 +48,7 @@ class Stratified(Scheme):
         strata = self.labels.of(sample)
         partition = Partition(None, strata.codes)
         return Units(
-            replace(self, labels=strata), sample, key, partition, _small_strata(strata, "row")
+            replace(self, labels=strata), sample, key, partition, small_strata(strata, "row")
         )
 
 
@@ -56,7 +62,7 @@ class Cluster(Scheme):
     Parameters
     ----------
     labels
-        Each row's cluster.
+        Each row's cluster, or the name of that column.
     strata
         Each row's stratum, to draw clusters within strata. A cluster lies in one stratum. Strata
         are held fixed, so they are no second level of clusters: if they too were sampled, make
@@ -67,13 +73,19 @@ class Cluster(Scheme):
     strata: Any = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "labels", read_labels(self.labels, "labels"))
+        object.__setattr__(self, "labels", labels_or_name(self.labels, "labels"))
         if self.strata is not None:
-            object.__setattr__(self, "strata", read_labels(self.strata, "strata"))
+            object.__setattr__(self, "strata", labels_or_name(self.strata, "strata"))
 
     def _for_rows(self, sample: Sample, rows: Ints) -> Scheme:
         strata = None if self.strata is None else self.strata.of(sample).take(rows)
         return Cluster(self.labels.of(sample).take(rows), strata)
+
+    def _with_columns(self, find: Callable[[Any, str], Any]) -> Scheme:
+        return Cluster(find(self.labels, "labels"), find(self.strata, "strata"))
+
+    def _keeps_rows_whole(self) -> bool:
+        return True
 
     def _count_units(self, sample: Sample) -> tuple[int, int | None]:
         strata = None if self.strata is None else len(self.strata.of(sample).values)
@@ -99,12 +111,12 @@ class Cluster(Scheme):
                     f"cluster {clusters.values[clusters.codes[strays.argmax()]]!r} lies in more "
                     "than one stratum; if labels are reused, pass list(zip(strata, labels))"
                 )
-            notes = _small_strata(replace(strata, codes=homes), "cluster")
+            notes = small_strata(replace(strata, codes=homes), "cluster")
         scheme = replace(self, labels=clusters, strata=strata)
         return Clusters(scheme, sample, key, Partition(clusters.codes, homes), notes)
 
 
-def _small_strata(strata: Labels, unit: str) -> tuple[str, ...]:
+def small_strata(strata: Labels, unit: str) -> tuple[str, ...]:
     lone = np.flatnonzero(np.bincount(strata.codes) == 1)
     share = len(strata.values) / len(strata.codes)
     if not len(lone) and share <= 0.2:
@@ -149,9 +161,10 @@ class Units(Sampler):
         error: Floats = unit * np.sqrt((parts**2).sum(axis=0)) / self.size
         return error
 
-    @property
+    @lazy
     def rows_by_unit(self) -> Floats:
-        return np.ones(len(self.order))
+        """Or its weight, in the same terms."""
+        return self.partition.by_unit(self.size * self.row_shares[:, np.newaxis])[:, 0]
 
     def shortfall(self, influence: Floats) -> Shortfall:
         columns = (self.partition.by_unit(each[:, np.newaxis]) for each in influence.T)
@@ -169,18 +182,23 @@ class Units(Sampler):
         """
         strata, sizes = self.partition.strata, self.rows_by_unit
         count = np.bincount(strata)
-        leverage = (1 - 1 / len(sizes)) / (1 - sizes / self.size) if len(sizes) > 1 else 1
+        leverage = (1 - 1 / len(sizes)) / np.maximum(1 - sizes / self.size, 0.01)
         resampled = np.bincount(strata, squares * leverage**2)
         variances = resampled * count / np.maximum(count - 1, 1)
         # A few large clusters make most of the variance, and so it is known less well.
         parts = sizes**_GROWTH
-        effective = np.bincount(strata, parts) ** 2 / np.bincount(strata, parts**2)
+        effective = np.bincount(strata, parts) ** 2 / np.maximum(
+            np.bincount(strata, parts**2), 1e-300
+        )
         freedom = welch(variances, effective * (count - 1) / count)
         return variances.sum(), resampled.sum(), float(freedom)
 
     def moments(self, features: Features, spread: bool) -> Route[Moments] | None:
         rows = features.of_rows().transpose(2, 0, 1)
-        totals = self._totals(rows, spread)
+        return self._averages(self._totals(rows, spread))
+
+    def _averages(self, totals: Route[Moments] | None) -> Route[Moments] | None:
+        """Over the sample's own number of rows."""
 
         def divide(found: list[Moments]) -> Moments:
             sums, _, covariance = found[0]
@@ -214,14 +232,16 @@ class Units(Sampler):
 
         return Route.combine([rows.moments(own, spread)], restore)
 
-    def _totals_of_small_strata(self, table: Floats, spread: bool) -> Route[Moments]:
+    def _totals_of_small_strata(
+        self, table: Floats, spread: bool, fewer: int = 0
+    ) -> Route[Moments]:
         by_unit = np.ascontiguousarray(table.transpose(0, 2, 1))
         groups, _, p = by_unit.shape
 
         def draw(start: int, stop: int) -> Moments:
             sums = np.zeros((stop - start, groups, p))
             lower = np.zeros((*sums.shape, p)) if spread else None
-            designs.stratified_sums(self.key, start, self.edges, by_unit, sums, lower)
+            designs.stratified_sums(self.key, start, self.edges, by_unit, sums, lower, fewer)
             if lower is None:
                 return Moments(sums.transpose(2, 0, 1), 0)
             covariance = lower + np.tril(lower, -1).swapaxes(2, 3)
@@ -248,10 +268,6 @@ class Clusters(Units):
         self.sizes = np.bincount(self.codes)
         self.firsts = self.sizes.cumsum() - self.sizes
         self.ragged = bool(self.sizes.min() < self.sizes.max())
-
-    @property
-    def rows_by_unit(self) -> Floats:
-        return self.sizes.astype(float)
 
     def indices(self, start: int, stop: int) -> Ints:
         drawn = super().indices(start, stop).ravel()
@@ -282,6 +298,8 @@ class Clusters(Units):
         """A cluster is one unit: the sums of its rows' features, and its size."""
         rows = features.of_rows().transpose(2, 0, 1)
         sums = np.array([[np.bincount(self.codes, each) for each in group] for group in rows])
+        if features.has_weights:  # which then stand in for the size
+            return self._averages(self._totals(sums, spread))
         sizes = np.broadcast_to(self.sizes, (features.groups, 1, len(self.sizes)))
 
         def divide(found: list[Moments]) -> Moments:

@@ -15,6 +15,7 @@ from ..._base.limits import check_size
 from ..._base.scratch import scratch
 from ..._base.types import Arrays, Floats, Ints, Key
 from ..._core import beta_ranks, counts, gather, isa, small
+from .aggregated import ManyObservations
 from .counted import Law, Table, collapse_repeats
 from .listed import EveryResample
 
@@ -39,6 +40,8 @@ class IID(Scheme):
             object.__setattr__(self, "size", check_count(self.size, "size"))
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
+        if sample.counts is not None:
+            return ManyObservations(self, sample, key)
         if self.size and self.size > sample.n:
             numbers = self.size * max(sample.width, 1)
             check_size(numbers, f"a resample of {self.size:,} rows", "lower size")

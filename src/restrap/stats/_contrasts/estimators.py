@@ -6,8 +6,8 @@ import numpy as np
 
 from ..._base.contracts import Draws, Estimator, Route, Sampler, Summarised, Tangent, Traits
 from ..._base.contracts.features import Features, Moments
-from ..._base.contracts.forms import Form, OfCounts, OfQuantiles
-from ..._base.data.sample import Sample
+from ..._base.contracts.forms import Form, Masses, OfCounts, OfQuantiles
+from ..._base.data.sample import Sample, array_of
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints
 from .._moments.estimator import MomentEstimator
@@ -62,8 +62,8 @@ class ContrastEstimator(Estimator):
         return errors
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
-        batches = [batch for arrays in resamples for batch in arrays]
-        return self._each_side(lambda side, i: side.evaluate([(batches[i],)], errors))
+        batches = [array_of(batch, i) for batch in resamples for i in range(len(batch))]
+        return self._each_side(lambda side, i: side.evaluate([batches[i]], errors))
 
     def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
         return self._each_side(lambda side, i: side.at_counts([counts[i % len(counts)]], errors))
@@ -125,8 +125,11 @@ class ContrastEstimator(Estimator):
         bias = by_a * first.bias + by_b * second.bias + self.contrast._bend(a, b) * variance / 2
         return Tangent([by_a * first.slopes[0], by_b * second.slopes[0]], bias)
 
-    def form(self, component: int) -> Form | None:
-        a, b = (side.form(component) for side in self.sides)
+    def form(self, component: int, masses: Masses = None) -> Form | None:
+        a, b = (
+            side.form(component, masses and [masses[i % len(masses)]])
+            for i, side in enumerate(self.sides)
+        )
         if a is None or b is None:
             return None
         split = len(a[0])
@@ -138,7 +141,7 @@ class ContrastEstimator(Estimator):
             later = (each._replace(sample=len(self.samples) - 1) for each in b.parts)
             return OfQuantiles([*a.parts, *later], combination)
         if isinstance(a, OfCounts) and isinstance(b, OfCounts) and not self.paired:
-            return OfCounts([*a.shares, *b.shares], combination)
+            return OfCounts([*a.shares, *b.shares], combination, masses=[*a.masses, *b.masses])
         return None
 
     def with_summaries(self, samplers: Sequence[Sampler]) -> Route[Summarised] | None:
@@ -199,5 +202,5 @@ class PairedMoments(MomentFormula):
         ]
 
     def _columns(self, batch: Arrays) -> Floats:
-        sides = zip(self.sides, batch, strict=True)
-        return np.concatenate([side.formula._columns((array,)) for side, array in sides], axis=2)
+        columns = [side.formula._columns(array_of(batch, i)) for i, side in enumerate(self.sides)]
+        return np.concatenate(columns, axis=2)

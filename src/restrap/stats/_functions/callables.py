@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,7 +17,15 @@ from ..._base.limits import BATCH_NUMBERS
 from ..._base.seeds import fixed_generator
 from ..._base.types import Arrays, Floats
 from .outputs import TRIAL_RESAMPLES, Components, as_numbers, check_output_shape, output_numbers
-from .user_code import Turns, call_each, has_parameter, name_of, same_function, takes_arrays_apart
+from .user_code import (
+    Turns,
+    call_each,
+    has_parameter,
+    name_of,
+    same_function,
+    takes_arrays_apart,
+    weights_parameter,
+)
 
 
 @dataclass(frozen=True)
@@ -34,13 +42,18 @@ class OwnFunction(Statistic):
 @dataclass(frozen=True)
 class Plain(OwnFunction):
     why: str = field(default="", repr=False, compare=False)  # completes "the function"
+    reweights: bool = field(default=False, repr=False)  # whether it gets weights in place of rows
+    may_be_known: ClassVar[bool] = False
 
     @property
     def _takes_clusters(self) -> bool:  # type: ignore[override]
         return has_parameter(self.function, "clusters")
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
-        return PlainEstimator(self, samples)
+        return self._called(samples)
+
+    def _called(self, samples: Sequence[Sample]) -> "PlainEstimator":
+        return (ReweightedEstimator if self.reweights else PlainEstimator)(self, samples)
 
     def _is_like(self, other: Statistic) -> bool:
         return isinstance(other, Plain) and same_function(self.function, other.function)
@@ -82,6 +95,8 @@ class PlainEstimator(Estimator):
     ) -> None:
         self.function, self.samples, self.turns = statistic.function, samples, Turns()
         self.takes_clusters = bool(samples[0].units) and statistic._takes_clusters
+        self.weighted = len(samples) * (samples[0].weights is not None)  # samples, if any
+        self.weights_name = weights_parameter(self.function) if self.weighted else None
         self.arrays = self._arguments([mapped(np.asarray, each.arrays, each) for each in samples])
         self.containers, output, notes = first_call(
             self._on, output_numbers, self.arrays, self._containers(), forms or self.forms
@@ -104,7 +119,8 @@ class PlainEstimator(Estimator):
 
     def _arguments(self, resamples: Sequence[Any]) -> list[Any]:
         clusters = resamples[0].units[-1:] if self.takes_clusters else ()
-        return [*(array for arrays in resamples for array in arrays), *clusters]
+        weights = [each.weights for each in resamples] if self.weights_name else []
+        return [*(array for arrays in resamples for array in arrays), *weights, *clusters]
 
     def _containers(self) -> list[Container]:
         return containers_of(self.samples)
@@ -144,17 +160,39 @@ class PlainEstimator(Estimator):
         return self._on(present(arrays, self.containers))
 
     def _on(self, given: Sequence[Any]) -> Any:
+        named = {}
         if self.takes_clusters:
-            return self.function(*given[:-1], clusters=given[-1])
-        return self.function(*given)
+            *given, named["clusters"] = given
+        if self.weights_name:
+            given, weights = given[: -self.weighted], given[-self.weighted :]
+            named[self.weights_name] = weights[0] if len(weights) == 1 else tuple(weights)
+        return self.function(*given, **named)
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         batches = self._arguments(resamples)
-        direct = type(self)._on is PlainEstimator._on and not self.takes_clusters
+        direct = type(self)._on is PlainEstimator._on and not (
+            self.takes_clusters or self.weights_name
+        )
         function = self.function if direct else lambda *given: self._on(given)
         calls, count = present_each(batches, self.containers), len(batches[0])
         with self.turns.taken(count):
             return call_each(function, calls, count, self.components)
+
+
+class ReweightedEstimator(PlainEstimator):
+    """The function gets every row, with its weight times how often it was drawn."""
+
+    takes_counts = True
+
+    def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
+        arrays = [array for each in self.samples for array in each.arrays]
+        weights = [
+            own * np.asarray(each.weights) for own, each in zip(counts, self.samples, strict=True)
+        ]
+        clusters = self.arrays[len(arrays) + len(weights) :]
+        # Fresh copies, in case the function sorts or changes its data.
+        calls = ([*map(np.copy, arrays), *own, *clusters] for own in zip(*weights, strict=True))
+        return call_each(self._call, calls, len(counts[0]), self.components)
 
 
 class BatchedEstimator(PlainEstimator):

@@ -142,3 +142,7 @@ def _surely_lacks(function: Callable[..., Any], name: str) -> bool:
     if not isinstance(function, types.FunctionType) or vars(function):
         return False
     return name not in function.__code__.co_varnames
+
+
+def weights_parameter(function: Callable[..., Any]) -> str | None:
+    return next((x for x in ("weights", "sample_weight") if has_parameter(function, x)), None)

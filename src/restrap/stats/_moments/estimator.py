@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.contracts import Draws, Estimator, Route, Sampler, Summarised, Tangent, Traits
 from ..._base.contracts.features import Features, Moments
-from ..._base.contracts.forms import OfCounts
+from ..._base.contracts.forms import Masses, OfCounts
 from ..._base.data.sample import Sample, is_binary
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints, Key
@@ -75,7 +75,9 @@ class MomentEstimator(Estimator):
         errors = []
         for sampler, features, slopes in zip(samplers, self.features, gradient, strict=True):
             if not sampler.independent_rows:
-                errors.append(sampler.error_from_influence(_influence(features, slopes)))
+                # A total varies with the number of rows in a cluster, too.
+                centred = sampler.partition is None or not features.has_weights
+                errors.append(sampler.error_from_influence(_influence(features, slopes, centred)))
             else:
                 errors.append(_delta_method(slopes, [features.moments(spread=True)])[0])
         return functools.reduce(np.hypot, errors)
@@ -96,8 +98,11 @@ class MomentEstimator(Estimator):
             ]
         )
 
+    def _columns(self, features: Features, batch: Arrays) -> Floats:
+        return self.formula._columns(batch)
+
     def _moments_of_rows(self, features: Features, batch: Arrays, spread: bool) -> Moments:
-        columns = self.formula._columns(batch)
+        columns = self._columns(features, batch)
         if self.formula._ignores_level:
             # A resample far from the data, as when signs are flipped, is moved to their centre.
             offsets = columns[..., 0] - features.centres
@@ -195,7 +200,7 @@ class MomentEstimator(Estimator):
                 first = span.stop
         return Tangent(slopes, bias[0])
 
-    def form(self, component: int) -> OfCounts | None:
+    def form(self, component: int, masses: Masses = None) -> OfCounts | None:
         """Of flags, unless it squares one: a spread is greatest inside the range of a share."""
         for each in self.features:
             squares = any(len(set(monomial)) < len(monomial) for monomial in each.monomials)
@@ -203,27 +208,31 @@ class MomentEstimator(Estimator):
                 return None
             if not is_binary(each.columns):
                 return None
-        cells, shares = [], []
-        for which, each in enumerate(self.features):
+        cells, shares, totals = [], [], []
+        own_masses: Sequence[Floats | None] = masses or [None for _ in self.features]
+        for which, (each, mass) in enumerate(zip(self.features, own_masses, strict=True)):
             codes = (2.0 ** np.arange(each.width) @ each.columns[0]).astype(np.int64)
-            counts = np.bincount(codes, minlength=2**each.width)
             possible = self._possible_cells(which, codes) if each.width > 1 else np.arange(2)
             if len(possible) > _MOST_CELLS:
                 return None
+            counts = np.bincount(codes, mass, 2**each.width)[possible]
             cells.append((possible >> np.arange(each.width)[:, np.newaxis] & 1).astype(float))
-            shares.append(counts[possible] / each.n)
+            totals.append(counts.sum())
+            shares.append(counts / totals[-1])
         lone = [len(each) for each in cells] == [1] and self.traits.binary_bounds
-        if lone and math.isclose(self.estimate[component], shares[0][1]):
-            return OfCounts(shares)
+        if lone and math.isclose(self.estimate[component], self.features[0].columns.mean()):
+            return OfCounts(shares, masses=own_masses)
 
         def combination(points: Sequence[Floats]) -> Floats:
             moments = [
-                each.moments(flags[np.newaxis, np.newaxis], np.ascontiguousarray(own * each.n))
-                for each, flags, own in zip(self.features, cells, points, strict=True)
+                each.moments(flags[np.newaxis, np.newaxis], np.ascontiguousarray(own * total))
+                for each, flags, own, total in zip(
+                    self.features, cells, points, totals, strict=True
+                )
             ]
             return self.from_moments(moments).values[:, component]
 
-        return OfCounts(shares, combination)
+        return OfCounts(shares, combination, masses=own_masses)
 
     def _possible_cells(self, which: int, codes: Ints) -> Ints:
         """A row's code has a bit for each of its flags."""
@@ -266,9 +275,9 @@ class MomentEstimator(Estimator):
         return joined, Units(self.units.centre, self.units.unit, first, tuple(later))
 
 
-def _influence(features: Features, gradient: Floats) -> Floats:
+def _influence(features: Features, gradient: Floats, centred: bool = True) -> Floats:
     """By (row, component)."""
-    means, values = features.moments().means, np.empty((features.n, gradient.shape[2]))
+    means, values = features.moments().means * centred, np.empty((features.n, gradient.shape[2]))
     for first in range(0, features.n, 2**14):
         rows = slice(first, first + 2**14)
         values[rows] = (gradient * (features.of_rows(rows) - means)).sum(axis=0)

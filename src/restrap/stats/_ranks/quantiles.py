@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base.contracts import Draws, Estimator, Route, Sampler, Statistic, Traits
-from ..._base.contracts.forms import OfQuantiles, QuantilePart
+from ..._base.contracts.forms import Masses, OfQuantiles, QuantilePart
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints
@@ -164,14 +164,19 @@ class OrderEstimator(Estimator):
     def part(self, level: float, column: int = 0) -> QuantilePart:
         return QuantilePart(0, level, self.columns[column].values, self.windows[column].take)
 
-    def form(self, component: int) -> OfQuantiles | None:
+    def form(self, component: int, masses: Masses = None) -> OfQuantiles | None:
         which, column = divmod(component, len(self.columns))
         levels = self.levels[self.places].tolist()
         if self.formula._shape() == np.shape(self.formula._levels()):
             level = levels[which]
-            return OfQuantiles([self.part(level, column)]) if 0 < level < 1 else None
+            return (
+                OfQuantiles([self.part(level, column)]).with_masses(masses)
+                if 0 < level < 1
+                else None
+            )
         parts = [self.part(level, column) for level in levels]
-        return OfQuantiles(parts, lambda each: self.formula._combine(np.array(each))[which])
+        form = OfQuantiles(parts, lambda each: self.formula._combine(np.array(each))[which])
+        return form.with_masses(masses)
 
     def leave_one_out(self, which: int, rows: slice) -> Floats:
         plan = self._plan(self.n - 1)

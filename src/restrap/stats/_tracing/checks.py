@@ -9,6 +9,7 @@ import numpy as np
 from ..._base.contracts import Estimator, Traits, count_indices
 from ..._base.data.containers import distinct_forms
 from ..._base.data.sample import Sample, containers_of
+from ..._base.seeds import fixed_generator
 from .._functions.agreement import Trials
 from .._functions.callables import Plain, PlainEstimator
 from .._functions.outputs import Components
@@ -35,10 +36,22 @@ def traced_and_checked(trials: Trials) -> Traced:
             matches = _matches(each, estimator, trials)
         except (ValueError, TypeError) as error:  # as from a built-in, which takes less
             raise Untraceable("is given data that a kernel does not take") from error
+        if matches and plain.takes_counts and not _follows_weights(estimator, plain):
+            raise Untraceable("does not treat a weight of 2 as two rows")
         if matches:
             estimator.estimate = plain.estimate
             return replace(each, checked=[estimator])
     raise Untraceable(_DIFFERS)
+
+
+def _follows_weights(traced: Estimator, plain: PlainEstimator) -> bool:
+    """Whether to count a row more often is to raise its weight, as it is in a weighted mean."""
+    if not traced.takes_counts:
+        return False
+    counts = [0.75 * np.floor(4 * fixed_generator().random((3, each.n))) for each in plain.samples]
+    with np.errstate(all="ignore"):
+        found, wanted = (each.at_counts(counts).values for each in (traced, plain))
+    return bool(np.allclose(found, wanted, rtol=1e-9, atol=0, equal_nan=True))
 
 
 def _with_route(traits: Traits, function: Callable[..., Any]) -> Traits:

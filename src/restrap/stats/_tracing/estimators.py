@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.contracts import Draws, Estimator, Route, Sampler, Traits
-from ..._base.contracts.forms import OfQuantiles
+from ..._base.contracts.forms import Masses, OfQuantiles
 from ..._base.data.sample import Sample
 from ..._base.types import Arrays, Bools, Floats
 from .._ranks.quantiles import OrderEstimator, Quantile
@@ -128,7 +128,7 @@ class OfParts(OnBatches):
             routes.append(part.estimator.shortcut([samplers[part.sample]], False))
         return Route.combine(routes, lambda each: Draws(self._combined([x.values for x in each])))
 
-    def form(self, component: int) -> OfQuantiles | None:
+    def form(self, component: int, masses: Masses = None) -> OfQuantiles | None:
         output, nodes = self.formula.outputs[component], self.formula.nodes
         while nodes[output].op == "where" and nodes[nodes[output].args[1]].op == "constant":
             if not np.isnan(nodes[nodes[output].args[1]].detail):
@@ -146,13 +146,13 @@ class OfParts(OnBatches):
                     sample=part.sample or 0, kept=part.kept
                 )
         if list(parts) == [output]:
-            return OfQuantiles([parts[output]])
+            return OfQuantiles([parts[output]]).with_masses(masses)
 
         def combination(values: Sequence[Floats]) -> Floats:
             value: Floats = formula.run(_no_source, dict(zip(parts, values, strict=True)))[0]
             return value
 
-        return OfQuantiles(list(parts.values()), combination) if parts else None
+        return OfQuantiles(list(parts.values()), combination).with_masses(masses) if parts else None
 
     def leave_one_out(self, which: int, rows: slice) -> Floats | None:
         count = len(range(*rows.indices(self.samples[which].n)))

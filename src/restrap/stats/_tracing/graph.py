@@ -22,6 +22,7 @@ class Node(NamedTuple):
 
     - "constant", whose detail is its value
     - "column" and "labels", of numbers and of anything else, at the detail (array, column)
+    - "weights" of the rows
     - "label", whose detail is to be compared with labels
     - "count" of the rows that a mask keeps, in the sample that is its detail
     - "sum", "mean" and "quantile" of (rows, mask); the last has the detail (level, nearest)

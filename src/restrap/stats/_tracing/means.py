@@ -152,9 +152,8 @@ class TracedMeans(MomentEstimator):
         spread = super().evaluate(resamples, errors).errors if errors else None
         return Draws(self.reader.values(self.expression, resamples), spread)
 
-    def _moments_of_rows(self, features: Features, batch: Arrays, spread: bool) -> Moments:
-        columns = self.formula._columns(batch, self.features.index(features))
-        return features.moments(columns, spread=spread)
+    def _columns(self, features: Features, batch: Arrays) -> Floats:
+        return self.formula._columns(batch, self.features.index(features))
 
     def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
         pairs = zip(samplers, self.features, strict=True)
@@ -166,6 +165,8 @@ class TracedMeans(MomentEstimator):
         """One flag may imply another, so these are found by mixing the columns of real rows."""
         seen, rows = np.unique(codes, return_index=True)
         sample, layout = self.samples[which], self.formula.expansion.layouts[which]
+        if sample.weights is not None:
+            return seen
         table, choices = sample.take(rows).table(), []
         places = self.expression.of(place for column in layout.columns for place in column).steps
         nodes = [self.expression.nodes[place] for place in places]

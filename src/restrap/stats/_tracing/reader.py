@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.contracts import Estimator
 from ..._base.data.conversion import is_missing, plain_array
 from ..._base.data.frames import Frame, as_places
-from ..._base.data.sample import Sample
+from ..._base.data.sample import Sample, mapped
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats
 from ..._core import selection
@@ -21,7 +21,7 @@ class Reader:
 
     def __init__(self, expression: Expression, samples: Sequence[Sample]) -> None:
         self.expression, self.samples = expression, samples
-        self.whole = [tuple(array[np.newaxis] for array in each.arrays) for each in samples]
+        self.whole = [mapped(lambda a: a[np.newaxis], each.arrays, each) for each in samples]
         self._codes: dict[Hashable, float] = {}
         self._by_store: dict[int, Floats] = {}  # the code of each label in a store
         self._by_column: dict[Node, Floats] = {}
@@ -91,6 +91,8 @@ class Reader:
         op = node.op
         if op == "column":
             return self._column(node, batches)
+        if op == "weights":
+            return getattr(batches[node.sample or 0], op)
         if op == "labels":
             codes = self._by_column[node]
             return codes[as_places(self._column(node, batches), len(codes), "a column of labels")]

@@ -70,7 +70,7 @@ def _is_never_negative(node: Node, signs: Sequence[bool]) -> bool:
         return any(signs) or node.op != "maximum"
     if node.op in _DROP_SIGN | _KEEP_SIGN:
         return all(signs)
-    return node.logical or node.op in ("exp", "count", "as_number")
+    return node.logical or node.op in ("exp", "count", "as_number", "weights")
 
 
 def grows_with_n(trace: Trace) -> bool:

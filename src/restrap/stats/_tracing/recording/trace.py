@@ -13,6 +13,7 @@ from ...._base.data.own_arrays import OwnArray
 from ...._base.data.sample import Sample
 from ...._base.types import Floats
 from ..._functions.inspection import inspect_code
+from ..._functions.user_code import weights_parameter
 from ..graph import Expression, Graph, Node, Untraceable
 from . import pandas_objects, polars_objects
 from .arrays import Table, Vector
@@ -55,8 +56,9 @@ def trace(
             _stand_in(graph, i, j, array, container)
             for (i, j, array), container in zip(places, containers, strict=True)
         ]
+        named = _weights(graph, function, samples)
         with np.errstate(all="ignore"):
-            output = _each_number(Sandbox().replaced(function)(*given), record)
+            output = _each_number(Sandbox().replaced(function)(*given, **named), record)
     except (Untraceable, MemoryError):
         raise
     except Exception as error:  # the function runs on real data, so a stand-in fell short
@@ -67,6 +69,14 @@ def trace(
         outputs = tuple(graph.apply("where", graph.fails, nan, each) for each in values)
     only(any(graph.nodes[each].varies for each in values), "ignores its data")
     return Trace(Expression(tuple(graph.nodes), outputs), tuple(values)), output
+
+
+def _weights(graph: Graph, function: Any, samples: Sequence[Sample]) -> dict[str, Any]:
+    if samples[0].weights is None or (name := weights_parameter(function)) is None:
+        return {}
+    nodes = (Node("weights", sample=i, finite=True) for i in range(len(samples)))
+    weights = tuple(Vector(graph, graph.add(node)) for node in nodes)
+    return {name: weights[0] if len(weights) == 1 else weights}
 
 
 def _stand_in(graph: Graph, sample: int, place: int, array: Floats, container: Container) -> Any:

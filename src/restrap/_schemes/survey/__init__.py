@@ -1,0 +1,1 @@
+"""Designs of surveys, and of experiments with several levels or factors."""

@@ -1,0 +1,1 @@
+"""Any statistic on rows that have weights, counts or gaps."""
