@@ -30,7 +30,9 @@ nav:
       - guide.md
       - functions.md
       - choosing.md
+      - weights.md
       - experiments.md
+      - surveys.md
       - regression.md
       - time-series.md
       - subsampling.md
@@ -45,6 +47,7 @@ nav:
       - platforms.md
       - reproducibility.md
   - Reference:
+      - default.md
       - formulas.md
       - methods.md
       - coverage.md

@@ -5,6 +5,7 @@ Exits with 1 if a row misses its target.
 
 import sys
 import warnings
+from functools import partial
 
 import numpy as np
 from scale import best
@@ -39,12 +40,12 @@ def survey():
     return best(of_rows(10**6), of_rows(10**4), turns=3)
 
 
-def grid_with_gaps():
+def grid_with_gaps(resamples):
     grid = RNG.normal(size=(120, 100, 100))
     grid[RNG.random(grid.shape) < 0.1] = np.nan
     return best(
-        ours(grid, nan_policy="per_column", n_resamples=999),
-        lambda: stats.bootstrap((grid,), np.nanmean, n_resamples=999, batch=8, rng=1),
+        ours(grid, nan_policy="per_column", n_resamples=resamples),
+        lambda: stats.bootstrap((grid,), np.nanmean, n_resamples=resamples, batch=8, rng=1),
         turns=1,
     )
 
@@ -53,7 +54,8 @@ ROWS = [
     ("a weighted mean of 10^5 rows", "a plain mean", weighted_mean, 2),
     ("counts of 10^9 over 1,000 rows", "NumPy's 1,000 binomials a resample", many_counts, 1),
     ("a survey of 10^6 rows in 2,000 units", "10^4 rows in as many units", survey, 10),
-    ("a 120 x 100 x 100 grid with gaps, B = 999", "SciPy's `nanmean`", grid_with_gaps, 0.2),
+    ("a 120 x 100 x 100 grid with gaps", "SciPy's `nanmean`", partial(grid_with_gaps, 9999), 0.2),
+    ("the same with 999 resamples", "SciPy's `nanmean`", partial(grid_with_gaps, 999), 0.2),
 ]
 
 if __name__ == "__main__":
@@ -65,6 +67,6 @@ if __name__ == "__main__":
         print(
             f"| {name} | {own * 1e3:,.0f} ms | {beside} | {own / other:.2f} | {most} |", flush=True
         )
-        missed += [name] * (own / other > most)
+        missed += [name] * bool(own / other > most)
     if missed:
         sys.exit("\nMissed: " + "; ".join(missed))

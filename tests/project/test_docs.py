@@ -21,7 +21,8 @@ PAGES = [
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_page(page):
+def test_page(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
     for package in re.findall(
         r"^>>> import (pandas|matplotlib|dask)", page.read_text("utf-8"), re.M
     ):

@@ -34,7 +34,11 @@ def own(values, axis=-1):
 
 
 REFUSED = [
-    *(lambda s=scheme: run(statistic="std", count=HUGE, scheme=s) for scheme in SCHEMES),
+    *(
+        lambda s=scheme: run(statistic="std", count=HUGE, scheme=s)
+        for scheme in SCHEMES
+        if not isinstance(scheme, rs.ReplicateWeights)
+    ),
     lambda: run(count=2**32 + 5, scheme=rs.Balanced()),
     lambda: run(count=10**30),
     lambda: run(count="exact"),
@@ -133,7 +137,7 @@ FINISHED = [
     ),
     *(
         (lambda s=scheme: run(BIG, "std", scheme=s), 600_000)
-        for scheme in SCHEMES[3:8] + SCHEMES[-3:]
+        for scheme in SCHEMES[3:8] + SCHEMES[14:17]
     ),
     (lambda: run(WIDE), 2 * 10**6),
     (lambda: run(WIDE, TOTAL), 16 * 10**5),

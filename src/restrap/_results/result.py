@@ -118,6 +118,7 @@ class Result(Summary[Value]):
         method
             "auto", "normal", "basic", "percentile", "bc", "bca", "studentized", "symmetric" or
             "calibrated". What "auto" picks may improve between releases; the others never change.
+            For quantiles and rates, "auto" uses the binomial law in place of the replicates.
         confidence_level
             Between 0 and 1.
         alternative

@@ -1,7 +1,4 @@
-"""The few things that we need of pandas, polars and pyarrow. None is imported before the user does.
-
-narwhals would serve, but it would be a third run-time dependency for these few lines.
-"""
+"""What we need of pandas, polars and pyarrow. None is imported before the user does."""
 
 import sys
 from abc import ABC, abstractmethod

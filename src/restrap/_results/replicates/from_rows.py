@@ -139,6 +139,8 @@ class FromRows(Stored):
         job = self._job
         if job is None or job.options.std_error is not None:
             return None
+        if self.by_column and self.traits.kind == "smooth" and not self.binary[component]:
+            return None  # which a wide table must learn quickly
         suited = all(each.design.ordinary or each.falls_short for each in job.samplers)
         return form_of(job, component) if suited else None
 

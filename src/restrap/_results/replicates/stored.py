@@ -150,23 +150,33 @@ class Stored(Replicates):
     def undefined(self) -> Bools:
         if not self.traits.fails_apart:
             return np.zeros(self.estimate.size, bool)
-        failed = np.average(np.isnan(self.values), axis=0, weights=self.probabilities)
-        undefined: Bools = ~np.isfinite(self.estimate) | (failed > MOST_FAILED)
+        undefined: Bools = ~np.isfinite(self.estimate) | (self._failed_shares > MOST_FAILED)
         for sample in self.samples:
             if sample.weights is not None and len(undefined) % sample.weights[0].size == 0:
                 lone = np.count_nonzero(sample.weights, axis=0) < 2
                 undefined |= np.resize(lone, len(undefined))
         return undefined
 
+    @lazy
+    def _failed_shares(self) -> Floats:
+        failed = np.isnan(self.values)
+        if self.probabilities is None:
+            return np.asarray(np.count_nonzero(failed, axis=0) / len(failed))
+        return self.probabilities @ failed
+
     def kept_for(self, component: int, kept: Kept) -> Kept:
         """That component's alone, without the resamples in which it had no rows."""
-        rows: Bools | slice = slice(None)
-        if self.traits.fails_apart:
-            rows = ~np.isnan(kept.values[:, component])
-        values, errors = (x if x is None else x[rows, component, np.newaxis] for x in kept[:2])
-        assert values is not None
-        own = kept.probabilities
-        return Kept(values, errors, None if own is None else own[rows] / own[rows].sum())
+        values, errors, probabilities = kept
+        own = slice(component, component + 1)
+        values, errors = values[:, own], None if errors is None else errors[:, own]
+        if self.traits.fails_apart and (
+            kept is not self.survivors or self._failed_shares[component]
+        ):
+            rows = ~np.isnan(values[:, 0])
+            values, errors = values[rows], None if errors is None else errors[rows]
+            if probabilities is not None:
+                probabilities = probabilities[rows] / probabilities[rows].sum()
+        return Kept(values, errors, probabilities)
 
     def of_component(self, component: int) -> tuple[Floats, Floats | None]:
         if not self.traits.fails_apart:

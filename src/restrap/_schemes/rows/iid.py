@@ -20,6 +20,7 @@ from .counted import Law, Table, collapse_repeats
 from .listed import EveryResample
 
 RESCALED_LACKS: tuple[Need, ...] = ("median_bias", "calibration")
+_WIDE = 16  # columns, which share their counts, and so repay drawing them even for few rows
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ class IndependentRows(Sampler):
         return out
 
     def moments(self, features: Features, spread: bool) -> Route[Moments] | None:
-        if max(self.sample.n, self.size) <= small.most_rows():
+        grid = features.has_weights and features.groups >= _WIDE and self._suits_counts
+        if max(self.sample.n, self.size) <= small.most_rows() and not grid:
             return self._gathered_moments(features, spread)
         if not self._suits_counts:
             return None
