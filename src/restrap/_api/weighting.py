@@ -42,7 +42,9 @@ def with_what_rows_carry(
 
     def chosen(reweights: bool, frequency: bool) -> Statistic:
         if gaps or each_column:
-            return by_column(statistic, gaps, given, reweights)
+            return by_column(
+                statistic, gaps, given or (frequency and takes_weights(statistic)), reweights
+            )
         return weighted(statistic, not given, reweights) if given or frequency else statistic
 
     if any(each.counts is not None for each in samples):

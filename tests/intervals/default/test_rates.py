@@ -121,3 +121,10 @@ def test_a_flag_that_implies_another_never_counts_for_more():
 
 def test_a_variance_of_flags_can_reach_its_greatest_value():
     assert default(flags(7, 16), "var").high >= 0.25
+
+
+@pytest.mark.parametrize("reduce", [np.mean, np.median])
+def test_a_formula_that_folds_at_its_estimate_keeps_to_the_replicates(reduce):
+    x = flags(10, 30) if reduce is np.mean else np.arange(30.0)
+    result = rs.bootstrap((x, x), lambda a, b: abs(reduce(a) - reduce(b)), paired=False, rng=1)
+    assert quietly(result.interval).low <= 0 and quietly(result.pvalue, 0) > 0.05

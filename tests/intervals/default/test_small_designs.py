@@ -122,3 +122,8 @@ def test_intervals_are_nested_and_pvalues_invert_them(scheme, statistic, n, bina
     step = 1e-6 * (1 + abs(high))
     assert quietly(result.pvalue, high + step) <= 0.1 + 1e-9
     assert high - low < 2 * step or quietly(result.pvalue, high - step) >= 0.1 - 1e-9
+
+
+def test_the_floor_of_a_variance_fades_as_the_sample_grows():
+    result = rs.bootstrap(np.tile([1] * 9 + [5], 100), "var", rng=1)
+    assert result.interval().high < 1.05 * result.interval("bca").high

@@ -186,3 +186,12 @@ def test_memory_stays_within_the_bound(function):
     finally:
         tracemalloc.stop()
     assert peak < 3 * x.nbytes + 64 * 2**20
+
+
+def test_scikit_learns_functions_are_known_by_themselves():
+    metrics = pytest.importorskip("sklearn.metrics")
+    errors = metrics.mean_absolute_error
+    for function, route in ((errors, "known"), (lambda a, b: 2 * errors(a, b), "traced")):
+        assert rs.bootstrap((X, Y), function, paired=True, **FEW).route == route
+    accuracy = rs.bootstrap((X > 1, Y > 1), metrics.accuracy_score, paired=True, **FEW)
+    assert accuracy.interval().method == "wilson (adjusted)"

@@ -317,3 +317,30 @@ def test_columns_by_name(library):
     assert next(rs.resamples(frame("x", "site"), rs.Cluster("site"))).shape == (40, 2)
     with pytest.raises(ValueError, match=r"weights names the column 'v'.* only 'x', 'w'"):
         rs.bootstrap(frame("x", "w"), "mean", weights="v")
+
+
+@pytest.mark.parametrize("values", [[0, 0, 0, 0, 0], [0, 1, 0, 1, 0], [1, 2, 3, 4, 8]])
+def test_large_counts_with_unequal_weights_have_few_effective_rows(values):
+    weights, counts = np.array([1, 1, 1, 1, 1000]), np.array([200, 200, 200, 200, 2])
+    found, wanted = (
+        quietly(quietly(rs.bootstrap, data, "mean", rng=1, **options).interval)
+        for data, options in (
+            (values, {"weights": weights, "counts": counts}),
+            (np.repeat(values, counts), {"weights": weights.repeat(counts)}),
+        )
+    )
+    assert_allclose(tuple(found), tuple(wanted), atol=0.1 * np.ptp(wanted))
+
+
+@pytest.mark.parametrize("heavy", [100, 200, 10_000])
+def test_a_quantile_that_one_heavy_row_holds_is_not_certain(heavy):
+    weights = np.where(np.arange(30) == 10, heavy, 1)
+    with pytest.warns(rs.ReliabilityWarning, match="cannot support"):
+        low, high = rs.bootstrap(range(30), "median", weights=weights, rng=1).interval()
+    assert low < 5 and 20 < high < 50
+
+
+@pytest.mark.parametrize("options", [{"counts": COUNTS + 1}, {"scheme": rs.Survey()}])
+def test_a_function_of_weights_goes_cell_by_cell(options):
+    found = rs.bootstrap(np.c_[X, Y], average, axis=0, **options, **MANY).estimate
+    assert_allclose(found, np.average(np.c_[X, Y], 0, options.get("counts")))

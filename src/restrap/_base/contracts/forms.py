@@ -38,14 +38,18 @@ class QuantilePart(NamedTuple):
         return len(self.values) if self.masses is None else max(round(self.masses.sum()), 2)
 
     def with_masses(self, masses: Floats) -> "QuantilePart":
-        """For each of the sample's rows. Rank k is the value at which they pass k + 1/2."""
+        """For each of the sample's rows. Rank k is the value at which they pass k + 1/2, but the
+        first and the last are the extremes."""
         own = masses if self.kept is None else masses[self.kept]
         order = np.flatnonzero(own)[self.values[own > 0].argsort()]
         ordered, passed = self.values[order], own[order].cumsum()[:-1]
-        return self._replace(
-            order_statistics=lambda ranks: ordered[passed.searchsorted(ranks + 0.5, "right")],
-            masses=own,
-        )
+        last = round(own.sum()) - 1
+
+        def order_statistics(ranks: Ints) -> Floats:
+            reach = np.where(ranks == 0, 0, np.where(ranks >= last, np.inf, ranks + 0.5))
+            return ordered[passed.searchsorted(reach, "right")]
+
+        return self._replace(order_statistics=order_statistics, masses=own)
 
     def influence(self, level: float | None = None) -> Floats:
         """Of each of the sample's rows, on the share of values above the quantile at a level."""

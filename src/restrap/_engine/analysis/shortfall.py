@@ -27,6 +27,8 @@ def shortfall_of(job: Job, unit: Floats, most: float) -> Shortfall:
 def _influence(estimator: Estimator, which: int, sampler: Sampler, most: float) -> Floats | None:
     """None if it is undefined or, as BCa will make a jackknife of its own, too costly."""
     n = sampler.sample.n
+    if sampler.sample.counts is not None:
+        return None
     try:
         if deletion.has_closed_form(estimator, which):
             changes = deletion.row_changes(estimator, which).values
@@ -104,19 +106,22 @@ def _of_a_quantile(part: QuantilePart, sampler: Sampler) -> Size:
     least = min(_FEWEST_BEYOND / rows, 0.5)
     influence = part.influence(min(max(part.level, least), 1 - least))
     masses = None if part.masses is None else part.for_every_row(part.masses)
-    return _effective(sampler, rows, influence, masses)
+    size = _effective(sampler, rows, influence, masses)
+    if not sampler.sample.reading.weighted:
+        return size
+    # A heavy row that holds the quantile itself has no influence, and would pass for many rows.
+    counts = sampler.sample.counts
+    heaviest = np.max(
+        np.asarray(part.masses) / (1 if counts is None else counts[part.kept].ravel())
+    )
+    return size._replace(rows=min(size.rows, (rows / heaviest) ** 2))
 
 
 def _effective(sampler: Sampler, rows: float, influence: Floats, masses: Floats | None) -> Size:
     """The rows over the design effect (Korn and Graubard, 1998)."""
-    sample = sampler.sample
+    by_weights = sampler.effective_rows if sampler.sample.reading.weighted else np.inf
     if not np.abs(influence).max() > 1e-14:  # nothing shows how alike a unit's rows are
-        units = (
-            sampler.units
-            if sample.counts is not None
-            else min(sampler.units, sampler.effective_rows)
-        )
-        return Size(min(rows, units))
+        return Size(min(rows, sampler.units, by_weights))
     own = np.ones(len(influence)) if masses is None else np.where(masses > 0, masses, np.inf)
     influence = influence / np.abs(influence / own).max()
     variance, _, freedom = sampler.shortfall(influence[:, np.newaxis])

@@ -13,6 +13,7 @@ import numpy as np
 from ..._base.contracts.forms import OfQuantiles, QuantilePart, Size
 from ..._base.lazy import lazy
 from ..._base.types import Floats
+from ..distribution import normal_quantile
 from ..limits import ConfidenceLimits, Limit, Limits, adjusted
 from . import lattice
 from .student import student_quantile
@@ -28,7 +29,7 @@ def of_quantiles(form: OfQuantiles) -> ConfidenceLimits | None:
     limits: Limits | None = ranks[0].limit
     if form.combination is not None:
         points = zip(ranks, _related_points(form.parts), strict=True)
-        parts = [each.at(lattice.as_student(z, each.size.freedom)) for each, z in points]
+        parts = [each.at(z, lattice.as_student(z, each.size.freedom)) for each, z in points]
         with np.errstate(all="ignore"):
             limits = lattice.limits_from(form.value(parts))
     if limits is None:
@@ -81,14 +82,22 @@ class _Ranks:
         self.z, self.logits = _rank_table(part.level, size.rows)
 
     def limit(self, level: float) -> Limit:
-        z = student_quantile(self.size.freedom, level)
-        return Limit(self.at(np.array([z])).item(), 0.0)
+        z, t = normal_quantile(level), student_quantile(self.size.freedom, level)
+        return Limit(self.at(np.array([z]), np.array([t])).item(), 0.0)
 
-    def at(self, z: Floats) -> Floats:
-        odds, n = np.exp(np.interp(z, self.z, self.logits)), self.n
-        from_top = (n + 1) / (1 + odds)
-        from_bottom = from_top * odds
-        places = from_bottom.clip(1, n) - 1
+    def _places(self, z: Floats) -> tuple[Floats, Floats]:
+        """Counted from the bottom and from the top, where the end values are 1."""
+        odds = np.exp(np.interp(z, self.z, self.logits))
+        from_top = (self.n + 1) / (1 + odds)
+        return from_top * odds, from_top
+
+    def at(self, z: Floats, t: Floats) -> Floats:
+        """At normal points z, which Student's law moves to t. The tail is a guess already, so it
+        is read at z."""
+        n, (from_bottom, from_top) = self.n, self._places(z)
+        places = (from_bottom if self.size.freedom == math.inf else self._places(t)[0]).clip(
+            1, n
+        ) - 1
         lower = places.astype(np.int64)
         a, b = self.part.order_statistics(np.array([lower, np.minimum(lower + 1, n - 1)]))
         values: Floats = a + (b - a) * (places - lower)
@@ -122,7 +131,7 @@ class _Ranks:
         rows = math.ceil(needed * self.n / self.size.rows)
         return (
             f"The data cannot support this confidence level for the quantile at {q:g}: that takes "
-            f"about {rows:,} rows, and there are {self.n:,}. The interval passes the "
+            f"about {rows:,} rows, and there are {self.n:,}. The interval may pass the "
             f"{'greatest' if level > 0.5 else 'least'} value, and assumes an exponential tail "
             "beyond it."
         )

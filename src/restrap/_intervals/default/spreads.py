@@ -58,4 +58,7 @@ def _kurtosis_less_one(ordered: Floats) -> float:
     weight = min(max((evidence - 0.8) / 0.6, 0.0), 1.0)
     # In a small sample, even slight skewness may come from an exponential law, whose value is 8.
     expected = max(7 * min(1, 25 / n) ** 0.5, 2 + 1000 * skewness**4)
-    return float(weight * min(expected, 4 + n / 6))
+    squares = (ordered - ordered.mean()) ** 2
+    # As the sample grows, its own kurtosis is to be believed.
+    seen = float(squares.var() / squares.mean() ** 2) * (1 + (200 / n) ** 2)
+    return float(weight * min(expected, 4 + n / 6, seen))

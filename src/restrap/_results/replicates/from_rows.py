@@ -45,8 +45,7 @@ class FromRows(Stored):
         self.schemes = tuple(sampler.scheme for sampler in job.samplers)
         self.units = tuple(sampler.units for sampler in job.samplers)
         self._falls_short = any(sampler.falls_short for sampler in job.samplers) or (
-            job.design.ordinary
-            and all(x.reading.weighted and x.counts is None for x in job.samples)
+            job.design.ordinary and any(x.reading.weighted for x in job.samples)
         )
         self.has_errors, self.errors_at_hand = job.has_errors, job.errors_at_hand
         self.assumptions, self.doubts = assumed_of(job.samples, job.schemes), doubts

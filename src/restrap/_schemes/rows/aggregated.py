@@ -30,4 +30,10 @@ class ManyObservations(Sampler):
     def shortfall(self, influence: Floats) -> Shortfall:
         """`influence` is that of all a row's observations together."""
         squares = (influence**2 / self.by_row[:, np.newaxis]).sum(axis=0)
-        return Shortfall(squares, squares, np.full(len(squares), np.inf))
+        n = self.effective_rows
+        return Shortfall(squares * n / (n - 1), squares, np.full(len(squares), n - 1))
+
+    @property
+    def effective_rows(self) -> float:
+        shares = self.row_shares
+        return max(float((self.by_row @ shares) ** 2 / (self.by_row @ shares**2)), 2.0)

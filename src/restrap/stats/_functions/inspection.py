@@ -87,7 +87,8 @@ def is_library_function(value: Any) -> bool:
         return "O" not in value.types[0]  # np.frompyfunc wraps a Python function
     name, module = getattr(value, "__name__", ""), getattr(value, "__module__", None)
     if isinstance(value, types.FunctionType):  # functools.wraps copies another's module
-        module = value.__globals__.get("__name__")
+        home = str(value.__globals__.get("__name__"))
+        module = module if home.startswith("sklearn.utils.") else home  # which checks arguments
     if not (isinstance(name, str) and _is_library(module)) or _has_effects(name):
         return False
     return getattr(sys.modules.get(value.__module__), name, None) is value

@@ -135,6 +135,8 @@ class OfParts(OnBatches):
                 break
             output = nodes[output].args[2]  # past a guard against no rows
         formula = self.formula.of([output], self.formula.given)
+        if formula.folds:
+            return None
         needed = {output, *(arg for place in formula.steps for arg in nodes[place].args)}
         parts = {}
         for part in self.parts:

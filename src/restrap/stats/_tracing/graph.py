@@ -11,6 +11,7 @@ from ..._base.lazy import lazy
 from .operations import OPERATIONS
 
 _MOST_NODES = 4000
+_FOLDING = ("absolute", "square", "power", "hypot")
 
 
 class Untraceable(Exception):
@@ -150,6 +151,12 @@ class Expression:
         with np.errstate(all="ignore"):
             values = self.values(source, given)
         return [values[place] for place in self.outputs]
+
+    @property
+    def folds(self) -> bool:
+        """Whether it may turn back as one of its statistics rises, as an absolute value does."""
+        nodes = (self.nodes[place] for place in self.steps)
+        return any(x.op in _FOLDING and x.varies and x.sample is None for x in nodes)
 
     def moved_by(self, inputs: Iterable[int]) -> set[int]:
         """Those nodes, and all the steps that depend on them."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base.contracts import Draws, Route, Sampler, Traits
 from ..._base.contracts.features import Features, Moments
+from ..._base.contracts.forms import Masses, OfCounts
 from ..._base.data.sample import is_binary
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints
@@ -160,6 +161,11 @@ class TracedMeans(MomentEstimator):
         if all(sampler.picks_rows or features.of_the_data for sampler, features in pairs):
             return super().shortcut(samplers, errors)
         return None
+
+    def form(self, component: int, masses: Masses = None) -> OfCounts | None:
+        found = super().form(component, masses)
+        own = self.expression.of([self.expression.outputs[component]])
+        return None if found is None or own.folds else found
 
     def _possible_cells(self, which: int, codes: Ints) -> Ints:
         """One flag may imply another, so these are found by mixing the columns of real rows."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,10 @@ from .._layout import output_names
 from .wrapper import Wrapper
 
 
+@dataclass(frozen=True)
 class ByColumn(Wrapper):
+    has_weights: bool  # which it is to get, and not only its gaps
+
     def _in_order(self, labels: object) -> Statistic:
         return self
 
@@ -25,7 +28,7 @@ class ByColumn(Wrapper):
                 "to be taken column by column, the arrays need the same columns; their rows have "
                 f"the shapes {' and '.join(map(str, sorted(shapes)))}"
             )
-        return EachColumn(self.statistic, samples, *shapes)
+        return EachColumn(self, samples, *shapes)
 
 
 def _weights_of(weights: Floats | None, j: int, dimensions: int) -> Floats | None:
@@ -33,9 +36,7 @@ def _weights_of(weights: Floats | None, j: int, dimensions: int) -> Floats | Non
 
 
 class EachColumn(Estimator):
-    def __init__(
-        self, statistic: Statistic, samples: Sequence[Sample], grid: tuple[int, ...]
-    ) -> None:
+    def __init__(self, formula: ByColumn, samples: Sequence[Sample], grid: tuple[int, ...]) -> None:
         self.samples, self.count = samples, math.prod(grid)
         self.present: dict[int, list[Bools]] = {}
         self.columns: dict[int, Estimator] = {}
@@ -45,11 +46,11 @@ class EachColumn(Estimator):
             present = [np.ones(x.n, bool) if w is None else w > 0 for x, w in pairs]
             if all(each.any() for each in present):
                 self.present[j] = present
-                self.columns[j] = statistic._bind(
+                self.columns[j] = formula.statistic._bind(
                     [
                         Sample(
                             tuple(array.reshape(x.n, -1)[rows, j] for array in x.arrays),
-                            weights=w[rows] if w is not None and x.reading.weighted else None,
+                            weights=w[rows] if w is not None and formula.has_weights else None,
                         )
                         for (x, w), rows in zip(pairs, present, strict=True)
                     ]

@@ -55,7 +55,7 @@ def by_column(statistic: Statistic, gaps: bool, has_weights: bool, reweights: bo
     if statistic._by_column and statistic._is_of_means and gaps:
         return WithWeights(statistic, not has_weights)
     own = weighted(statistic, False, reweights) if has_weights else statistic
-    return ByColumn(own) if gaps or isinstance(statistic, Plain) else own
+    return ByColumn(own, has_weights) if gaps or isinstance(statistic, Plain) else own
 
 
 def _unweighted(samples: Sequence[Sample]) -> list[Sample]:
