@@ -44,6 +44,7 @@ coverage: $(VENV)/built $(VENV)/group-bench
 	$(BIN)/python benchmarks/coverage_series.py
 	$(BIN)/python benchmarks/coverage_regression.py
 	$(BIN)/python benchmarks/coverage_designs.py
+	$(BIN)/python benchmarks/coverage_joint.py
 	$(BIN)/python benchmarks/false_alarms.py
 	$(BIN)/python benchmarks/coverage_hard.py
 

@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import extend, stats
 from ._api.bootstrap import bootstrap
+from ._api.comparing.compare import compare
+from ._api.comparing.forecasts import ConfidenceSet, SuperiorAbility, mcs, spa
+from ._api.comparing.prediction_error import PredictionError, prediction_error
 from ._api.coverage import Coverage, coverage
 from ._api.groups.bootstrap_by import bootstrap_by
 from ._api.groups.groups import Groups
@@ -29,6 +32,7 @@ from ._core.isa import instruction_set
 from ._results.assumptions import Assumptions
 from ._results.diagnosis import Diagnosis, Finding
 from ._results.interval import Interval
+from ._results.joint.comparison import Comparison
 from ._results.result import Result
 from ._results.significance import Significance
 from ._schemes.models.parametric import Parametric
@@ -75,6 +79,8 @@ __all__ = [
     "Cancelled",
     "CircularBlock",
     "Cluster",
+    "Comparison",
+    "ConfidenceSet",
     "Coverage",
     "Crossed",
     "Diagnosis",
@@ -92,6 +98,7 @@ __all__ = [
     "NonOverlappingBlock",
     "Parametric",
     "Poisson",
+    "PredictionError",
     "Rate",
     "Regression",
     "ReliabilityWarning",
@@ -106,12 +113,14 @@ __all__ = [
     "Stratified",
     "Stream",
     "Subsample",
+    "SuperiorAbility",
     "Survey",
     "abc_interval",
     "block_length",
     "bootstrap",
     "bootstrap_by",
     "bootstrap_test",
+    "compare",
     "compat",
     "coverage",
     "estimate_rate",
@@ -121,9 +130,12 @@ __all__ = [
     "influence",
     "instruction_set",
     "jackknife",
+    "mcs",
     "permutation_test",
     "plot",
+    "prediction_error",
     "regression",
     "resamples",
+    "spa",
     "stats",
 ]

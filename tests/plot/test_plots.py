@@ -55,7 +55,7 @@ def ticks(ax):
     return [label.get_text() for label in ax.get_yticklabels()]
 
 
-@pytest.mark.parametrize("name", rs.plot.__all__)
+@pytest.mark.parametrize("name", sorted({*rs.plot.__all__} - {"comparison"}))
 def test_given_axes_are_drawn_on_without_pyplot(name, ax, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     assert PLOTS[name](ax=ax) is ax and ax.has_data()
@@ -336,3 +336,11 @@ def test_the_picture_is_small(tmp_path):
     script = Path(__file__).parents[2] / "examples/picture.py"
     runpy.run_path(str(script))["draw"](tmp_path / "picture.png")
     assert 10_000 < (tmp_path / "picture.png").stat().st_size < 80_000
+
+
+def test_a_forest_gives_a_small_slope_its_own_panel_and_marks_zero():
+    x, errors = np.random.default_rng(0).normal(size=(2, 80))
+    first = rs.plot.forest(rs.regression(100 * x, 500 + errors, rng=1))
+    intercept, slope = first.figure.axes
+    assert intercept.get_xlim()[0] > 400 and np.ptp(slope.get_xlim()) < 0.1
+    assert len(intercept.lines) == 1 and list(slope.lines[1].get_xdata()) == [0, 0]

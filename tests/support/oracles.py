@@ -78,6 +78,16 @@ def standard_moment(x, power):
     return np.mean(((x - x.mean()) / x.std()) ** power) if np.ptp(x) else np.nan
 
 
+def kendall(x, y):
+    a, b = np.sign(x[:, None] - x), np.sign(y[:, None] - y)
+    return (a * b).sum() / np.sqrt((a * a).sum() * (b * b).sum()) if a.any() and b.any() else np.nan
+
+
+def average_precision(truth, score):
+    precisions = [truth[score >= each].mean() for each in score[truth == 1]]
+    return np.mean(precisions) if precisions else np.nan
+
+
 # name: (the built-in, a plain twin of it, the kinds of its columns: real or binary)
 BUILT_INS = {
     "mean": ("mean", lambda x: np.mean(x), "r"),
@@ -101,6 +111,14 @@ BUILT_INS = {
     "ratio": ("ratio", lambda x, y: x.sum() / y.sum(), "rr"),
     "auc": ("auc", auc, "br"),
     "ets": ("ets", ets, "bb"),
+    "gmean": ("gmean", lambda x: np.exp(np.log(x).mean()), "r"),
+    "gini": ("gini", lambda x: np.abs(x[:, None] - x).mean() / (2 * x.mean()), "r"),
+    "kendall": ("kendall", kendall, "rr"),
+    "average_precision": ("average_precision", average_precision, "br"),
+    "accuracy": ("accuracy", lambda a, b: np.mean(a == b), "bb"),
+    "f1": ("f1", lambda a, b: 2 * (a * b).sum() / max((a + b).sum(), 1), "bb"),
+    "rmse": ("rmse", lambda x, y: np.sqrt(np.mean((x - y) ** 2)), "rr"),
+    "r2": ("r2", lambda x, y: 1 - np.mean((x - y) ** 2) / x.var() if np.ptp(x) else np.nan, "rr"),
     "of_means": (
         rs.stats.of_means(lambda m: np.log(m[..., 0]) * m[..., 1], lambda x, y: (x, x * y)),
         lambda x, y: np.log(x.mean()) * np.mean(x * y),

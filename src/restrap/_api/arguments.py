@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base.arguments import check_choice, check_count
 from .._base.contracts import Scheme, Statistic
+from .._base.data.classes import with_numbered_classes
 from .._base.data.inputs import read_samples
 from .._base.data.named_columns import NamedColumns
 from .._base.data.row_values import with_counts, with_weights
@@ -86,15 +87,18 @@ def read_rows(
         names = _column_names(len(columns.parts), scheme, weights=weights, counts=counts, **others)
         for name, argument in names.items():
             columns.find(name, argument)
+    sees_all = chosen._takes_any_type and not chosen._class_columns
     sees_names = isinstance(chosen, Plain | Weighted) and not mixed
     samples = read_samples(
-        columns.data_without(names) if columns and names and not chosen._takes_any_type else data,
+        columns.data_without(names) if columns and names and not sees_all else data,
         paired,
         nan_policy,
         chosen._pairs,
         any_type=chosen._takes_any_type,
         **{"columns": None if sees_names else (), **reading},
     )
+    if chosen._class_columns:
+        samples = with_numbered_classes(samples, chosen._class_columns)
     schemes = read_schemes(scheme, len(samples))
     if columns is None:
         return Rows(samples, chosen, schemes, others)

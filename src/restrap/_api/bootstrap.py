@@ -42,7 +42,8 @@ def bootstrap(
     statistic
         A name such as "mean", an object from `rs.stats`, a function `f(*samples)` that returns a
         number or an array, or a `scipy.LowLevelCallable`. A function is traced and run in the
-        compiled kernels where that is sure to give its values; see `Result.route`.
+        compiled kernels where that is sure to give its values; see `Result.route`. A list or dict
+        of statistics gives one result with a component for each.
     scheme
         How to redraw; `IID()` by default. A tuple gives each independent sample its own.
     paired

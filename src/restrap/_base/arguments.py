@@ -15,7 +15,8 @@ def check_choice(value: object, name: str, choices: Collection[str]) -> str:
     options = ", ".join(map(repr, choices))
     if not isinstance(value, str):
         raise TypeError(f"{name} must be one of {options}; got {value!r}")
-    close = difflib.get_close_matches(value.lower(), list(choices), n=1)
+    close = difflib.get_close_matches(value.lower(), list(choices), n=3)
+    close.sort(key=lambda each: sorted(each) != sorted(value.lower()))  # swapped letters first
     hint = f" Did you mean {close[0]!r}?" if close else ""
     raise ValueError(f"unknown {name} {value!r}.{hint} Use one of {options}")
 

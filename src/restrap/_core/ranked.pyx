@@ -244,3 +244,62 @@ def fill_midranks(const double[:, ::1] values, const int64_t[:, ::1] order, doub
                     for j in range(first, i):
                         out[b, order[b, j]] = 0.5 * (first + i - n)
                     first = i
+
+
+cdef inline double untied_pairs(
+    const int64_t *level, const double *counts, Py_ssize_t n, double *at_level
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double pairs = 0, passed = 0
+    for i in range(n):
+        at_level[i] = 0
+    for i in range(n):
+        at_level[level[i]] += counts[i]
+    for i in range(n):
+        pairs += passed * at_level[i]
+        passed += at_level[i]
+    return pairs
+
+
+cdef inline double weight_below(const double *tree, int64_t level) noexcept nogil:
+    cdef double weight = 0
+    while level > 0:
+        weight += tree[level]
+        level &= level - 1
+    return weight
+
+
+def kendall_taus(
+    const int64_t[::1] order, const int64_t[::1] x_level, const int64_t[::1] y_level,
+    const double[:, ::1] counts, double[::1] out,
+):
+    """`scipy.stats.kendalltau` of the resample, by a Fenwick tree over y in the `order` of x."""
+    cdef Py_ssize_t b, k, row, entered, n = order.shape[0]
+    cdef int64_t node
+    cdef double pairs, signs, passed, count
+    cdef double *tree = <double *>malloc((n + 1) * sizeof(double))
+    if tree == NULL:
+        raise MemoryError
+    with nogil:
+        for b in range(counts.shape[0]):
+            pairs = untied_pairs(&x_level[0], &counts[b, 0], n, tree)
+            pairs *= untied_pairs(&y_level[0], &counts[b, 0], n, tree)
+            for k in range(n + 1):
+                tree[k] = 0
+            entered, signs, passed = 0, 0, 0
+            for k in range(n):
+                row = order[k]
+                while x_level[order[entered]] != x_level[row]:
+                    count, node = counts[b, order[entered]], y_level[order[entered]] + 1
+                    while node <= n and count != 0:
+                        tree[node] += count
+                        node += node & -node
+                    passed += count
+                    entered += 1
+                if counts[b, row] != 0:
+                    signs += counts[b, row] * (
+                        weight_below(tree, y_level[row]) + weight_below(tree, y_level[row] + 1)
+                        - passed
+                    )
+            out[b] = max(-1., min(1., signs / sqrt(pairs))) if pairs > 0 else NAN
+        free(tree)

@@ -55,8 +55,11 @@ def checked_estimate(estimator: Estimator) -> Floats:
     apart = estimator.traits.fails_apart and np.isfinite(estimate).any()
     if not (apart or all_finite(np.asarray(estimate, float))):
         where = "" if estimate.size == 1 else f" (component {np.isfinite(estimate).argmin()})"
+        label = estimator.traits.label
+        if estimator.traits.parts and estimator.traits.names:
+            label, where = estimator.traits.names[np.isfinite(estimate).argmin()], ""
         raise ValueError(
-            f"{estimator.traits.label} is undefined on the data itself{where}: "
+            f"{label} is undefined on the data itself{where}: "
             f"{estimator.undefined_when}{', or it is infinite' * bool(np.isinf(estimate).any())}"
         )
     return estimate

@@ -23,13 +23,13 @@ class Component:
         self, replicates: Replicates, index: int, inner: int | None = None, hurried: bool = False
     ) -> None:
         self.replicates, self.index, self.inner, self.hurried = replicates, index, inner, hurried
-        self.traits, self.design = replicates.traits, replicates.design
+        self.traits, self.design = replicates.traits.of(index), replicates.design
         self.estimate = float(replicates.estimate[index])
         self.tolerance = float(replicates.tolerance[index])
         self.standard_error = float(replicates.standard_error[index])
         self.spread = float(replicates.spread[index])
         self.errors_at_hand = replicates.errors_at_hand
-        self.undefined = self.traits.fails_apart and bool(replicates.undefined[index])
+        self.undefined = replicates.traits.fails_apart and bool(replicates.undefined[index])
         if self.design.variance_scale:
             self.given_error = self.standard_error
 

@@ -37,6 +37,8 @@ class Interval:
         What a reader of this interval should know, including everything that was warned of.
     assumptions
         What the data were taken to be.
+    simultaneous
+        Whether the level is that of all the components together.
     """
 
     low: Value
@@ -47,6 +49,7 @@ class Interval:
     mc_error: Ends
     notes: tuple[str, ...] = ()
     assumptions: Assumptions | None = None
+    simultaneous: bool = False
 
     def __iter__(self) -> Iterator[Value]:
         return iter((self.low, self.high))
@@ -71,6 +74,7 @@ class Interval:
             "method": self.method,
             "confidence_level": self.confidence_level,
             "alternative": self.alternative,
+            "simultaneous": self.simultaneous,
             "mc_error": {end: plain_numbers(v) for end, v in self.mc_error._asdict().items()},
             "notes": list(self.notes),
             "assumptions": self.assumptions and self.assumptions.to_dict(),
@@ -78,7 +82,7 @@ class Interval:
 
     def __repr__(self) -> str:
         names = ["low", "high", "method", "confidence_level", "alternative"]
-        names += [name for name in ("assumptions", "notes") if getattr(self, name)]
+        names += [name for name in ("simultaneous", "assumptions", "notes") if getattr(self, name)]
         return f"Interval({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
 

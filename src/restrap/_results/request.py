@@ -11,7 +11,8 @@ from .._base.warnings import FallbackWarning, ReliabilityWarning
 from .._intervals import METHODS, is_valid
 from .._intervals.component import Component
 from .._intervals.default.rules import OWN_METHODS, by_form
-from .._intervals.inversion import inside_unit
+from .._intervals.far_tails import with_far_tails
+from .._intervals.inversion import inside_unit, invert
 from .._intervals.limits import ConfidenceLimits, Limit, Undefined, adjusted
 from .._intervals.scales import Function, Scale, as_scale
 from .assumptions import Assumptions
@@ -32,6 +33,7 @@ class Request(NamedTuple):
     scale: Scale
     inner: int | None
     tail: float
+    simultaneous: bool = False
 
     @classmethod
     def read(
@@ -56,6 +58,17 @@ class Request(NamedTuple):
             None if n_inner is None else check_count(n_inner, "n_inner", least=2),
             tail_probability(level, alternative),
         )
+
+    def at(self, level: float) -> "Request":
+        """For simultaneous limits, each of which is at that level."""
+        return self._replace(tail=tail_probability(level, self.alternative), simultaneous=True)
+
+    def pvalue(self, component: Component, null: float, notes: Notes, place: int) -> float:
+        if component.undefined:
+            return math.nan
+        limits = self.limits(component, notes, place)
+        least = _least_tail(limits, component)
+        return invert(limits, null, component.tolerance, self.alternative, least)
 
     def limits(self, component: Component, notes: Notes, place: int) -> ConfidenceLimits:
         """The method's, or its fallback's. `notes` hears of any reason for doubt."""
@@ -84,6 +97,8 @@ class Request(NamedTuple):
             notes.add(place, limits.notes, None)
         if self.method == "auto" and limits.method not in OWN_METHODS and is_one_sided(component):
             notes.add(place, [ONE_SIDED], ReliabilityWarning)
+        if self.simultaneous and _least_tail(limits, component):
+            return with_far_tails(limits, component)
         return limits
 
     def name_of(self, limits: ConfidenceLimits) -> str:
@@ -104,6 +119,14 @@ class Request(NamedTuple):
         if any(doubts):
             notes.add(place, filter(None, doubts), ReliabilityWarning)
         return self.name_of(limits), low.value, high.value, low.mc_error, high.mc_error
+
+
+def _least_tail(limits: ConfidenceLimits, component: Component) -> float:
+    """Replicates cannot show a tail smaller than one of themselves."""
+    if limits.least_tail is not None:
+        return limits.least_tail
+    unlimited = limits.method.startswith("normal") or component.replicates.probabilities is not None
+    return 0 if unlimited else 1 / (len(component.replicates.values) + 1)
 
 
 def check_method(replicates: Replicates, method: str) -> None:
@@ -131,7 +154,17 @@ def gather_ends(
     low, high, *errors = [shaped(column, shape) for column in columns]
     used = ", ".join(filter(None, dict.fromkeys(methods)))
     level, side = request.level, request.alternative
-    return Interval(low, high, used, level, side, Ends(*errors), notes.deliver(), assumptions)
+    return Interval(
+        low,
+        high,
+        used,
+        level,
+        side,
+        Ends(*errors),
+        notes.deliver(),
+        assumptions,
+        request.simultaneous,
+    )
 
 
 def _too_few(used: float, nominal: float, count: int) -> str | None:

@@ -1,22 +1,24 @@
 """What `rs.bootstrap` returns."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arguments import check_count
+from .._base.arguments import check_choice, check_count, check_flag
 from .._base.contracts import Scheme
 from .._base.data.grids import Grid
 from .._base.lazy import lazy
 from .._base.types import Floats, Value
 from .._engine.replication import replicate_weights
-from .._intervals.inversion import invert
 from .._intervals.methods import METHODS
 from .._intervals.scales import Function
 from .diagnosis import Diagnosis, diagnose
 from .interval import Ends, Interval
+from .joint.derived import mapped, pairwise, selected
+from .joint.multiplicity import ADJUSTMENTS, holm_or_fdr, level_for_each, romano_wolf
 from .notes import Notes
 from .replicates.stored import Stored
 from .report.display import MOST_LINES, summary_table
@@ -110,6 +112,7 @@ class Result(Summary[Value]):
         n_inner: int | None = None,
         standard_error: ArrayLike | None = None,
         acceleration: ArrayLike | None = None,
+        simultaneous: bool = False,
     ) -> Interval:
         """A confidence interval for each component.
 
@@ -134,8 +137,14 @@ class Result(Summary[Value]):
             The estimate's own, in place of ours, for "normal", "studentized" and "symmetric".
         acceleration
             For "bca", in place of the jackknife's or the model's.
+        simultaneous
+            Widen the limits so that all components' hold together at that level, as for a band.
         """
         request = Request.read(method, confidence_level, alternative, scale, n_inner)
+        if check_flag(simultaneous, "simultaneous"):
+            request = request.at(
+                level_for_each([self._replicates], request.level, request.alternative)
+            )
         given = {}
         if standard_error is not None:
             given["given_error"] = self._given(request.method, "standard_error", standard_error)
@@ -155,33 +164,79 @@ class Result(Summary[Value]):
         *,
         scale: str | tuple[Function, Function] | None = None,
         n_inner: int | None = None,
+        adjust: str | None = None,
     ) -> Value:
         """The p-value for the hypothesis that the true value is `null`.
 
         It inverts `interval`, whose arguments it shares: p < a exactly when the interval at level
         1 - a leaves `null` out. "less" is the alternative that the true value is below `null`.
         A method that reads the replicates' quantiles reports no tail smaller than 1 / (B + 1).
+
+        With many components, `adjust` allows for their number. "romano-wolf" and "holm" hold the
+        chance of any false rejection, and the first has more power where components are related.
+        "fdr" holds the expected share of false ones, by Benjamini and Hochberg's rule.
         """
         request = Request.read(method, alternative=alternative, scale=scale, n_inner=n_inner)
         nulls = read_by_component(null, "null", self._replicates.shape, self.names)
-        replicates, notes, pvalues = (
-            self._replicates,
-            self._begin(request),
-            np.full(len(nulls), np.nan),
+        adjust = adjust if adjust is None else check_choice(adjust, "adjust", ADJUSTMENTS)
+        replicates, notes = self._replicates, self._begin(request)
+        requests = [request, *[request.at(request.level)] * (adjust == "romano-wolf")]
+        components = enumerate(components_of(replicates, request.inner))
+        pvalues, *fine = np.transpose(
+            [[x.pvalue(each, nulls[j], notes, j) for x in requests] for j, each in components]
         )
-        for j, component in enumerate(components_of(replicates, request.inner)):
-            if component.undefined:
-                continue
-            limits = request.limits(component, notes, j)
-            # Replicates cannot show a tail smaller than one of themselves.
-            unlimited = limits.method.startswith("normal") or replicates.probabilities is not None
-            least = 0 if unlimited else 1 / (len(replicates.values) + 1)
-            least = least if limits.least_tail is None else limits.least_tail
-            pvalues[j] = invert(
-                limits, nulls[j], replicates.tolerance[j], request.alternative, least
-            )
         notes.deliver()
+        if fine:
+            pvalues = romano_wolf(pvalues, fine[0], [replicates], request.alternative)
+        elif adjust:
+            pvalues = holm_or_fdr(pvalues, adjust)
         return self._labelled(shaped(pvalues, replicates.shape))
+
+    def __getitem__(self, key: Any) -> "Result":
+        """The result for a component, by name or position, or for a list or slice of them."""
+        return Result(selected(self._replicates, key))
+
+    __iter__ = None  # which indexing would otherwise bring about
+
+    def map(self, f: Callable[[Floats], Any]) -> "Result":
+        """The result for a function of the components, from the same resamples.
+
+        Parameters
+        ----------
+        f
+            It is given values with the components along the last axis (or axes, for a grid), and
+            any number of resamples before them. It returns a value for each resample, an array of
+            them, or a dict.
+
+        Examples
+        --------
+        >>> import restrap as rs
+        >>> both = rs.bootstrap([3, 5, 7, 18, 43, 85, 91, 98], ["mean", "median"], rng=1)
+        >>> both.map(lambda values: values[..., 0] - values[..., 1]).estimate
+        13.25
+        """
+        return Result(mapped(self._replicates, f).announce())
+
+    def pairwise(self) -> "Result":
+        """The result for all differences of two components, each the earlier less the later.
+
+        They are in the order of `itertools.combinations`.
+        """
+        return Result(pairwise(self._replicates))
+
+    def ranks(self, method: str = "auto", confidence_level: float = 0.95) -> Interval:
+        """The ranks that the components may truly have, where 1 is the largest.
+
+        All hold together at that level. A component is ranked below each one that it is surely
+        less than, by the simultaneous intervals of `pairwise` (Mogstad and others, 2024).
+        """
+        found = self.pairwise().interval(method, confidence_level, simultaneous=True)
+        size = self._replicates.estimate.size
+        above, pairs = np.zeros((size, size), bool), np.triu_indices(size, 1)
+        above[pairs], above.T[pairs] = np.greater(found.low, 0), np.less(found.high, 0)
+        ends = 1 + above.sum(axis=0), size - above.sum(axis=1), np.zeros(size), np.zeros(size)
+        low, high, *errors = (self._labelled(shaped(x, self._replicates.shape)) for x in ends)
+        return replace(found, low=low, high=high, mc_error=Ends(*errors))
 
     def extend(self, n: int) -> "Result":
         """A new result with `n` more resamples, equal to one run of that many from the start."""

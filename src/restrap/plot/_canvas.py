@@ -65,4 +65,5 @@ def legend(ax: Axes, corner: Literal["upper left", "upper right"]) -> None:
 
 def interval_name(interval: Interval, method: str) -> str:
     sided = "" if interval.alternative == "two-sided" else " one-sided"
+    sided += " simultaneous" * interval.simultaneous
     return f"{100 * interval.confidence_level:.10g}%{sided} interval ({method})"

@@ -1,18 +1,31 @@
 """Many estimates with their intervals."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._api.groups.groups import Groups
+from .._base.extras import require
 from .._base.types import Axes, Floats
+from .._results.joint.comparison import Comparison
 from .._results.report.naming import component_label
 from .._results.result import Result
-from ._canvas import MAIN, axes, check_axes, interval_name, label_axes, label_rows, padded_range
+from ._canvas import (
+    MAIN,
+    MUTED,
+    axes,
+    check_axes,
+    interval_name,
+    label_axes,
+    label_rows,
+    padded_range,
+)
 from ._choices import check_kind, quantity, read_component
 from ._unit import Unit
 
-_MOST_LABELS = 40
+_MOST_LABELS, _MOST_PANELS = 40, 12
+_A_DOT = 0.04  # of the axis
 _SPACED_LABELS = 15  # among more rows than that
 
 
@@ -24,10 +37,13 @@ def forest(
     *,
     component: int | str | None = None,
     ax: Axes | None = None,
+    simultaneous: bool = False,
 ) -> Axes:
     """A point and an interval for each component or group, from the top down.
 
-    An arrow marks an infinite end. Of over 40 rows all are drawn, but only some are labelled.
+    An arrow marks an infinite end. Of over 40 rows all are drawn, but only some are labelled. A
+    line marks zero if it is near. Where one component's size would shrink another's interval to a
+    dot, and no `ax` is given, each gets a panel with its own scale, and the first is returned.
 
     Parameters
     ----------
@@ -37,6 +53,8 @@ def forest(
         Draw only this one, as to compare groups. By default all are drawn.
     method, confidence_level, alternative, ax
         As in `replicates`.
+    simultaneous
+        As in `Result.interval`.
     """
     check_axes(ax)
     check_kind(result, "result", (Result, Groups), "rs.bootstrap or rs.bootstrap_by")
@@ -47,7 +65,7 @@ def forest(
     if component is not None:
         chosen = [read_component(component, shape, result.names)]
         name = quantity(name, result.names, shape, chosen[0])
-    interval = result.interval(method, confidence_level, alternative)
+    interval = result.interval(method, confidence_level, alternative, simultaneous=simultaneous)
     estimates, low, high = (
         np.reshape(each, (-1, size))[:, chosen].ravel() for each in (result.estimate, *interval)
     )
@@ -59,16 +77,75 @@ def forest(
             return own
         return groups[group] if len(chosen) == 1 else f"{groups[group]}: {own}"
 
-    count, unit = len(estimates), Unit.of([estimates, low, high])
-    ax = axes(ax, (6.4, 1.3 + min(0.24 * count, 8.0)))
-    _draw(ax, unit(estimates), unit(low), unit(high))
-    labelled = range(0, count, 1 if count <= _MOST_LABELS else math.ceil(count / _SPACED_LABELS))
-    label_rows(ax, labelled, map(label, labelled))
-    ax.set_ylim(count - 0.4, -0.6)
-    label_axes(ax, unit.label(name), "")
+    table, rows = np.array([estimates, low, high]), range(len(estimates))
     title = interval_name(interval, interval.method or "none")
+    if ax is None and 1 < len(chosen) <= _MOST_PANELS and _differ_in_scale(table, len(chosen)):
+        panels = _panels(len(chosen), len(rows) // len(chosen))
+        for place, panel in enumerate(panels):
+            own = rows[place :: len(chosen)]
+            _fill(panel, table[:, own], [label(row) for row in own], name * (panel is panels[-1]))
+        ax = panels[0]
+    else:
+        ax = axes(ax, (6.4, 1.3 + min(0.24 * len(rows), 8.0)))
+        _fill(ax, table, [label(row) for row in rows], name)
     ax.set_title(title, fontsize="small", loc="right")
     return ax
+
+
+def comparison(report: Comparison, *, axes: Sequence[Axes] | None = None) -> list[Axes]:
+    """Each variant's difference from the control, with a panel for each metric and a line at zero.
+
+    Parameters
+    ----------
+    report
+        From `rs.compare`.
+    axes
+        One for each metric. By default they are made, on a new figure.
+    """
+    check_kind(report, "report", (Comparison,), "rs.compare")
+    metrics = list(dict.fromkeys(row.metric for row in report.rows))
+    for each in [None] if axes is None else axes:
+        check_axes(each)
+    if axes is not None and len(axes) != len(metrics):
+        raise ValueError(f"axes must have one for each of the {len(metrics)} metrics")
+    panels = _panels(len(metrics), len(report.rows) // len(metrics)) if axes is None else list(axes)
+    for metric, panel in zip(metrics, panels, strict=True):
+        rows = [row for row in report.rows if row.metric == metric]
+        labels = [f"{x.segment}: {x.variant}" if report.within else x.variant for x in rows]
+        table = np.transpose([(row.difference, row.low, row.high) for row in rows])
+        _fill(panel, table, labels, f"{metric}: difference from {report.control}", zero=True)
+    kind = "simultaneous " * report.simultaneous
+    title = f"{100 * report.confidence_level:.10g}% {kind}intervals"
+    panels[0].set_title(title, fontsize="small", loc="right")
+    return panels
+
+
+def _differ_in_scale(table: Floats, components: int) -> bool:
+    finite = np.where(np.isfinite(table), table, 0) / 2
+    widths = (finite[2] - finite[1]).reshape(-1, components).max(axis=0)
+    return bool(np.isfinite(table).all() and 0 < widths.min() < _A_DOT * np.ptp(finite))
+
+
+def _panels(count: int, rows: int) -> list[Axes]:
+    pyplot = require("matplotlib.pyplot", "plot", "plotting")
+    size = 6.4, 0.5 + count * (0.65 + min(0.24 * rows, 4.0))
+    panels = list(pyplot.subplots(count, figsize=size, layout="constrained", squeeze=False)[1].flat)
+    for each in panels:
+        each.spines[["top", "right"]].set_visible(False)
+    return panels
+
+
+def _fill(ax: Axes, table: Floats, labels: Sequence[object], name: str, zero: bool = False) -> None:
+    """`table` has the estimates, and then the two ends."""
+    count, unit = len(labels), Unit.of(list(table))
+    _draw(ax, *map(unit, table))
+    least, greatest = padded_range(unit(table.ravel()), 0.5)
+    if zero or least < float(unit(np.zeros(1))[0]) < greatest:
+        ax.axvline(unit(np.zeros(1))[0], color=MUTED, linewidth=1, zorder=1)
+    labelled = range(0, count, 1 if count <= _MOST_LABELS else math.ceil(count / _SPACED_LABELS))
+    label_rows(ax, labelled, (labels[row] for row in labelled))
+    ax.set_ylim(count - 0.4, -0.6)
+    label_axes(ax, unit.label(name), "")
 
 
 def _draw(ax: Axes, estimates: Floats, low: Floats, high: Floats) -> None:

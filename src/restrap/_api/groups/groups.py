@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.arguments import check_flag
 from ..._base.contracts import Replicates
 from ..._base.data.labels import plain_time
 from ..._base.json_values import plain_label
@@ -14,6 +15,7 @@ from ..._base.warnings import FailedResamplesWarning
 from ..._intervals.component import Component
 from ..._intervals.scales import Function
 from ..._results.interval import Interval
+from ..._results.joint.multiplicity import level_for_each
 from ..._results.notes import Notes
 from ..._results.replicates.stored import Stored
 from ..._results.report.display import summary_table
@@ -95,12 +97,16 @@ class Groups(Summary[Floats], Mapping[Any, Result]):
         *,
         scale: str | tuple[Function, Function] | None = None,
         n_inner: int | None = None,
+        simultaneous: bool = False,
     ) -> Interval:
         """As `Result.interval`, for each group.
 
         A group on which over a fifth of the resamples failed gets NaN, with a warning.
         """
-        return self._rows(Request.read(method, confidence_level, alternative, scale, n_inner))[1]
+        request = Request.read(method, confidence_level, alternative, scale, n_inner)
+        if check_flag(simultaneous, "simultaneous"):
+            request = request.at(request.level ** (1 / len(self)))  # as groups are independent
+        return self._rows(request)[1]
 
     def _rows(self, request: Request) -> tuple[list[Row | None], Interval]:
         for member in (self._first, *self._stored.values()):  # small groups share one design
@@ -111,8 +117,12 @@ class Groups(Summary[Floats], Mapping[Any, Result]):
                 notes.add(place, [_REFUSED], FailedResamplesWarning)
                 rows += [None] * member.estimate.size
                 continue
+            own = request
+            if request.simultaneous and member.estimate.size > 1:
+                level = request.level ** (1 / len(self))
+                own = request.at(level_for_each([member], level, request.alternative))
             for j in range(member.estimate.size):
-                rows.append(request.ends(Component(member, j, request.inner), notes, place))
+                rows.append(own.ends(Component(member, j, request.inner), notes, place))
         shape = (len(self), *self._first.shape)
         return rows, gather_ends(rows, shape, request, notes, self._assumptions)
 

@@ -78,6 +78,7 @@ def conclude(
         assumed_of(job.samples, job.schemes),
         tuple(notes),
         job.estimator.traits.route,
+        tolerance,
     )
 
 

@@ -64,7 +64,10 @@ class Regression(Result):
         return Regression(replace(self._problem, options=options))
 
     def curve(self, X: Any) -> Result:
-        """The fitted values at new rows, from the same resamples. Intervals are pointwise."""
+        """The fitted values at new rows, from the same resamples.
+
+        Its intervals are pointwise; `interval(simultaneous=True)` gives a band.
+        """
         return Result(self._problem.replicates_at(self._problem.read_rows(X)).announce())
 
     def prediction_interval(

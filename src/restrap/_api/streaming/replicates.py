@@ -7,7 +7,7 @@ from typing import Any, Literal, NoReturn
 
 import numpy as np
 
-from ..._base.contracts import Design, Draws, Failures, Need, Scheme, Statistic
+from ..._base.contracts import Design, Draws, Estimator, Failures, Need, Scheme, Statistic
 from ..._base.contracts.features import Features, Moments
 from ..._base.contracts.forms import Form, of_a_rate
 from ..._base.data.sample import Reading
@@ -17,9 +17,10 @@ from ..._engine.analysis.acceleration import sixth_of_skewness
 from ..._engine.job import checked_estimate
 from ..._results.assumptions import assumed_of
 from ..._results.replicates.doubts import of_a_divisor, of_the_data
-from ..._results.replicates.stored import Kept, Stored
+from ..._results.replicates.stored import Kept, Mapping, Stored
 from ..._schemes.rows.iid import IID
 from ..._schemes.rows.weights import PoissonCounts
+from ...stats._joint.mapped import Mapped, MappedEstimator
 from .chunk_checks import refuse_keyed_sums
 from .distinct import MOST_COUNTED
 from .partial_sums import PartialSums, is_narrow
@@ -56,13 +57,17 @@ class FromSums(Stored):
         if keyed:
             refuse_keyed_sums(estimator)
         self.features, self._from_moments = estimator.features, estimator.from_moments
-        self.errors_at_hand = not keyed and all(map(is_narrow, self.features))
-        self.has_errors = self.errors_at_hand or redraw is not None
+        self.errors_at_hand = (
+            estimator.has_errors and not keyed and all(map(is_narrow, self.features))
+        )
+        self.has_errors = self.errors_at_hand or (estimator.has_errors and redraw is not None)
         lacks: tuple[Need, ...] = ("calibration",) if self.has_errors else ("calibration", "errors")
         self.design = Design(lacks=lacks, ordinary=True)
         self.units = tuple(_clusters(sums) if keyed else sums.n for sums in pieces)
         observed = self._moments(pieces, "observed", False)
-        estimator.estimate = estimator.from_moments(observed).values[0]
+        whole = estimator.inner if isinstance(estimator, MappedEstimator) else estimator
+        for each in (whole, estimator):
+            each.estimate = each.from_moments(observed).values[0]
         checked_estimate(estimator)
         drawn = self._moments(pieces, "drawn", self.errors_at_hand)
         draws = estimator.from_moments(drawn)
@@ -77,8 +82,8 @@ class FromSums(Stored):
             self.doubts += tuple(of_a_divisor(estimator.divisor, *found))
         # Whatever needs the statistic is done now, so that a pickle can do without it.
         steps = [self._steps(which) for which in range(len(pieces))]
-        slopes = [_slopes(estimator.from_moments, observed, *each) for each in enumerate(steps)]
-        self.acceleration = self._acceleration(slopes, observed, drawn)
+        slopes = [_slopes(whole.from_moments, observed, *each) for each in enumerate(steps)]
+        self.acceleration = self._acceleration(slopes, observed, drawn, estimator)
         kept = np.isfinite(self.draws.values).all(axis=1)
         if kept.any():
             means = [Moments(m.means[:, kept].mean(axis=1, keepdims=True), m.size) for m in drawn]
@@ -99,7 +104,11 @@ class FromSums(Stored):
         return _NUDGE * np.sqrt(np.maximum(second - first**2, 0) / sums.n)
 
     def _acceleration(
-        self, slopes: Sequence[Floats], observed: Sequence[Moments], drawn: Sequence[Moments]
+        self,
+        slopes: Sequence[Floats],
+        observed: Sequence[Moments],
+        drawn: Sequence[Moments],
+        estimator: Estimator,
     ) -> list[float]:
         """A sixth of the skewness of the tangent plane's replicates, which is that of influences.
 
@@ -115,6 +124,10 @@ class FromSums(Stored):
                 moves = zip(slopes, drawn, observed, strict=True)
                 plane = sum((g[:, None] * (d.means - o.means)).sum(axis=0) for g, d, o in moves)
                 plane = np.asarray(plane)[np.isfinite(plane).all(axis=1)]
+                if isinstance(estimator, MappedEstimator):
+                    plane = estimator.along(plane * unit)
+                    unit = np.abs(plane).max(axis=0, initial=0)
+                    plane /= unit
                 plane -= plane.sum(axis=0) / len(plane)
                 second, third = ((plane**k).sum(axis=0) / len(plane) for k in (2, 3))
             found = np.where(second > 0, sixth_of_skewness(second, third), np.nan)
@@ -152,6 +165,17 @@ class FromSums(Stored):
         pieces = self._again(self.count + more, False)
         readings = [sample.reading for sample in self.samples]
         return FromSums(self.statistic, pieces, self.schemes[0], self.seed, readings, self.redraw)
+
+    def mapped(self, mapping: Mapping) -> "FromSums":
+        statistic, keys = (
+            Mapped.of(self.statistic or self.job, *mapping),
+            self.assumptions.n_clusters,
+        )
+        readings = [sample.reading for sample in self.samples]
+        counts = [each or 0 for each in keys] if self.keyed else None
+        return FromSums(
+            statistic, self.pieces, self.schemes[0], self.seed, readings, self.redraw, counts
+        )
 
     def nested(self, purpose: Literal["errors", "levels"], inner: int) -> Kept:
         return self.job

@@ -31,6 +31,10 @@ class Traits:
     only_counts: bool = False  # whether it only counts rows, as if its data were 0 and 1
     fails_apart: bool = False  # whether a component can be NaN without the others failing
     route: str = "built-in"  # as `Result.route`
+    parts: "tuple[Traits, ...]" = ()  # each component's own, where they are different statistics
+
+    def of(self, component: int) -> "Traits":
+        return self.parts[component] if self.parts else self
 
 
 class Draws(NamedTuple):

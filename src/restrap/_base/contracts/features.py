@@ -133,6 +133,12 @@ class Features:
         joined.of_the_data, joined.has_weights, joined.sees_length = False, True, False
         return joined
 
+    def of_others(self) -> "Features":
+        """The same, for a sampler that must not take the columns for the data's own."""
+        other = copy.copy(self)
+        other.of_the_data = False
+        return other
+
     def of(self, monomials: Monomials) -> "Features":
         """Other monomials of the same columns."""
         other = copy.copy(self)

@@ -41,6 +41,7 @@ class Statistic(ABC):
     _paired: ClassVar[bool | None] = None  # whether several arrays share rows, if that is known
     _by_column = False  # whether tables give a value for each column, and it takes counts
     _takes_any_type = False  # whether it has a user's function, which can take more than numbers
+    _class_columns = 0  # how many of its first columns hold classes, which may be text
     _takes_clusters = False  # whether it asks for `Sample.units`, which cost time to carry
     _is_of_means = False
 

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..types import Bools, Ints
-from .conversion import column_names, missing_items, plain_array
+from .conversion import column_names, is_missing, missing_items, plain_array
 from .frame_libraries import ordered_categories
 from .sample import Sample
 
@@ -48,7 +48,7 @@ class Labels:
             )
 
     def take(self, rows: Ints | Bools) -> "Labels":
-        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        used, codes = _distinct(self.codes[rows])
         return Labels(self.name, codes, tuple(self.values[i] for i in used), self.column)
 
 
@@ -75,26 +75,39 @@ def read_labels(source: Any, name: str) -> Labels:
     array = plain_array(source) if hasattr(source, "__array__") else np.fromiter(source, object)
     if array.ndim != 1:
         raise ValueError(f"{name} must be one label for each row; got shape {array.shape}")
-    missing = missing_items(array)
-    if isinstance(source, np.ma.MaskedArray):
-        missing |= np.ma.getmaskarray(source)
-    if missing.any():
-        raise ValueError(
-            f"{name} has a missing label at row {missing.argmax()}; label that row or leave it out"
-        )
+    masked = np.ma.getmaskarray(source) if isinstance(source, np.ma.MaskedArray) else False
     if array.dtype != object:
-        values, codes = np.unique(array, return_inverse=True)
+        _refuse_missing(missing_items(array) | masked, name)
+        values, codes = _distinct(array)
         plain = map(plain_time, values) if values.dtype.kind in "mM" else values.tolist()
-        return Labels(name, codes.astype(np.int64, copy=False), tuple(plain), column_names(source))
+        return Labels(name, codes, tuple(plain), column_names(source))
     try:
         distinct = list(dict.fromkeys(array))
     except TypeError as error:
         raise TypeError(f"{name} must be labels such as numbers, text or tuples: {error}") from None
+    if np.any(masked) or any(map(is_missing, distinct)):
+        _refuse_missing(missing_items(array) | masked, name)
     with contextlib.suppress(TypeError):
         distinct = sorted(distinct)
     places = {value: place for place, value in enumerate(distinct)}
     codes = np.fromiter(map(places.get, array), np.int64, len(array))
     return Labels(name, codes, tuple(distinct), column_names(source))
+
+
+def _refuse_missing(missing: Bools, name: str) -> None:
+    if missing.any():
+        raise ValueError(
+            f"{name} has a missing label at row {missing.argmax()}; label that row or leave it out"
+        )
+
+
+def _distinct(array: np.ndarray[Any, Any]) -> tuple[np.ndarray[Any, Any], Ints]:
+    """`np.unique` with its inverse. Small whole numbers need no sort."""
+    if array.dtype == np.int64 and len(array) and 0 <= array.min() <= array.max() < 4 * len(array):
+        present = np.bincount(array) > 0
+        return np.flatnonzero(present), (present.cumsum() - 1)[array]
+    values, codes = np.unique(array, return_inverse=True)
+    return values, codes.astype(np.int64, copy=False)
 
 
 def declared_order(values: Sequence[Any], sources: Iterable[Any]) -> Ints:

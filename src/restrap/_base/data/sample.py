@@ -78,6 +78,7 @@ class Sample:
     weights: Floats | None = None  # each row's; by (row, column) where columns have gaps
     units: tuple[Ints, ...] = ()  # each row's cluster at each level, from the outermost
     counts: Ints | None = None  # how many observations each row stands for
+    classes: tuple[Any, ...] | None = None  # what the numbers 0, 1, ... stand for, if it was text
     origin: Ints | None = None  # if rows were repeated: which of the kept ones each is
 
     def __getstate__(self) -> dict[str, object]:

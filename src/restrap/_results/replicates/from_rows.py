@@ -16,15 +16,16 @@ from ..._engine.analysis import nesting
 from ..._engine.analysis.acceleration import jackknife_acceleration, score_acceleration
 from ..._engine.analysis.centring import at_mean_resample
 from ..._engine.analysis.shortfall import form_of, shortfall_of
-from ..._engine.job import Job, count_outcomes
+from ..._engine.job import Job, checked_estimate, count_outcomes
 from ..._engine.replication import first_pass, outcome_probabilities, second_pass, tuned
 from ..._intervals.methods import is_valid
+from ...stats._joint.mapped import MappedEstimator
 from ..assumptions import assumed_of
 from .auto_resamples import until_steady
 from .cost import can_do_quickly, most_deletions
 from .doubts import doubts_of
 from .pickling import DescribedScheme, can_pickle
-from .stored import Kept, Stored
+from .stored import Kept, Mapping, Stored
 
 
 def _timed(job: Job, start: int, stop: int) -> tuple[Draws, float]:
@@ -86,6 +87,12 @@ class FromRows(Stored):
         if self.failures.count:  # the first error, which was not kept
             longer.failures = replace(longer.failures, cause=self.failures.cause)
         return longer
+
+    def mapped(self, mapping: Mapping) -> "FromRows":
+        job = mapping.of(self.job)
+        assert isinstance(job.estimator, MappedEstimator)
+        checked_estimate(job.estimator)
+        return FromRows(job, job.estimator.mapped(self.draws), self.doubts, self._seconds)
 
     @property
     def job(self) -> Job:

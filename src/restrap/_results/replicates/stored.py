@@ -1,7 +1,7 @@
 """Replicates held as a table, and the summaries that need nothing else."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple, Self
 
@@ -15,6 +15,7 @@ from ..._base.contracts import (
     Replicates,
     Scheme,
     Studentizing,
+    Traits,
 )
 from ..._base.data.sample import all_finite, is_binary
 from ..._base.lazy import lazy
@@ -30,6 +31,7 @@ from ..._engine.analysis.summaries import (
     tie_tolerance,
 )
 from ..._engine.job import Job
+from ...stats._joint.mapped import Mapped, MappedEstimator
 from ..assumptions import Assumptions
 from ..cautions import (
     AT_AN_EXTREME,
@@ -49,6 +51,21 @@ class Kept(NamedTuple):
     values: Floats
     errors: Floats | None
     probabilities: Floats | None
+
+
+class Mapping(NamedTuple):
+    """A function of the components, and what its own are like."""
+
+    function: Callable[[Floats], Floats]  # from (resample, component) to the same
+    shape: tuple[int, ...]
+    traits: Traits
+
+    def of(self, job: Job) -> Job:
+        """With the same resamples."""
+        statistic = Mapped(job.statistic._in_order(job.estimator.traits.labels), *self)
+        changed = replace(job, statistic=statistic, options=replace(job.options, std_error=None))
+        vars(changed).update(estimator=MappedEstimator(statistic, job.estimator))
+        return changed
 
 
 class Stored(Replicates):
@@ -95,6 +112,10 @@ class Stored(Replicates):
 
     @abstractmethod
     def extended(self, more: int) -> Self: ...
+
+    @abstractmethod
+    def mapped(self, mapping: Mapping) -> "Stored":
+        """Those of a function of the components."""
 
     @abstractmethod
     def nested(self, purpose: Literal["errors", "levels"], inner: int) -> Kept:

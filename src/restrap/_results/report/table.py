@@ -38,21 +38,44 @@ class Table:
     lines: Sequence[Line | None]  # None stands for those left out
     notes: Sequence[str]
 
+    def _layout(self) -> "Layout":
+        headings, labels = [*self.label_headings, *_HEADINGS], len(self.label_headings)
+        lines = ([_GAP] * len(headings) if line is None else _cells(line) for line in self.lines)
+        sides = "<" * labels + ">" * (len(_HEADINGS) - 1) + "<"
+        return Layout(self.title, self.details, [headings, *lines], sides, labels, self.notes)
+
     def text(self) -> str:
-        rows = self._cells()
+        return self._layout().text()
+
+    def html(self) -> str:
+        return self._layout().html()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Any table of text, whose first row is its headings."""
+
+    title: str
+    details: str
+    cells: Sequence[Sequence[str]]
+    sides: str  # to which each column is aligned
+    labels: int  # how many columns name the rows
+    notes: Sequence[str]
+
+    def text(self) -> str:
+        rows = self.cells
         widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-        aligned = [*"<" * len(self.label_headings), *">" * (len(_HEADINGS) - 1), "<"]
         lines = [self.title, self.details]
         for row in rows:
-            cells = zip(row, aligned, widths, strict=True)
+            cells = zip(row, self.sides, widths, strict=True)
             lines.append("  ".join(_padded(*each) for each in cells).rstrip())
         for note in self._notes():
             lines += textwrap.wrap(f"Note: {note}", _WIDTH, subsequent_indent="  ")
         return "\n".join(lines)
 
     def html(self) -> str:
-        headings, *rows = self._cells()
-        labels = len(self.label_headings)
+        headings, *rows = self.cells
+        labels = self.labels
         body = "".join(
             f"<tr>{_tagged('th', *row[:labels])}{_tagged('td', *row[labels:])}</tr>" for row in rows
         )
@@ -64,11 +87,6 @@ class Table:
             f"<tbody>{body}</tbody></table>"
             f"{_tagged('p', *(f'Note: {note}' for note in self._notes()))}</div>"
         )
-
-    def _cells(self) -> list[list[str]]:
-        headings = [*self.label_headings, *_HEADINGS]
-        gap = [_GAP] * len(headings)
-        return [headings, *(gap if line is None else _cells(line) for line in self.lines)]
 
     def _notes(self) -> list[str]:
         notes = [one_line(note, 600) for note in dict.fromkeys(self.notes)]

@@ -33,6 +33,10 @@ class Contrast(Comparison, Statistic):
     def _takes_any_type(self) -> bool:  # type: ignore[override]
         return self.stat._takes_any_type
 
+    @property
+    def _class_columns(self) -> int:  # type: ignore[override]
+        return self.stat._class_columns + 1 if self.stat._class_columns else 0
+
     def _in_order(self, labels: Sequence[Hashable] | None) -> Statistic:
         return self if labels is None else replace(self, stat=self.stat._in_order(labels))
 

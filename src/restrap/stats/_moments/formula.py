@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -44,3 +44,17 @@ def stacked(slopes: Sequence[Floats], shape: tuple[int, ...]) -> Floats:
     for j, slope in enumerate(slopes):
         gradient[j] = slope
     return gradient
+
+
+class AnalyticFormula(MomentFormula):
+    """Its `_value` also takes complex means, so a tiny imaginary step gives the exact gradient."""
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        steps = 1e-100j * np.eye(len(m))[:, :, np.newaxis, np.newaxis]
+        return [1e100 * self._value(m + step, units).imag for step in steps]
+
+
+def quotient(above: Any, below: Any, instead: Any = np.nan, least: Any = 1e-13) -> Any:
+    """For an `AnalyticFormula`, with `instead` where the divisor is only rounding error."""
+    usable = below.real > least
+    return np.where(usable, above / np.where(usable, below, 1), instead)

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..._base.arguments import check_count
 from ..._base.contracts import Draws, Route, Sampler, Statistic, Traits
-from ..._base.contracts.features import Moments
+from ..._base.contracts.features import Features, Moments
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
-from ..._base.types import Floats
+from ..._base.types import Arrays, Floats
 from ..._core import reductions
 from .._layout import output_names
 from .estimator import MomentEstimator
@@ -144,6 +144,29 @@ class StandardDeviation(Variance):
         variance = central_square(m[0], m[1], if_constant=np.inf)  # which has no error
         factor = units.unit[0] * np.sqrt(self._correction(units) / variance)
         return [-m[0] * factor, factor / 2]
+
+
+@dataclass(frozen=True)
+class GeometricMean(MomentStatistic):
+    _label = "gmean"
+    _bounds = (0.0, math.inf)
+    _scale = "log"
+
+    def _columns(self, batch: Arrays) -> Floats:
+        columns = super()._columns(batch)
+        if (columns <= 0).any():
+            raise ValueError("gmean needs values above 0; leave the others out, or use 'mean'")
+        return np.log(columns)
+
+    def _features(self, sample: Sample) -> Features:
+        return super()._features(sample).of_others()
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        value: Floats = np.exp(units.restore(m)[0])
+        return value
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        return [self._value(m, units) * units.unit[0]]
 
 
 class _OfShape(MomentStatistic):

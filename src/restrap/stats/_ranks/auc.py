@@ -1,7 +1,7 @@
 """The area under the ROC curve: P(a positive scores above a negative) + P(a tie) / 2."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints
 from ..._core import ranked
+from .._joint.mapped import Mapped, MappedEstimator
+from .._joint.several import is_vector_and_table
 from .._layout import grouped_columns, output_shape, sample_columns, single_sample
+from .in_order import of_models_or_classes
 from .sorted import SortedColumn, centred_ranks
 from .spearman import above_less_below
 
@@ -19,22 +22,43 @@ from .spearman import above_less_below
 class AreaUnderCurve(Statistic):
     """Of paired (labels, scores), or of independent (positives' scores, negatives' scores).
 
-    Two tables give a value for each column.
+    Two tables give a value for each column, as do one vector of labels and a table of scores.
     """
+
+    positive: float | None = field(default=None, repr=False)  # by default, the greater of two
+
+    _takes_any_type = True
+    _class_columns = 1
 
     def _pairs(self, arrays: Sequence[Floats]) -> bool:
         same_length = len({len(array) for array in arrays}) == 1
         return same_length or any(_has_two_values(array[np.isfinite(array)]) for array in arrays)
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
-        return AreaEstimator(samples)
+        if is_vector_and_table(samples):
+            return of_models_or_classes(AreaUnderCurve, samples[0], "auc")
+        return AreaEstimator(samples, self.positive)
+
+
+@dataclass(frozen=True)
+class CliffsDelta(Statistic):
+    """P(a row of the first sample is greater than one of the second) - P(it is less)."""
+
+    _paired = False
+
+    def _bind(self, samples: Sequence[Sample]) -> Estimator:
+        if len(samples) != 2:
+            raise ValueError("cliffs_delta takes a tuple of two independent samples")
+        area = AreaEstimator(samples)
+        traits = replace(area.traits, label="cliffs_delta", bounds=(-1.0, 1.0), scale="fisher")
+        return MappedEstimator(Mapped(self, lambda a: 2 * a - 1, area.shape, traits), area)
 
 
 class AreaEstimator(Estimator):
     takes_counts = True
     undefined_when = "only one class is present"
 
-    def __init__(self, samples: Sequence[Sample]) -> None:
+    def __init__(self, samples: Sequence[Sample], positive: float | None = None) -> None:
         self.samples, first = samples, samples[0]
         shapes = [array.shape[1:] for sample in samples for array in sample.arrays]
         if len(samples) == len(shapes) == 2 and shapes[0] == shapes[1]:
@@ -44,7 +68,7 @@ class AreaEstimator(Estimator):
         else:
             labels, scores = sample_columns(single_sample("auc", samples, 2), 2).swapaxes(0, 1)
             width = 2
-            if not all(map(_has_two_values, labels)):
+            if positive is None and not all(map(_has_two_values, labels)):
                 raise ValueError(
                     "auc takes two columns, (labels, scores), where the labels have two values "
                     "and the greater is positive. For the scores of the positives and of the "
@@ -53,7 +77,7 @@ class AreaEstimator(Estimator):
         self.shape = output_shape(first, width) if len(scores) > 1 else ()
         names = first.names[width - 1] if self.shape and len(first.names) >= width else None
         self.traits = Traits("auc", "rank", (0.0, 1.0), "logit", names)
-        self.positive_labels = labels.max(axis=1, keepdims=True)
+        self.positive_labels = labels.max(axis=1, keepdims=True) if positive is None else positive
         self.positive = np.ascontiguousarray(labels == self.positive_labels, float)
         self.levels = [SortedColumn(column).levels for column in scores]
 

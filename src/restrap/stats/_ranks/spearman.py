@@ -64,7 +64,7 @@ def _without_each(x: Ints, y: Ints) -> Floats:
     """Removing row k moves the centred rank of row i by -sign(x[i] - x[k]) / 2."""
     ones = np.ones(len(x))
     a, b = -0.5 * above_less_below(x, ones), -0.5 * above_less_below(y, ones)
-    products = (a * b).sum() - a * b + 0.25 * _concordance(x, y)
+    products = (a * b).sum() - a * b + 0.25 * concordance(x, y)
     products -= 0.5 * (above_less_below(x, b) + above_less_below(y, a))
     squares = _squares_without_each(x) * _squares_without_each(y)
     values: Floats = products / np.sqrt(np.where(squares > 0, squares, np.nan))
@@ -87,7 +87,7 @@ def _squares_without_each(levels: Ints) -> Floats:
     return np.where(len(ties) - (own == 1) > 1, squares, 0.0)
 
 
-def _concordance(x: Ints, y: Ints) -> Floats:
+def concordance(x: Ints, y: Ints) -> Floats:
     """For each row k, the sum over i of sign(x[i] - x[k]) * sign(y[i] - y[k])."""
     total, part = np.zeros(len(x)), np.empty(len(x))
     rising = np.argsort(x)

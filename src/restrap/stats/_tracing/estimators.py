@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.contracts import Draws, Estimator, Route, Sampler, Traits
-from ..._base.contracts.forms import Masses, OfQuantiles
+from ..._base.contracts.forms import Form, Masses, OfQuantiles
 from ..._base.data.sample import Sample
 from ..._base.types import Arrays, Bools, Floats
 from .._ranks.quantiles import OrderEstimator, Quantile
@@ -128,12 +128,14 @@ class OfParts(OnBatches):
             routes.append(part.estimator.shortcut([samplers[part.sample]], False))
         return Route.combine(routes, lambda each: Draws(self._combined([x.values for x in each])))
 
-    def form(self, component: int, masses: Masses = None) -> OfQuantiles | None:
+    def form(self, component: int, masses: Masses = None) -> Form | None:
         output, nodes = self.formula.outputs[component], self.formula.nodes
         while nodes[output].op == "where" and nodes[nodes[output].args[1]].op == "constant":
             if not np.isnan(nodes[nodes[output].args[1]].detail):
                 break
             output = nodes[output].args[2]  # past a guard against no rows
+        if nodes[output].op == "built_in" and len(self.samples) == 1:
+            return self.reader.built_ins[nodes[output]].form(0, masses)
         formula = self.formula.of([output], self.formula.given)
         if formula.folds:
             return None

@@ -46,7 +46,7 @@ class Reader:
         if values.dtype.kind in "mM":  # which libraries compare with text, too
             raise Untraceable("compares dates or durations")
         labels = values.tolist()
-        for label in set(labels):
+        for label in dict.fromkeys(labels):
             if not (isinstance(label, str | int) or is_missing(label)):
                 raise Untraceable(f"compares labels of type {type(label).__name__}")
             self._codes.setdefault(label, len(self._codes))
@@ -60,10 +60,15 @@ class Reader:
     def built_ins(self) -> dict[Node, Estimator]:
         nodes = (self.expression.nodes[place] for place in self.expression.steps)
         return {
-            node: node.detail._bind([Sample(tuple(self.on_the_data(node.args)))])
+            node: node.detail._bind([self._sample_for(node)])
             for node in nodes
             if node.op == "built_in"
         }
+
+    def _sample_for(self, node: Node) -> Sample:
+        of_labels = self.expression.nodes[node.args[0]].op == "labels"
+        classes = tuple(self._codes) if of_labels else None
+        return Sample(tuple(self.on_the_data(node.args)), classes=classes)
 
     def on_the_data(self, places: Sequence[int]) -> list[Any]:
         """Values for each row."""

@@ -11,7 +11,7 @@ from ..._base.contracts.forms import Form, Masses, OfQuantiles
 from ..._base.data.sample import Resamples, Sample, mapped
 from ..._base.types import Arrays, Bools, Floats
 from .._layout import output_names
-from .wrapper import Wrapper
+from .._wrapper import Wrapper
 
 
 @dataclass(frozen=True)

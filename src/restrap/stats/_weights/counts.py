@@ -13,7 +13,7 @@ from ..._base.lazy import lazy
 from ..._base.limits import BATCH_NUMBERS
 from ..._base.stopping import checkpoint
 from ..._base.types import Arrays, Floats, Ints
-from .wrapper import Wrapper
+from .._wrapper import Wrapper
 
 _MOST_DELETIONS = 1000
 

@@ -1,15 +1,14 @@
 """Any statistic that takes counts, under weights: each row counts in proportion to its weight."""
 
-import operator
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..._base.contracts import Draws, Estimator, Statistic
 from ..._base.contracts.forms import Form, Masses
-from ..._base.data.sample import Sample, mapped
-from ..._base.lazy import lazy
-from ..._base.types import Arrays, Floats
+from ..._base.data.sample import Sample
+from ..._base.types import Floats
+from .._ranks.in_order import OnCounts
 
 
 def masses_of(samples: Sequence[Sample], frequency: bool, counts: Masses = None) -> list[Floats]:
@@ -28,36 +27,18 @@ def masses_of(samples: Sequence[Sample], frequency: bool, counts: Masses = None)
     return found
 
 
-class ByMasses(Estimator):
-    takes_counts = True
-
+class ByMasses(OnCounts):
     def __init__(
         self, statistic: Statistic, plain: Estimator, samples: Sequence[Sample], frequency: bool
     ) -> None:
         """`statistic` is the weighted one."""
-        self.statistic, self.plain, self.samples = statistic, plain, samples
-        self.frequency, self.traits, self.shape = frequency, plain.traits, plain.shape
+        super().__init__(statistic, samples, plain.traits)
+        self.plain, self.frequency, self.shape = plain, frequency, plain.shape
         self.compiled, self.cost_is_guess = plain.compiled, plain.cost_is_guess
         self.cost, self.undefined_when = plain.cost + 2, plain.undefined_when
 
-    @lazy
-    def estimate(self) -> Floats:
-        draws = self.at_counts([np.ones((1, each.n)) for each in self.samples])
-        if draws.exception:
-            raise draws.exception
-        value: Floats = draws.values[0]
-        return value
-
     def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
         return self.plain.at_counts(masses_of(self.samples, self.frequency, counts))
-
-    def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
-        values = np.full((len(resamples[0][0]), self.estimate.size), np.nan)
-        for b, out in enumerate(values):
-            pairs = zip(self.samples, resamples, strict=True)
-            own = [each.with_rows(mapped(operator.itemgetter(b), batch)) for each, batch in pairs]
-            out[:] = self.statistic._bind(own).estimate
-        return Draws(values)
 
     def form(self, component: int, masses: Masses = None) -> Form | None:
         return self.plain.form(component, masses_of(self.samples, self.frequency, masses))

@@ -9,12 +9,13 @@ from ..._base.data.sample import Sample
 from .._contrasts.contrasts import Contrast
 from .._functions.callables import Plain
 from .._functions.user_code import name_of, needs_argument, weights_parameter
+from .._joint.several import Several
 from .._known import Known, equivalent
 from .._moments.estimator import MomentEstimator
+from .._wrapper import Wrapper
 from .by_column import ByColumn
 from .masses import ByMasses
 from .means import WeightedMeans, weighted_features
-from .wrapper import Wrapper
 
 
 def _innermost(statistic: Statistic) -> Statistic:
@@ -24,6 +25,8 @@ def _innermost(statistic: Statistic) -> Statistic:
 def takes_weights(statistic: Statistic, always: bool = False) -> bool:
     """Whether it is a function with a parameter for them, which with `always` has no default."""
     own = _innermost(statistic)
+    if isinstance(own, Several):
+        return any(takes_weights(each.statistic, always) for each in own.members)
     if not isinstance(own, Plain) or (name := weights_parameter(own.function)) is None:
         return False
     return not always or needs_argument(own.function, name)
@@ -34,6 +37,8 @@ def weighted(statistic: Statistic, frequency: bool, reweights: bool) -> Statisti
     the weights, and draws no rows."""
     if isinstance(statistic, Contrast):
         return replace(statistic, stat=weighted(statistic.stat, frequency, reweights))
+    if isinstance(statistic, Several):
+        return statistic.each(lambda own: weighted(own, frequency, reweights))
     if isinstance(statistic, Plain) and takes_weights(statistic):
         return replace(statistic, reweights=reweights)
     if isinstance(statistic, Plain) and not frequency:
@@ -49,6 +54,8 @@ def by_column(statistic: Statistic, gaps: bool, has_weights: bool, reweights: bo
     """Of each column by itself. Gaps are weights of 0."""
     if isinstance(statistic, Contrast):
         return replace(statistic, stat=by_column(statistic.stat, gaps, has_weights, reweights))
+    if isinstance(statistic, Several):
+        return statistic.each(lambda own: by_column(own, gaps, has_weights, reweights))
     if isinstance(statistic, Plain) and not has_weights:
         built_in = equivalent(statistic.function) if statistic.may_be_known else None
         statistic = statistic if built_in is None else Known(built_in)

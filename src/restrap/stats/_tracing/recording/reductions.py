@@ -108,7 +108,10 @@ def built_in(statistic: Statistic, *columns: Column) -> Any:
         columns[0]._check_same_rows(each)
         whole = each._mask == EVERY_ROW and each._node.finite and not each._node.varies
         only(whole, "ranks values that it has picked or worked out")
-    rows = tuple(graph.apply("as_number", place_of(graph, each)) for each in columns)
+    as_labels = statistic._class_columns == 2 and all(x._node.op == "labels" for x in columns)
+    rows = tuple(
+        x._place if as_labels else graph.apply("as_number", place_of(graph, x)) for x in columns
+    )
     return Scalar(graph, graph.add(Node("built_in", rows, statistic, varies=True)))
 
 

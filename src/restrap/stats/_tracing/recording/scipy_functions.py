@@ -5,7 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ...._base.contracts import Statistic
+from ..._metrics.classifiers import Classifier
+from ..._metrics.losses import Loss
 from ..._ranks.auc import AreaUnderCurve
+from ..._ranks.in_order import AveragePrecision
 from ..._ranks.robust import MedianDeviation, trimmed_mean
 from . import reductions as of
 from .arrays import Vector
@@ -151,7 +155,33 @@ def _relative_errors(truth: Any, predicted: Any) -> Any:
     return abs(_errors(truth, predicted)) / apply("maximum", abs(truth * 1.0), np.finfo(float).eps)
 
 
+def _of_classes(metric: str) -> Callable[..., Any]:
+    def compute(
+        y_true: Any,
+        y_pred: Any,
+        *,
+        average: Any = "binary",
+        pos_label: Any = 1,
+        zero_division: Any = 0,
+    ) -> Any:
+        only(average in ("binary", "macro", "micro", "weighted") and zero_division in (0, "warn"))
+        statistic = Classifier(metric, average, pos_label)
+        return of.built_in(statistic, vector(y_true), vector(y_pred)).item()
+
+    return compute
+
+
+def _by_built_in(statistic: Statistic) -> Callable[..., Any]:
+    return _metric(lambda y, score: of.built_in(statistic, y, score))
+
+
 SKLEARN: Functions = {
+    **{f"{x}_score": _of_classes(x) for x in ("precision", "recall", "f1", "balanced_accuracy")},
+    "matthews_corrcoef": _of_classes("mcc"),
+    "cohen_kappa_score": _of_classes("kappa"),
+    "average_precision_score": _by_built_in(AveragePrecision(1.0)),
+    "log_loss": _by_built_in(Loss("log_loss")),
+    "brier_score_loss": _by_built_in(Loss("brier")),
     "accuracy_score": _metric(lambda y, p: of.mean(y == p)),
     "mean_squared_error": _metric(lambda y, p: of.mean(_errors(y, p) ** 2)),
     "root_mean_squared_error": _metric(lambda y, p: apply("sqrt", of.mean(_errors(y, p) ** 2))),
@@ -159,5 +189,5 @@ SKLEARN: Functions = {
     "median_absolute_error": _metric(lambda y, p: of.quantile(abs(_errors(y, p)), 0.5)),
     "mean_absolute_percentage_error": _metric(lambda y, p: of.mean(_relative_errors(y, p))),
     "r2_score": _metric(_r2),
-    "roc_auc_score": _metric(lambda y, score: of.built_in(AreaUnderCurve(), y, score)),
+    "roc_auc_score": _by_built_in(AreaUnderCurve()),
 }

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
-from ..._base.contracts import Statistic
+from .._base.contracts import Statistic
 
 
 @dataclass(frozen=True)

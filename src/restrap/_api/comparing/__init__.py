@@ -1,0 +1,1 @@
+"""Which is better: of variants in an experiment, of forecasts, or of fitted models."""

@@ -1,0 +1,245 @@
+"""`rs.compare`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._base.arguments import check_flag
+from ..._base.contracts import Statistic
+from ..._base.contracts.forms import Form
+from ..._base.data.sample import Sample, is_binary
+from ..._base.seeds import Rng, child_key, resolve_seed, root_key
+from ..._base.types import Floats
+from ..._base.warnings import FailedResamplesWarning, ReliabilityWarning, silenced
+from ..._engine.analysis.shortfall import form_of
+from ..._engine.options import Options
+from ..._intervals.component import Component
+from ..._results.assumptions import assumed_of
+from ..._results.joint.comparison import Comparison, Contrast
+from ..._results.joint.derived import derived_traits, selected
+from ..._results.joint.multiplicity import level_for_each, romano_wolf
+from ..._results.notes import Notes
+from ..._results.replicates.from_rows import FromRows
+from ..._results.replicates.stored import Mapping as Derivation
+from ..._results.request import Request
+from ...stats._contrasts.contrasts import Difference, RelativeChange
+from ...stats._joint.several import Member, Several
+from ...stats._lookup import as_statistic
+from ...stats._moments.univariate import Variance
+from ..arguments import Rows, job_of, read_options
+from .experiment import Experiment, Metric, Segment, read_metrics
+
+
+def compare(
+    data: Any,
+    by: Any,
+    control: Any,
+    metrics: Any,
+    *,
+    cluster: Any = None,
+    pair: Any = None,
+    covariates: Mapping[Any, str] | None = None,
+    within: Any = None,
+    weights: Any = None,
+    counts: Any = None,
+    simultaneous: bool = False,
+    confidence_level: float = 0.95,
+    n_resamples: int = 9999,
+    rng: Rng = None,
+    workers: int | None = None,
+    nan_policy: str = "raise",
+) -> Comparison:
+    """Compare each variant of an experiment with its control, on several metrics.
+
+    Arguments not listed are as in `rs.bootstrap`.
+
+    Parameters
+    ----------
+    data
+        A pandas or polars data frame, or a pyarrow table. The other arguments name its columns.
+    by, control
+        The column of variants, and the one among them that the others are compared with.
+    metrics
+        A dict from each metric's name to a column, whose mean it is, or to a tuple of a statistic
+        and its columns, such as `("ratio", "orders", "sessions")`. A list of columns will do too.
+    cluster
+        The unit that was randomised, such as the user, if it can have several rows.
+    pair
+        It matches rows across variants, as when several models are scored on one test set.
+    covariates
+        For a metric that is a mean: a column that was measured before the experiment. The means are
+        adjusted for it (CUPED), by a slope within variants that is fitted again in each resample.
+    within
+        Each value of this column is a segment, which is analysed by itself. One that is too small
+        is skipped, with a warning.
+    simultaneous
+        Make the intervals hold for all differences together, and adjust the p-values by Romano and
+        Wolf's rule. The lifts' intervals are widened alike.
+
+    Returns
+    -------
+    Comparison
+        It prints as a table, and has `to_frame`, `to_dict` and `plot`.
+    """
+    options, seed = read_options(n_resamples, workers), resolve_seed(rng)
+    request = Request.read("auto", confidence_level)
+    joint = check_flag(simultaneous, "simultaneous")
+    if by is None:
+        raise TypeError("by must name the column of variants")
+    design = {"cluster": cluster, "pair": pair, "weights": weights, "counts": counts}
+    experiment = Experiment(
+        data, read_metrics(metrics, covariates), control, nan_policy, by=by, within=within, **design
+    )
+    places = [(m, j) for m in experiment.metrics for j in range(1, len(experiment.variants))]
+    drawn, skipped = dict[Any, _Drawn](), dict[Any, str]()
+    for number, label in enumerate(experiment.segments):
+        try:
+            own = child_key(root_key(seed), number)[0]
+            drawn[label] = _Drawn(experiment, experiment.of_segment(number), options, own)
+        except ValueError as error:
+            if within is None or len(skipped) == len(experiment.segments) - 1:
+                raise
+            skipped[label] = str(error)
+    subjects = [
+        ", ".join(str(x) for x in (label, metric.name, experiment.variants[j]) if x is not None)
+        for label in drawn
+        for metric, j in places
+    ]
+    notes = Notes((), subjects, "For")
+    for label, why in skipped.items():
+        notes.add(None, [f"Segment {label!r} was skipped, because {why}."], FailedResamplesWarning)
+    family = [selected(each.contrasts, np.s_[: len(places)]) for each in drawn.values()]
+    if joint:
+        request = request.at(level_for_each(family, request.level, request.alternative))
+    lines, fine = list[Contrast](), list[float]()
+    for label, each in drawn.items():
+        for k, (metric, j) in enumerate(places):
+            notes.add(len(lines), each.levels.notes, ReliabilityWarning)
+            *figures, unfloored = each.figures(k, metric, j, request, notes, len(lines))
+            lines.append(Contrast(label, metric.name, experiment.variants[j], *figures))
+            fine.append(unfloored)
+    if joint:
+        raw = np.array([each.pvalue for each in lines])
+        adjusted = romano_wolf(raw, np.array(fine), family, request.alternative).tolist()
+        lines = [each._replace(pvalue=p) for each, p in zip(lines, adjusted, strict=True)]
+    return Comparison(
+        tuple(lines),
+        control,
+        None if within is None else within if isinstance(within, str) else "segment",
+        request.level,
+        joint,
+        options.count,
+        seed,
+        {label: assumed_of(x.segment.samples, x.segment.schemes) for label, x in drawn.items()},
+        experiment.whole.reading.omitted,
+        skipped,
+        notes.deliver(),
+    )
+
+
+@dataclass(frozen=True)
+class _Contrasts:
+    """From what `_Drawn` draws to all the differences, and then all the lifts."""
+
+    metrics: Sequence[Metric]
+    shares: Floats  # of the variants
+
+    def levels(self, values: Floats) -> Floats:
+        """By (resample, metric, variant)."""
+        parts = iter(values.reshape(len(values), -1, len(self.shares)).swapaxes(0, 1))
+        found = []
+        for metric in self.metrics:
+            found.append(next(parts))
+            if metric.covariate:
+                means, covariance, variance = next(parts), next(parts), next(parts)
+                slope = (covariance * self.shares).sum(1) / (variance * self.shares).sum(1)
+                away = means - (means * self.shares).sum(axis=1, keepdims=True)
+                found[-1] = found[-1] - np.where(np.isfinite(slope), slope, 0)[:, None] * away
+        return np.stack(found, axis=1)
+
+    def __call__(self, values: Floats) -> Floats:
+        levels = self.levels(values)
+        base = levels[:, :, :1]
+        differences = levels[:, :, 1:] - base
+        return np.hstack([differences, differences / base]).reshape(len(values), -1)
+
+
+class _Drawn:
+    """Every metric of every variant of a segment, from one set of resamples."""
+
+    def __init__(
+        self, experiment: Experiment, segment: Segment, options: Options, seed: int
+    ) -> None:
+        self.experiment, self.segment, self.options = experiment, segment, options
+        variants, members = range(len(experiment.variants)), list[Member]()
+        self.firsts: dict[str, int] = {}  # each metric's first component
+        for metric in experiment.metrics:
+            self.firsts[metric.name] = len(members)
+            parts: list[tuple[Statistic, tuple[str, ...]]] = [(metric.statistic, metric.columns)]
+            if x := metric.covariate:
+                parts += [(metric.statistic, (x,)), (as_statistic("cov"), (x, *metric.columns))]
+                parts += [(Variance(1), (x,))]
+            members += [
+                experiment.member(*part, j)._replace(name=f"metric {metric.name!r}")
+                for part in parts
+                for j in variants
+            ]
+        with silenced():
+            rows = Rows(segment.samples, Several(tuple(members)), segment.schemes, {})
+            job = job_of(rows, options, seed)
+            if job.estimator.estimate.size != len(members):
+                raise ValueError("each metric must be one number; make several metrics of several")
+            job.estimator.cheap_errors = False  # which the contrasts could not use
+            self.levels = FromRows.drawn(job)
+            self.levels.failures.refuse_if_too_many()
+        sizes = np.resize([each.population for each in segment.samples], len(variants))
+        formula = _Contrasts(experiment.metrics, sizes / sizes.sum())
+        with np.errstate(all="ignore"):
+            self.estimates = formula.levels(self.levels.estimate[np.newaxis])[0]
+        # A control of 0 leaves a lift undefined, and nothing else.
+        traits = replace(derived_traits(self.levels.traits, "contrast", None), fails_apart=True)
+        shape = (2 * len(self.estimates) * (len(variants) - 1),)
+        self.contrasts = self.levels.mapped(Derivation(formula, shape, traits))
+
+    def figures(
+        self, k: int, metric: Metric, variant: int, request: Request, notes: Notes, place: int
+    ) -> list[float]:
+        """As in `Contrast`, from `control` on; and then the p-value as `request` has it."""
+        figures = self.estimates[self.experiment.metrics.index(metric), [0, variant]].tolist()
+        components = []
+        lift = k + self.contrasts.estimate.size // 2
+        for index, kind in ((k, Difference), (lift, RelativeChange)):
+            components.append(own := Component(self.contrasts, index))
+            contrast = kind(metric.statistic)
+            own.form = None if own.undefined else self._form(metric, variant, contrast)
+            ends = (np.nan,) * 2 if own.undefined else request.ends(own, notes, place)[1:3]
+            figures += [own.estimate if np.isfinite(own.estimate) else np.nan, *ends]
+        if figures[0] <= 0 or components[1].undefined:
+            why = "is negative, so the lift has the opposite sign to the difference"
+            why = why if figures[0] < 0 else "is 0, or often so in resamples, which leaves no lift"
+            notes.add(place, [f"The control's value {why}."], None)
+        raw = request._replace(simultaneous=False).pvalue(components[0], 0.0, notes, place)
+        fine = request.pvalue(components[0], 0.0, notes, place) if request.simultaneous else raw
+        return [*figures, raw, fine]
+
+    def _form(self, metric: Metric, variant: int, contrast: Statistic) -> Form | None:
+        """That of the two variants alone, if the metric is one of quantiles or counts."""
+        members = [
+            self.experiment.member(metric.statistic, metric.columns, j) for j in (variant, 0)
+        ]
+        sides = [each.samples(self.segment.samples)[0] for each in members]
+        traits = self.levels.traits.of(self.firsts[metric.name])
+        counts = traits.only_counts or all(is_binary(a) for each in sides for a in each.arrays)
+        suited = traits.route == "built-in" and (counts or traits.kind == "quantile")
+        if metric.covariate or not suited:
+            return None
+        tables = [each.arrays[0] if each.width == 1 else each.table() for each in sides]
+        samples: list[Sample] = [
+            replace(x, arrays=(t,)) for x, t in zip(sides, tables, strict=True)
+        ]
+        schemes = tuple(self.segment.schemes[each.sample or 0] for each in members)
+        if self.experiment.pair is not None:
+            samples, schemes = [replace(sides[0], arrays=tuple(tables))], schemes[:1]
+        return form_of(job_of(Rows(samples, contrast, schemes, {}), self.options, 0), 0)

@@ -1,0 +1,1 @@
+"""Many components at once: deriving others from them, and holding their errors together."""

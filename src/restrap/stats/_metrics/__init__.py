@@ -1,0 +1,1 @@
+"""Measures of how well a model predicts, and of how far samples differ."""
