@@ -31,6 +31,7 @@ nav:
       - functions.md
       - choosing.md
       - weights.md
+      - comparing.md
       - experiments.md
       - surveys.md
       - regression.md

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy import stats
+from sklearn.metrics import f1_score
 
 import restrap as rs
 
@@ -160,6 +161,44 @@ def on_a_frame(data, resamples):
     return ours(lambda d: d["spend"].sum() / d["visits"].sum(), "auto")(frame, resamples)
 
 
+def classes(data):
+    """Five, of which the prediction is right about three times in four."""
+    truth, guess = (data[:, :2].T * 1000).astype(int) % 5
+    return truth, np.where(data[:, 2] > 0.6, truth, guess)
+
+
+def macro_f1(truth, predicted):
+    return f1_score(truth, predicted, average="macro")
+
+
+def our_f1(data, resamples):
+    return ours(macro_f1, "auto", paired=True)(classes(data), resamples)
+
+
+def scipy_f1(data, resamples):
+    return stats.bootstrap(classes(data), macro_f1, paired=True, n_resamples=resamples, rng=1)
+
+
+def our_mcs(data, resamples):
+    losses = data + np.linspace(0, 0.5, data.shape[1])
+    return rs.mcs(losses, scheme=rs.Stationary(10), n_resamples=resamples, rng=1)
+
+
+def arch_mcs(data, resamples):
+    from arch.bootstrap import MCS
+
+    losses = data + np.linspace(0, 0.5, data.shape[1])
+    MCS(losses, 0.05, resamples, 10, seed=1).compute()
+
+
+def our_experiment(data, resamples):
+    frame = pd.DataFrame(data).add_prefix("c").assign(variant=np.arange(len(data)) % 3)
+    frame["variant"] = frame["variant"].map(dict(enumerate("ABC")))
+    metrics = {f"mean {j}": f"c{j}" for j in range(8)}
+    metrics |= {f"ratio {j}": ("ratio", f"c{j}", f"c{j + 1}") for j in (8, 10)}
+    return rs.compare(frame, "variant", "A", metrics, n_resamples=resamples, rng=1, workers=2)
+
+
 def first_try(name, shape, target, call, function):
     """Each library's default interval. SciPy gets the function with its axis."""
     return Row(name, shape, target, call, {"SciPy": scipy(function)})
@@ -275,6 +314,24 @@ ROWS = [
         our_groups("auto"),
         elements=6000,
     ),
+    Row(
+        "scikit-learn's macro F1, n = 5,000, B = 999",
+        (5000, 3),
+        300,
+        our_f1,
+        {"SciPy": scipy_f1},
+        resamples=999,
+    ),
+    Row(
+        "model confidence set, 1,000 x 20, stationary", (1000, 20), 15, our_mcs, {"arch": arch_mcs}
+    ),
+    Row(
+        "`rs.compare`, 10 metrics of 3 variants, n = 10^6",
+        (10**6, 12),
+        0.67,
+        our_experiment,
+        {"our means of those columns": ours("mean", "auto")},
+    ),
     bca_row(
         "100 metrics, mean, BCa, n = 10^4",
         (10**4, 100),
@@ -292,6 +349,8 @@ GOALS = {
     "a lambda of a frame's columns, n = 3,000": 50,
     "scipy.stats.gmean, n = 30": 8,
     "another function with axis, n = 30": 1.5,
+    "scikit-learn's macro F1, n = 5,000, B = 999": 2000,
+    "model confidence set, 1,000 x 20, stationary": 50,
     "mean, BCa, n = 100": 10,
     "mean, BCa, n = 10^4": 25,
     "mean, BCa, n = 10^6, B = 2,000": 50,

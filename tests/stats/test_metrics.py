@@ -111,6 +111,8 @@ def test_each_class_is_named():
 def test_scores_are_not_taken_for_classes_nor_logits_for_chances():
     with pytest.raises(ValueError, match=r"scores > 0\.5"):
         estimate((EVENT, CHANCE), "accuracy")
+    with pytest.raises(TypeError, match="some are numbers"):
+        estimate((np.where(EVENT, "yes", "no"), EVENT), "accuracy")
     with pytest.raises(ValueError, match="from 0 to 1"):
         estimate((EVENT, 3 * CHANCE), "log_loss")
 

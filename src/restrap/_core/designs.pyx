@@ -167,7 +167,10 @@ def fill_multinomial(
         for b in range(out.shape[0]):
             rng, rest, left = rs_stream(family, start + b), whole, totals[b]
             for i in range(counts.shape[0]):
-                drawn = left if counts[i] == rest else binomial(&rng, left, counts[i] / <double>rest)
+                if counts[i] == rest:
+                    drawn = left
+                else:
+                    drawn = binomial(&rng, left, counts[i] / <double>rest)
                 out[b, i] = drawn
                 left -= drawn
                 rest -= counts[i]

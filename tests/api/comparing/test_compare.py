@@ -172,6 +172,7 @@ def test_missing_values_are_named_or_omitted():
         ({"by": "arm"}, "'arm'"),
         ({"metrics": ["revnue"]}, "'revnue'"),
         ({"metrics": ["country"]}, "numbers in column 'country'"),
+        ({"metrics": {"right": ("accuracy", "country", "orders")}}, "some are numbers"),
         ({"covariates": {"sales": "before"}}, "'sales'"),
         ({"covariates": {"p90": "before"}}, "'p90' is not a mean"),
         ({"cluster": "country"}, "cluster '(de|fr)' lies in both"),

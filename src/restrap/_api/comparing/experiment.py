@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.contracts import Scheme, Statistic
-from ..._base.data.classes import with_numbered_classes
+from ..._base.data.classes import refuse_mixed_classes, with_numbered_classes
 from ..._base.data.frame_libraries import library_of
 from ..._base.data.inputs import read_samples
 from ..._base.data.labels import Labels, declared_order, read_labels
@@ -111,11 +111,13 @@ class Experiment:
         arrays = tuple(frame.find(x, f"metric {metric.name!r}") for x, metric in wanted.items())
         names = [f"column {x!r}" for x in wanted]
         (whole,) = read_samples(arrays, True, nan_policy, labels=names, any_type=True)
+        text = {x for x, own in zip(wanted, whole.containers, strict=True) if own and own.stores}
         for metric in self.metrics:
-            for name in (*metric.columns[metric.statistic._class_columns :], metric.covariate):
-                own = name and whole.containers[self.columns.index(name)]
-                if own and own.stores:
-                    raise TypeError(f"metric {metric.name!r} needs numbers in column {name!r}")
+            classes = metric.statistic._class_columns
+            for name in text.intersection([*metric.columns[classes:], metric.covariate]):
+                raise TypeError(f"metric {metric.name!r} needs numbers in column {name!r}")
+            if len({name in text for name in metric.columns[:classes]}) > 1:
+                refuse_mixed_classes()
         (whole,) = with_numbered_classes([whole], None)
         whole = replace(whole, containers=(), names=())
         for name, attach in (("weights", with_weights), ("counts", with_counts)):

@@ -36,12 +36,23 @@ def _normal_scores(values: Floats) -> Floats:
     return found
 
 
+def _pivots(replicates: Replicates, component: int) -> Floats:
+    """Studentized if that is cheap: skewed columns rise together more than their t's fall so."""
+    values = replicates.values[:, component]
+    if not (replicates.errors_at_hand and replicates.design.allows("errors")):
+        return values
+    own = replicates.studentizing(component, 0)
+    if len(own.values) != len(values) or own.repeats is not None or not (own.errors > 0).all():
+        return values
+    return (own.values - own.centre) / own.errors
+
+
 def _deviations(members: Sequence[Replicates], alternative: str) -> Iterator[Floats]:
     """Each component's, large where they speak for the alternative. Members are independent."""
     count = min(len(each.values) for each in members)
     for each in members:
         for j, varies in enumerate(~(each.standard_error <= each.tolerance) & ~each.undefined):
-            z = _normal_scores(each.values[:count, j]) if varies else np.full(count, np.nan)
+            z = _normal_scores(_pivots(each, j)[:count]) if varies else np.full(count, np.nan)
             z = np.abs(z) if alternative == "two-sided" else z if alternative == "greater" else -z
             yield np.where(np.isnan(z), -np.inf, z)
 

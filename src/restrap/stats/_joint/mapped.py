@@ -40,7 +40,7 @@ class Mapped(Wrapper):
     ) -> "Mapped":
         """One function of a statistic that is no map itself."""
         if isinstance(statistic, Mapped):
-            statistic, function = statistic.statistic, InTurn(statistic.function, function)
+            return cls(statistic.statistic, InTurn(statistic.function, function), shape, traits)
         return cls(statistic, function, shape, traits)
 
     def _in_order(self, labels: Any) -> Statistic:
