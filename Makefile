@@ -38,6 +38,7 @@ bench: $(VENV)/built $(VENV)/group-bench
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/cliffs.py
 	$(BIN)/python benchmarks/weights.py
+	$(BIN)/python benchmarks/regression.py
 
 coverage: $(VENV)/built $(VENV)/group-bench
 	$(BIN)/python benchmarks/coverage_study.py

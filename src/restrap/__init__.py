@@ -17,7 +17,9 @@ from ._api.iterators import indices, resamples
 from ._api.jackknife.abc import abc_interval
 from ._api.jackknife.influence import Influence, influence
 from ._api.jackknife.jackknife import Jackknife, jackknife
-from ._api.regression.regression import Regression, regression
+from ._api.regression.regression import regression
+from ._api.regression.result import Regression
+from ._api.regression.tests import RegressionTest
 from ._api.streaming.stream import Stream
 from ._api.tuning import BlockLength, block_length, estimate_rate
 from ._base.contracts import Scheme
@@ -101,6 +103,7 @@ __all__ = [
     "PredictionError",
     "Rate",
     "Regression",
+    "RegressionTest",
     "ReliabilityWarning",
     "ReplicateWeights",
     "RestrapWarning",

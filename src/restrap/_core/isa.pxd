@@ -7,6 +7,7 @@ cdef extern from "vector/vector.h" nogil:
     enum:
         RS_MAX_LANES
         RS_NIBBLES
+        RS_BAND
         RS_TILE
 
     const double RS_TINY
@@ -42,6 +43,10 @@ cdef extern from "vector/vector.h" nogil:
         ) noexcept nogil
         void sum_pairs(
             const uint64_t *offsets, Py_ssize_t words, const double *pairs, double *sums
+        ) noexcept nogil
+        void add_patterns(
+            const uint64_t *codes, Py_ssize_t replicates, const double *halves, double *sums,
+            double *scratch
         ) noexcept nogil
 
 

@@ -3,7 +3,7 @@
 import math
 
 from .._base.contracts import Replicates, Studentizing, Work
-from .._base.contracts.forms import Form
+from .._base.contracts.forms import Form, OfATest
 from .._base.lazy import lazy
 from .distribution import Distribution
 
@@ -72,7 +72,8 @@ class Component:
         return float(self.replicates.acceleration[self.index])
 
     @lazy
-    def form(self) -> Form | None:
+    def form(self) -> Form | OfATest | None:
+        self._begin("form")
         return self.replicates.form(self.index)
 
     def shortfall(self) -> tuple[float, float] | None:

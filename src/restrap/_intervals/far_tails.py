@@ -29,4 +29,4 @@ def with_far_tails(limits: ConfidenceLimits, component: Component) -> Confidence
         value = middle.value + sign * ratio * (reach + max(reach - half, 0) * (ratio - 1))
         return last._replace(value=min(max(value, least), greatest), mc_error=last.mc_error * ratio)
 
-    return limits._replace(limit=limit, least_tail=0.0)
+    return limits._replace(limit=limit, least_tail=0.0, pvalue=None)

@@ -36,6 +36,9 @@ class ConfidenceLimits(NamedTuple):
     bounds: tuple[float, float] = (-math.inf, math.inf)  # the open ends of one-sided intervals
     fallbacks: tuple[str, ...] = ()  # why it is not the method that would have been used
     least_tail: float | None = None  # that it can show, unless the replicates' number sets that
+    pvalue: Callable[[float, str], float] | None = (
+        None  # by null and alternative, if it is a test's
+    )
 
 
 def adjusted(method: str) -> str:

@@ -67,6 +67,8 @@ class Request(NamedTuple):
         if component.undefined:
             return math.nan
         limits = self.limits(component, notes, place)
+        if limits.pvalue:
+            return limits.pvalue(null, self.alternative)
         least = _least_tail(limits, component)
         return invert(limits, null, component.tolerance, self.alternative, least)
 

@@ -55,8 +55,21 @@ static void run(const rs_loops *loops, int first, int rows, int features) {
     }
 }
 
+static void run_patterns(const rs_loops *loops) {
+    static double halves[128 * RS_BAND], scratch[512 * RS_BAND];
+    double sums[RS_MAX_LANES * RS_BAND] = {0};
+    uint64_t codes[RS_MAX_LANES];
+    rs_key key = {1, 2};
+    rs_pcg data = rs_stream(key, 0);
+    for (int i = 0; i < 128 * RS_BAND; i++) halves[i] = rs_uniform(&data);
+    for (int r = 0; r < RS_MAX_LANES; r++) codes[r] = rs_next(&data);
+    loops->add_patterns(codes, RS_MAX_LANES, halves, sums, scratch);
+    for (int i = 0; i < RS_MAX_LANES * RS_BAND; i++) absorb(i / RS_BAND, sums + i);
+}
+
 static void report(const rs_loops *loops) {
     memset(digests, 0, sizeof digests);
+    run_patterns(loops);
     for (int first = 0; first < RS_MAX_LANES; first += loops->lanes)
         for (int rows = 1; rows <= RS_TILE; rows++)
             for (int features = 1; features <= FEATURES; features++) run(loops, first, rows, features);

@@ -6,24 +6,33 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.contracts import Failures, Partition, Scheme, Statistic, Traits
+from ..._base.contracts import Failures, Scheme, Statistic, Traits
 from ..._base.data.containers import Container, first_call, present
 from ..._base.data.conversion import column_names, number_or_array, to_floats
+from ..._base.data.frame_libraries import library_of
 from ..._base.data.labels import Labels
 from ..._base.data.sample import Reading, Sample
 from ..._base.lazy import lazy
-from ..._base.limits import MOST_OUTCOMES
 from ..._base.types import Floats, Ints
 from ..._engine.job import Job
 from ..._engine.options import Options
 from ..._results.replicates.from_rows import FromRows
+from ..._results.replicates.stored import Mapping
 from ..._results.shapes import by_label
 from ..._schemes.models.residuals import Residuals, Wild
 from ..._schemes.rows.grouped import Cluster
 from ..._schemes.rows.iid import IID
 from ...stats._functions.callables import Plain
-from ...stats._moments.least_squares import Factored, Linear, OnErrors, OnRows, factor
-from .leverage import determined_by_one, rarely_varying, some_of
+from ...stats._regression.effects import Effects
+from ...stats._regression.generalised import Generalised
+from ...stats._regression.least_squares import Factored, Linear, Regressors, factor
+from ...stats._regression.on_errors import OnErrors
+from ...stats._regression.on_rows import OnRows
+from ...stats._regression.refits import Mean, Refitted
+from ...stats._regression.sandwich import Sandwich
+from .cautions import determined_by_one, rarely_varying, some_of
+from .formulas import Formula
+from .wild import WildReplicates
 
 Model = Callable[[Floats, Floats, Floats], Any]
 _FEWEST_PATTERNS = 40  # for one in each tail of 2.5%
@@ -64,17 +73,40 @@ class Problem:
     containers: tuple[Container, Container]  # what x and y came in
     reading: Reading
     method: str
+    family: str
     intercept: bool
+    effects: Effects
     clusters: Labels | None
-    weights: str
+    weights: Floats | None
+    formula: Formula | None
+    wild_weights: str
+    covariance: str
     sigma: Floats | Callable[[Floats], Any] | None
     model: Model | None
     options: Options
     seed: int
 
     @lazy
+    def _regressors(self) -> Regressors:
+        return Regressors(self.x.reshape(len(self.x), -1), self.names, self.intercept, self.effects)
+
+    @lazy
+    def _generalised(self) -> Generalised:
+        return Generalised(self._regressors, self.y, self.weights, self.family)
+
+    @lazy
     def factored(self) -> Factored:
-        return factor(self.x.reshape(len(self.x), -1), self.y, self.intercept, self.names)
+        """For logit and Poisson, the least-squares problem that the fit amounts to."""
+        if self.family == "gaussian":
+            return factor(self._regressors, self.y, self.weights)
+        return self._generalised.factored
+
+    def working_under(self, places: list[int], nulls: Floats) -> Factored | None:
+        return self._generalised.under(places, nulls)
+
+    @lazy
+    def sandwich(self) -> Sandwich:
+        return Sandwich(self.factored, self.effects, self._codes)
 
     @lazy
     def _first_fit(self) -> tuple[list[Container], Any, tuple[str, ...]]:
@@ -104,6 +136,13 @@ class Problem:
 
     def read_rows(self, source: Any) -> Floats:
         """New rows of X."""
+        if self.effects:
+            raise ValueError(
+                "absorbed effects are not estimated, so there are no fitted values at new rows; "
+                "put them among the columns instead, as C(firm) does in a formula"
+            )
+        if self.formula is not None and library_of(source):
+            source = self.formula.rows(source)
         rows = to_floats([source] if np.isscalar(source) else source, "X")
         given = column_names(source) if rows.ndim == 2 else None
         if rows.ndim == 1 and self.named and len(self.names) > 1:  # one row, perhaps with labels
@@ -151,30 +190,54 @@ class Problem:
             if self.method == "pairs":
                 return self._drawn((self.x, self.y), statistic, self._row_scheme())
             return self._drawn((self.y,), statistic, self._error_scheme(self.y - self.residuals))
-        fit = self.factored
+        linear = self._linear(self.factored, rows)
+        if self.method == "wild":
+            return WildReplicates.drawn(self.wild_job(self.factored, rows, False))
+        if self.method != "pairs":
+            fixed = OnErrors(linear, self.sandwich, False, self.covariance)
+            return self._drawn((self.residuals,), fixed, self._error_scheme(np.zeros(len(self.y))))
+        if self.family == "gaussian" and self.effects.nested_in(self._codes).all():
+            # A cluster's rows stay free of such effects, however often it is drawn.
+            table = np.column_stack([self.factored.basis, self.factored.residuals])
+            return self._drawn((table,), OnRows(linear), self._row_scheme())
+        drawn = self._refitted(linear)
+        if rows is None or self.family == "gaussian":
+            return drawn
+        bounds = 0.0, 1.0 if self.family == "logit" else np.inf
+        traits = replace(drawn.traits, bounds=bounds)
+        means = drawn.mapped(Mapping(Mean(self.family), drawn.shape, traits))
+        means.failures = drawn.failures
+        return means
+
+    def _linear(self, fit: Factored, rows: Floats | None) -> Linear:
         if rows is None:
             traits = Traits("coefficients", "smooth", names=self.coefficient_names)
-            linear = Linear(fit.coefficients, fit.to_coefficients, traits)
-        else:
-            design = np.column_stack([*[np.ones(len(rows))] * self.intercept, rows])
-            traits = Traits("fitted values", "smooth")
-            linear = Linear(design @ fit.coefficients, design @ fit.to_coefficients, traits)
-        if self.method == "pairs":
-            table = np.column_stack([fit.basis, fit.residuals])
-            return self._drawn((table,), OnRows(linear), self._row_scheme())
-        return self._on_errors(linear, self._error_scheme(np.zeros(len(self.y))))
+            return Linear(fit.coefficients, fit.to_coefficients, traits)
+        design = np.column_stack([*[np.ones(len(rows))] * self.intercept, rows])
+        traits = Traits("fitted values", "smooth")
+        return Linear(design @ fit.coefficients, design @ fit.to_coefficients, traits)
 
-    def replicates_under_null(self, index: int, value: float) -> FromRows:
-        """Wild draws of the residuals that are left when one coefficient is held at `value`."""
-        fit = self.factored
-        slopes = fit.to_coefficients[index]
-        shortfall = (value - fit.coefficients[index]) * slopes / (slopes @ slopes)
-        scheme = self._wild(np.zeros(len(self.y)), fit.residuals - fit.basis @ shortfall)
-        if scheme.weights != "mammen" and scheme.patterns <= min(self.options.count, MOST_OUTCOMES):
-            scheme = replace(scheme, listed=True)
-        traits = Traits("coefficient", "smooth", names=(self.coefficient_names[index],))
-        linear = Linear(fit.coefficients[[index]], slopes[np.newaxis], traits)
-        return self._on_errors(linear, scheme)
+    def _refitted(self, linear: Linear) -> FromRows:
+        fit, n = self.factored, len(self.y)
+        if self.family == "gaussian":
+            unit = self.sandwich.unit
+            outcomes = fit.residuals / fit.roots / unit, np.zeros(n), fit.roots**2
+            linear = replace(linear, slopes=linear.slopes * unit)
+        else:
+            outcomes = self.y, self._generalised.predictor, self._generalised.scaled_weights
+        table = np.column_stack([fit.basis / fit.roots[:, np.newaxis], *outcomes])
+        labels = [*self.effects.codes, *([] if self.clusters is None else [self.clusters.codes])]
+        arrays = table, np.array(labels, float).reshape(len(labels), n).T.copy()
+        statistic = Refitted(linear, self.family, len(self.effects))
+        return self._drawn(arrays, statistic, self._row_scheme())
+
+    def wild_job(self, fit: Factored, rows: Floats | None = None, for_a_test: bool = True) -> Job:
+        """A test lists the patterns of weights if they are few."""
+        sandwich = self.sandwich if fit is self.factored else replace(self.sandwich, fit=fit)
+        statistic = OnErrors(self._linear(fit, rows), sandwich, True, self.covariance)
+        scheme = self._wild(np.zeros(len(self.y)), fit.residuals)
+        scheme = scheme.listed_within(self.options.count) if for_a_test else scheme
+        return self._job((fit.residuals,), statistic, scheme)
 
     def _row_scheme(self) -> Scheme:
         return IID() if self.clusters is None else Cluster(self.clusters)
@@ -193,7 +256,7 @@ class Problem:
         return "cluster" if self.clusters else "row"
 
     def _wild(self, fitted: Floats, residuals: Floats) -> Wild:
-        return Wild(fitted, residuals, self.weights, self._codes)
+        return Wild(fitted, residuals, self.wild_weights, self._codes)
 
     def _notes(self, scheme: Scheme) -> Iterator[str]:
         unit = self._unit
@@ -218,7 +281,9 @@ class Problem:
     def few_patterns(self) -> str:
         """What to do about them."""
         more = f"ather more {self._unit}s"
-        return f"G{more}" if self.weights == "webb" else f"Pass wild_weights='webb', or g{more}"
+        return (
+            f"G{more}" if self.wild_weights == "webb" else f"Pass wild_weights='webb', or g{more}"
+        )
 
     def _explained(self, failures: Failures) -> Failures:
         if self.model is not None:
@@ -230,27 +295,19 @@ class Problem:
                 f"{some_of(names)}."
             )
         advice = "Pass method='wild', which keeps X as it is, or leave out the rare columns"
+        if self.family != "gaussian":
+            advice = "Leave out or merge the columns that predict perfectly, or use test()"
         if self.clusters:
-            advice += (
-                ". In place of a dummy for each cluster, subtract each cluster's means from X and y"
-            )
+            advice += ". In place of a dummy for each cluster, pass the clusters as absorb"
         return replace(failures, cause=cause, advice=advice)
 
-    def _on_errors(self, linear: Linear, scheme: Scheme) -> FromRows:
-        clusters = Partition(self.clusters.codes, np.zeros(0, np.int64)) if self.clusters else None
-        return self._drawn(
-            (self.residuals,), OnErrors(linear, self.factored.basis, clusters), scheme
-        )
+    def _job(self, arrays: Sequence[Floats], statistic: Statistic, scheme: Scheme) -> Job:
+        reading = self.reading.plus(Reading(notes=tuple(self._notes(scheme))))
+        sample = Sample(tuple(arrays), reading=reading)
+        return Job.of([sample], statistic, [scheme], self.options, self.seed)
 
     def _drawn(self, arrays: Sequence[Floats], statistic: Statistic, scheme: Scheme) -> FromRows:
-        reading = self.reading.plus(Reading(notes=tuple(self._notes(scheme))))
-        options = self.options
-        if isinstance(scheme, Wild) and scheme.listed:
-            options = replace(options, count=scheme.patterns)
-        job = Job.of(
-            [Sample(tuple(arrays), reading=reading)], statistic, [scheme], options, self.seed
-        )
-        replicates = FromRows.drawn(job)
+        replicates = FromRows.drawn(self._job(arrays, statistic, scheme))
         if replicates.failures.count:
             replicates.failures = self._explained(replicates.failures)
         return replicates

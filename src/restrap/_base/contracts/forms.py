@@ -96,6 +96,16 @@ class OfCounts(NamedTuple):
         return self.combination(shares) if self.combination else shares[0][:, 1]
 
 
+class OfATest(NamedTuple):
+    """A t test whose law is found with the null imposed, for any null value."""
+
+    at: Callable[[float], tuple[float, Floats]]  # the statistic, and its replicates
+    estimate: float
+    error: float
+    exact: bool  # whether those are all that there are
+    warning: str | None = None
+
+
 Form: TypeAlias = OfQuantiles | OfCounts
 
 

@@ -12,10 +12,10 @@ from ..types import Bools, Floats
 from .design import Design
 from .draws import Traits
 from .failures import NO_FAILURES, Failures
-from .forms import Form
+from .forms import Form, OfATest
 from .scheme import Shortfall
 
-Work = Literal["centre", "errors", "acceleration", "shortfall"]
+Work = Literal["centre", "errors", "acceleration", "shortfall", "form"]
 
 
 class Studentizing(NamedTuple):
@@ -71,8 +71,8 @@ class Replicates(ABC):
         """Its values, and their probabilities."""
         return self.values[:, component], self.probabilities
 
-    def form(self, component: int) -> Form | None:
-        """With its sizes, if the statistic has one and the design allows its use."""
+    def form(self, component: int) -> Form | OfATest | None:
+        """Work. With its sizes, if the statistic has one and the design allows its use."""
         return None
 
     def column(self, component: int) -> Floats | None:

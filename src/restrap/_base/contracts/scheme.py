@@ -188,6 +188,13 @@ class Sampler:
         """A fast way to the features' means and, with `spread`, their covariance."""
         return None
 
+    def weighted_sums(self, features: Sequence[Floats], power: int = 1) -> Route[Floats] | None:
+        """If each unit gets a random weight: the sums of features times that power of it.
+
+        The tables are by (unit, feature), and the result has their columns side by side.
+        """
+        return None
+
     def sorted_indices(self, values: Floats, ranks: Ints) -> Route[Ints] | None:
         """A fast way to where each resample's order statistics stand among the sorted `values`.
 

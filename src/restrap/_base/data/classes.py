@@ -13,8 +13,8 @@ from .sample import Sample
 
 
 def with_numbered_classes(samples: Sequence[Sample], allowed: int | None) -> tuple[Sample, ...]:
-    """In one sorted order over all the samples. If `allowed` is 1, only the truth may be text. If it
-    is 2, the truth and all predictions must be, or none. With None, any column may."""
+    """In one sorted order over all the samples. If `allowed` is 1, only the truth may be text. If
+    it is 2, the truth and all predictions must be, or none. With None, any column may."""
     found: dict[tuple[int, int, int], Any] = {}
     for which, sample in enumerate(samples):
         for i, (array, container) in enumerate(zip(sample.arrays, sample.containers, strict=False)):

@@ -1,12 +1,12 @@
 """The default: the method that covers best among those that the statistic and scheme allow.
 
-docs/coverage.md states the rules, and benchmarks/ holds the studies that chose them.
+docs/default.md states the rules, and benchmarks/ holds the studies that chose them.
 """
 
 import math
 
 from ..._base.contracts import Design, Kind
-from ..._base.contracts.forms import OfCounts
+from ..._base.contracts.forms import OfATest, OfCounts
 from ..bca import bca
 from ..component import Component
 from ..limits import ConfidenceLimits, Formula, Limit, Undefined, adjusted, furthest
@@ -15,12 +15,13 @@ from ..scales import IDENTITY, SCALES, Scale
 from ..simple import basic, normal, percentile
 from ..studentized import studentized, unbounded_studentized
 from .counts import SCORE, WILSON, of_counts
+from .inverted import INVERTED, of_a_test
 from .quantiles import HUTSON, WOODRUFF, of_quantiles
 from .spreads import floor_for_a_spread
 from .student import Student
 from .width import not_too_wide
 
-OWN_METHODS = (WILSON, SCORE, HUTSON, WOODRUFF)  # which only the default uses
+OWN_METHODS = (WILSON, SCORE, HUTSON, WOODRUFF, INVERTED)  # which only the default uses
 # With a smaller share on one side of the estimate, BC's 95% interval ends beyond the 0.01% point.
 _LEAST_SHARE = 0.19
 
@@ -43,7 +44,7 @@ def auto(component: Component, scale: Scale) -> ConfidenceLimits:
             return Limit(value, error, warning=warning)
         return Limit(value, error, 0.5 if component.distribution.exact else min(level, 1 - level))
 
-    return ConfidenceLimits(name, limit, (), component.bounds, found.fallbacks, found.least_tail)
+    return found._replace(method=name, limit=limit, notes=(), bounds=component.bounds)
 
 
 def by_form(component: Component) -> ConfidenceLimits | None:
@@ -51,6 +52,8 @@ def by_form(component: Component) -> ConfidenceLimits | None:
     and counts, the binomial law says what the replicates cannot."""
     if (form := component.form) is None:
         return None
+    if isinstance(form, OfATest):
+        return of_a_test(form)
     return of_counts(form) if isinstance(form, OfCounts) else of_quantiles(form)
 
 

@@ -4,12 +4,12 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from ..._base.contracts import MOST_FAILED, Draws, Failures, Shortfall, Work
-from ..._base.contracts.forms import Form
+from ..._base.contracts.forms import Form, OfATest
 from ..._base.lazy import lazy
 from ..._base.types import Floats
 from ..._engine.analysis import nesting
@@ -59,7 +59,7 @@ class FromRows(Stored):
         super().__init__(job.estimator, draws, failures, job.statistic._by_column, listed)
 
     @classmethod
-    def drawn(cls, job: Job) -> "FromRows":
+    def drawn(cls, job: Job) -> Self:
         """As many as the options ask for, or all there are if the schemes list them."""
         job = tuned(job)
         _ = job.design  # which refuses what cannot be analysed, before any work is done
@@ -75,7 +75,7 @@ class FromRows(Stored):
         names = dict.fromkeys(type(each).__name__ for each in self.schemes)
         return f"under this {', '.join(names)} scheme"
 
-    def extended(self, more: int) -> "FromRows":
+    def extended(self, more: int) -> Self:
         if self.design.complete:
             raise ValueError("this result already holds every resample there is")
         old, (new, seconds) = self.draws, _timed(self.job, self.count, self.count + more)
@@ -83,7 +83,7 @@ class FromRows(Stored):
         if old.errors is not None and new.errors is not None:
             errors = np.vstack([old.errors, new.errors])
         draws = Draws(np.vstack([old.values, new.values]), errors, new.exception)
-        longer = FromRows(self.job, draws, self.doubts, self._seconds + seconds)
+        longer = type(self)(self.job, draws, self.doubts, self._seconds + seconds)
         if self.failures.count:  # the first error, which was not kept
             longer.failures = replace(longer.failures, cause=self.failures.cause)
         return longer
@@ -116,7 +116,7 @@ class FromRows(Stored):
     def is_quick(self, work: Work) -> bool:
         if work == "errors":
             return self.draws.errors is not None
-        if work == "centre" and not self.design.from_model:
+        if work == "form" or (work == "centre" and not self.design.from_model):
             return True
         if work in self.__dict__ or (work == "shortfall" and not self._falls_short):
             return True
@@ -141,7 +141,7 @@ class FromRows(Stored):
             return None
         return shortfall_of(self.job, self.spread, most_deletions(self.job, self.count))
 
-    def form(self, component: int) -> Form | None:
+    def form(self, component: int) -> Form | OfATest | None:
         job = self._job
         if job is None or job.options.std_error is not None:
             return None

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..._base.contracts import Draws, Shortfall, Studentizing, Traits, Work
-from ..._base.contracts.forms import Form
+from ..._base.contracts.forms import Form, OfATest
 from ..._base.lazy import lazy
 from ..._base.types import Floats, Ints
 from ..._engine.job import Job
@@ -60,7 +60,7 @@ class Selection(Stored):
     def studentizing(self, component: int, inner: int) -> Studentizing:
         return self.whole.studentizing(int(self.chosen[component]), inner)
 
-    def form(self, component: int) -> Form | None:
+    def form(self, component: int) -> Form | OfATest | None:
         return self.whole.form(int(self.chosen[component]))
 
     def column(self, component: int) -> Floats | None:

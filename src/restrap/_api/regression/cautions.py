@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._base.types import Floats, Ints
-from ...stats._moments.least_squares import Factored
+from ...stats._regression.least_squares import Factored
 
 _WHOLE = 0.99  # a leverage that leaves a residual nothing to say
 _FEW = 6  # a resample misses all of so many units once in 400 times
@@ -39,6 +39,6 @@ def rarely_varying(x: Floats, clusters: Ints | None, names: Sequence[str]) -> li
     return found
 
 
-def some_of(names: Sequence[str]) -> str:
+def some_of(names: Sequence[object]) -> str:
     more = f" and {len(names) - 5} more" if len(names) > 5 else ""
     return ", ".join(map(repr, names[:5])) + more

@@ -1,0 +1,3 @@
+from ._types import Floats, Ints
+
+def absorb(codes: Ints, levels: int, weights: Floats, column: Floats, tolerance: float) -> bool: ...

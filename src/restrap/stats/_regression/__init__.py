@@ -1,0 +1,1 @@
+"""The coefficients of a regression, under new rows or new errors."""
