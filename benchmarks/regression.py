@@ -49,12 +49,13 @@ def with_effects():
     )
 
 
-def without_clusters():
+def without_clusters(intervals):
     frame, _ = panel(10**4, 20)
 
     def ours(method):
         x, y = frame.filter(like="x"), frame["y"]
-        return lambda: rs.regression(x, y, method=method, **OPTIONS).interval()
+        wanted = rs.Result.interval if intervals else id
+        return lambda: wanted(rs.regression(x, y, method=method, **OPTIONS))
 
     return best(ours("wild"), ours("pairs"), turns=3)
 
@@ -101,7 +102,8 @@ def million_rows():
 ROWS = [
     ("wild cluster test with its fit, 10^4 x 20, 50 clusters", "wildboottest", wild_cluster, 2),
     ("the same with 500 absorbed effects", "pyfixest", with_effects, 1),
-    ("wild fit and all default intervals, 10^4 x 20", "our `pairs`", without_clusters, 1),
+    ("wild fit without clusters, 10^4 x 20", "our `pairs`", lambda: without_clusters(False), 1),
+    ("the same with all 21 default intervals", "our `pairs`", lambda: without_clusters(True), 0),
     *(
         (
             f"{family}, {n:,} x {k}, B = 999",

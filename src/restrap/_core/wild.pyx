@@ -112,9 +112,9 @@ def add_sums(
     cdef Py_ssize_t first, words, b, k, w, unit
     cdef rs_pcg *streams = <rs_pcg *>malloc(count * sizeof(rs_pcg))
     cdef uint64_t *codes = <uint64_t *>malloc(WORDS * count * sizeof(uint64_t))
-    cdef void *memory = calloc((512 + 128) * RS_BAND * sizeof(double) + LINE, 1)
+    cdef void *memory = calloc((256 + 128) * RS_BAND * sizeof(double) + LINE, 1)
     cdef double *scratch = <double *>((<uintptr_t>memory + LINE - 1) // LINE * LINE)
-    cdef double *halves = scratch + 512 * RS_BAND
+    cdef double *halves = scratch + 256 * RS_BAND
     try:
         if streams == NULL or codes == NULL or memory == NULL:
             raise MemoryError

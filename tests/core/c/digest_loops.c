@@ -56,7 +56,7 @@ static void run(const rs_loops *loops, int first, int rows, int features) {
 }
 
 static void run_patterns(const rs_loops *loops) {
-    static double halves[128 * RS_BAND], scratch[512 * RS_BAND];
+    static double halves[128 * RS_BAND], scratch[256 * RS_BAND];
     double sums[RS_MAX_LANES * RS_BAND] = {0};
     uint64_t codes[RS_MAX_LANES];
     rs_key key = {1, 2};

@@ -62,7 +62,7 @@ class Hypothesis:
         self.warning = _ALONE if any(alone) else None
         self.residuals = sandwich.fit.residuals / sandwich.unit
         scores = np.array([sandwich.totals(each * self.residuals) for each in self.adjusted])
-        self.products = scores @ scores.T
+        self.products = np.einsum("jg,lg->jl", scores, scores)
 
     def drawn(self, *responses: Floats) -> Terms:
         parts = self.levers, self.adjusted, np.array(responses)

@@ -199,26 +199,28 @@ RS_TARGET static void sum_pairs(const uint64_t *offsets, ptrdiff_t words, const 
     }
 }
 
-/* Here lanes are features. Each byte's 64 possible sums are tabulated, and then looked up. */
+/* Here lanes are features. Each byte's 64 possible sums are tabulated, and then looked up. Four
+ * bytes' tables leave room in the first-level cache for the sums that pass through. */
 RS_TARGET static void add_patterns(const uint64_t *codes, ptrdiff_t replicates, const double *halves,
                                    double *sums, double *scratch) {
-    double *entry = scratch;
-    for (int g = 0; g < 8; g++, halves += 16 * RS_BAND)
-        for (int high = 8; high < 16; high++)
-            for (int low = 0; low < 8; low++, entry += RS_BAND)
-                for (int j = 0; j < RS_BAND; j += WIDTH)
-                    reals_store(entry + j, reals_add(reals_load(halves + low * RS_BAND + j),
-                                                     reals_load(halves + high * RS_BAND + j)));
-    for (ptrdiff_t b = 0; b < replicates; b++, sums += RS_BAND) {
-        const uint64_t code = codes[b];
-        reals sum[RS_BAND / WIDTH];
-        for (int j = 0; j < RS_BAND / WIDTH; j++) sum[j] = reals_load(sums + j * WIDTH);
-        RS_UNROLL
-        for (int g = 0; g < 8; g++) {
-            const double *row = scratch + (64 * g + (code >> 8 * g & 63)) * RS_BAND;
-            for (int j = 0; j < RS_BAND / WIDTH; j++)
-                sum[j] = reals_add(sum[j], reals_load(row + j * WIDTH));
+    for (int shift = 0; shift < 64; shift += 32) {
+        double *entry = scratch, *own = sums;
+        for (int g = 0; g < 4; g++, halves += 16 * RS_BAND)
+            for (int high = 8; high < 16; high++)
+                for (int low = 0; low < 8; low++, entry += RS_BAND)
+                    for (int j = 0; j < RS_BAND; j += WIDTH)
+                        reals_store(entry + j, reals_add(reals_load(halves + low * RS_BAND + j),
+                                                         reals_load(halves + high * RS_BAND + j)));
+        for (ptrdiff_t b = 0; b < replicates; b++, own += RS_BAND) {
+            const uint64_t code = codes[b] >> shift;
+            const double *rows[4];
+            for (int g = 0; g < 4; g++) rows[g] = scratch + (64 * g + (code >> 8 * g & 63)) * RS_BAND;
+            RS_UNROLL
+            for (int j = 0; j < RS_BAND; j += WIDTH) {
+                reals first = reals_add(reals_load(rows[0] + j), reals_load(rows[1] + j));
+                reals second = reals_add(reals_load(rows[2] + j), reals_load(rows[3] + j));
+                reals_store(own + j, reals_add(reals_load(own + j), reals_add(first, second)));
+            }
         }
-        for (int j = 0; j < RS_BAND / WIDTH; j++) reals_store(sums + j * WIDTH, sum[j]);
     }
 }

@@ -16,7 +16,7 @@
 enum {
     RS_MAX_LANES = 32,
     RS_NIBBLES = 16,
-    RS_BAND = 8, /* features that `add_patterns` sums at a time */
+    RS_BAND = 16, /* features that `add_patterns` sums at a time */
     RS_TILE = 128 /* rows summed at a time; part of the order of summation */
 };
 
@@ -62,7 +62,7 @@ typedef struct {
     void (*sum_pairs)(const uint64_t *offsets, ptrdiff_t words, const double *pairs, double *sums);
     /* Byte g of codes[b] is 8 * high + low. To sums[b * RS_BAND + j] it adds, for each g,
      * halves[((2 g) * 8 + low) * RS_BAND + j] + halves[((2 g + 1) * 8 + high) * RS_BAND + j];
-     * `scratch` holds 512 * RS_BAND numbers */
+     * `scratch` holds 256 * RS_BAND numbers */
     void (*add_patterns)(const uint64_t *codes, ptrdiff_t replicates, const double *halves,
                          double *sums, double *scratch);
 } rs_loops;

@@ -1,5 +1,6 @@
 """New errors for a regression whose design stays fixed."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -124,11 +125,14 @@ class WildResponses(NewResponses):
             first += table.shape[1]
 
         def draw(start: int, stop: int) -> Floats:
-            out = np.zeros((len(bands), stop - start, band))
+            shape = len(bands), stop - start, band
+            memory = np.zeros(math.prod(shape) + band)
+            skipped = -memory.ctypes.data // 8 % band  # a band's sums must share a line of cache
+            out = memory[skipped : skipped - band].reshape(shape)
             law = patterns, self.chance, self.scheme.listed
             wild.add_sums(self.key, start, *law, bands, out, checkpoint)
             return out.swapaxes(0, 1).reshape(stop - start, -1)[:, :width]
 
         # Each batch tabulates the features anew, which only many replicates repay.
-        cost = 30 + 3 * width + bands.size / (20 * patterns.shape[1])
+        cost = 30 + 3 * width + bands.size / (25 * patterns.shape[1])
         return Route(draw, cost, 2 * width, min(1024, max(32, 2**19 // width)))

@@ -56,7 +56,8 @@ class Sandwich:
         reach = np.maximum(np.abs(slopes).max(axis=1, keepdims=True), np.finfo(float).tiny)
         directions, r = np.linalg.qr((slopes / reach).T)
         signs, root = np.where(np.diag(r) < 0, -1, 1), len(self.fit.basis) ** 0.5
-        return (directions * signs).T @ self.fit.basis.T / root, reach * r.T * signs / root
+        levers = np.einsum("kj,ik->ji", directions * signs / root, self.fit.basis, order="C")
+        return levers, reach * r.T * signs / root
 
     def totals(self, values: Floats) -> Floats:
         return values if self.clusters is None else np.bincount(self.clusters, values).astype(float)
@@ -129,21 +130,35 @@ class Sandwich:
             np.einsum("ij,ij->i", basis, self.by_unit(values, basis)[self.clusters]) / n
         )
         if crossing is not None:
-            levels = self.by_unit(values, crossing.dummies) @ crossing.inverse
-            levels = levels if isinstance(levels, np.ndarray) else _sorted_rows(levels)
-            units = self.clusters.copy()  # SciPy cannot index by an array that was unpickled
-            own = self.fit.roots * sum(levels[units, x] for x in crossing.effects.codes)
+            if isinstance(crossing.inverse, np.ndarray):
+                levels = self.by_unit(values, crossing.dummies) @ crossing.inverse
+                own = self.fit.roots * sum(levels[self.clusters, x] for x in crossing.effects.codes)
+            else:
+                cells, inverse = self._cells
+                own = inverse * np.bincount(cells, self.fit.roots * values)[cells]
             if crossing.nested is not None:
                 own -= crossing.nested @ (crossing.nested.T @ own)
             fitted += own
         return fitted
 
     @lazy
+    def _cells(self) -> tuple[Ints, Floats]:
+        """For a lone effect: each row's pair of cluster and level, and its root over that level's
+        weight."""
+        assert self.crossing is not None and self.clusters is not None
+        (codes,), inverse = self.crossing.effects.codes, self.crossing.inverse.diagonal()
+        cells = np.unique(self.clusters * len(inverse) + codes, return_inverse=True)[1]
+        return cells, self.fit.roots * inverse[codes]
+
+    @lazy
     def _leverages(self) -> Floats:
         found: Floats = np.einsum("ij,ij->i", self.fit.basis, self.fit.basis) / len(self.fit.basis)
         if self.crossing is not None:
             codes, inverse = self.crossing.effects.codes, self.crossing.inverse
-            found += self.fit.roots**2 * sum(inverse[a, b] for a in codes for b in codes)
+            if isinstance(inverse, np.ndarray):
+                found += self.fit.roots**2 * sum(inverse[a, b] for a in codes for b in codes)
+            else:
+                found += self.fit.roots**2 * inverse.diagonal()[codes[0]]
         return found
 
     def left_by_the_fit(self, lever: Floats) -> Floats:
@@ -162,7 +177,7 @@ class Sandwich:
         if self.clusters is None:
             whole = self._leverages > 1 - _WHOLE
             found = np.where(whole, 0, lever / np.maximum(1 - self._leverages, _WHOLE))
-            return found, bool(lever[whole] @ lever[whole] > 1e-6)
+            return found, bool((lever[whole] ** 2).sum() > 1e-6)
         found, left = np.zeros(len(lever)), lever.copy()
         direction, image, before = found, found, np.ones(self.units)
         for _ in range(_MOST_STEPS):
@@ -177,11 +192,4 @@ class Sandwich:
             direction, image, before = left + carried * direction, own + carried * image, size
             step = (size / np.maximum(self.totals(image**2), 1e-300))[self.clusters]
             found, left = found + step * direction, left - step * image
-        return found, bool(left @ left > 1e-6)
-
-
-def _sorted_rows(table: Any) -> Any:
-    """For quick lookups."""
-    table = table.tocsr()
-    table.sum_duplicates()
-    return table
+        return found, bool(squares.sum() > 1e-6)

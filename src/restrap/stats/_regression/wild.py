@@ -93,7 +93,8 @@ def _by_coordinates(
     """The squares are multiplied out, so that the cost is linear in the units."""
     shape, size = own.shape[1:], own[0].size
     z, p = ([np.hstack([_dense(x) for x in parts]) for parts in each] for each in (pulls, reach))
-    gram, k = np.array([[a.T @ b for b in p] for a in p]), z[0].shape[1]
+    # Not BLAS, whose idle threads would spin beside ours.
+    gram, k = np.array([[np.einsum("gk,gm->km", a, b) for b in p] for a in p]), z[0].shape[1]
     crossed = [own[:, r, j, np.newaxis] * each for r, j in np.ndindex(*shape) for each in p]
     squares = _sums(sampler, [np.einsum("grj,gsl->grjsl", own, own)], 2)
 
