@@ -43,6 +43,7 @@ bench: $(VENV)/built $(VENV)/group-bench
 coverage: $(VENV)/built $(VENV)/group-bench
 	$(BIN)/python benchmarks/coverage_study.py
 	$(BIN)/python benchmarks/coverage_series.py
+	$(BIN)/python benchmarks/coverage_forecasts.py
 	$(BIN)/python benchmarks/coverage_regression.py
 	$(BIN)/python benchmarks/coverage_designs.py
 	$(BIN)/python benchmarks/coverage_joint.py

@@ -78,6 +78,18 @@ def experiment(rng, users):
     return ((low > 0) | (high < 0)).any(), (null < 0.05).any(), *found
 
 
+def equal_models(job):
+    """Whether each of the two rejects any of five models that are all alike."""
+    n, seed = job
+    warnings.simplefilter("ignore")
+    losses, options = (
+        np.random.default_rng(seed).normal(size=(n, 5)),
+        {"n_resamples": 999, "rng": 1},
+    )
+    kept = rs.mcs(losses, **options).included
+    return len(kept) < 5, rs.spa(losses[:, 0], losses[:, 1:], **options).pvalue <= 0.05
+
+
 CELLS = {
     "20 skewed, correlated means, n = 100": (one_sample, 100),
     "the same, n = 500": (one_sample, 500),
@@ -104,5 +116,10 @@ if __name__ == "__main__":
             rates = np.mean(list(pool.map(trial, jobs, chunksize=20)), axis=0)
             print(f"| {name} |", " | ".join(f"{x:.3f}" for x in rates), "|", flush=True)
             missed += [name] * bool(rates[:2].max() > 0.06 or rates[2] <= rates[3])
+        print("\n| Five equal models | `mcs` drops one | `spa` rejects |\n|---|---|---|")
+        for n in (50, 250, 1000):
+            jobs = [(n, seed) for seed in range(trials)]
+            rates = np.mean(list(pool.map(equal_models, jobs, chunksize=20)), axis=0)
+            print(f"| {n:,} rows | {rates[0]:.3f} | {rates[1]:.3f} |", flush=True)
     if missed:
         sys.exit("\nMissed: " + "; ".join(missed))

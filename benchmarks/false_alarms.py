@@ -44,12 +44,49 @@ TROUBLED = {
     "mean, AR(1) of 0.4, 100": (lambda g: lfilter([1], [1, -0.4], g.normal(size=100)), "mean"),
 }
 
+
+def ar(n, *coefficients):
+    return lambda g: lfilter([1], [1, *-np.array(coefficients)], g.normal(size=n + 200))[200:]
+
+
+def series(simulate, scheme=None):
+    return simulate, "mean", scheme or rs.Stationary()
+
+
+def season(n, pattern, coefficient=0.5):
+    return lambda g: np.resize(pattern, n) + ar(n, coefficient)(g)
+
+
+MONTHS = 2 * np.sin(np.arange(12) * np.pi / 6)
+CLEAN |= {
+    "`Stationary()`, white noise, 40": series(ar(40, 0)),
+    "`Stationary()`, AR(0.5), 100": series(ar(100, 0.5)),
+    "`Stationary()`, AR(0.8), 100": series(ar(100, 0.8)),
+    "`Stationary()`, AR(0.9), 200": series(ar(200, 0.9)),
+    "`Stationary()`, AR(-0.6), 200": series(ar(200, -0.6)),
+    "`Stationary()`, AR(1.2, -0.6), 300": series(ar(300, 1.2, -0.6)),
+    "`SeasonalBlock(12)`, monthly, 120": series(season(120, MONTHS), rs.SeasonalBlock(12)),
+}
+TROUBLED |= {
+    "`Stationary()`, a random walk, 200": series(ar(200, 1)),
+    "`Stationary()`, AR(0.3) on a trend, 100": series(
+        lambda g: ar(100, 0.3)(g) + np.arange(100) / 30
+    ),
+    "`Stationary()`, monthly, 120": series(season(120, MONTHS)),
+    "`Stationary()`, high weekends, 100": series(season(100, [0, 0, 0, 0, 0, 3, 3])),
+}
+
+
+def diagnose(rng, simulate, statistic, scheme=None):
+    return rs.bootstrap(simulate(rng), statistic, scheme=scheme, rng=rng).diagnose()
+
+
 warnings.simplefilter("ignore")
 for title, cases in [("Clean", CLEAN), ("Troubled", TROUBLED)]:
     print(f"\n| {title} data | Flagged | Mostly as |\n|---|---|---|")
-    for name, (simulate, statistic) in cases.items():
+    for name, case in cases.items():
         rng = np.random.default_rng(0)
-        found = [rs.bootstrap(simulate(rng), statistic, rng=rng).diagnose() for _ in range(TRIALS)]
+        found = [diagnose(rng, *case) for _ in range(TRIALS)]
         kinds = Counter(finding.kind for diagnosis in found for finding in diagnosis)
         usual = kinds.most_common(1)[0][0] if kinds else ""
         print(f"| {name} | {np.mean([bool(each) for each in found]):.1%} | {usual} |", flush=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import signal, stats
 from sklearn.metrics import f1_score
 
 import restrap as rs
@@ -21,9 +21,10 @@ class Row:
     default: Callable | None = None  # our call with the default interval
     resamples: int = 9999
     elements: int | None = None  # drawn for each resample, if not the rows
+    made: Callable = np.asarray  # from independent lognormal values
 
     def data(self):
-        return np.random.default_rng(0).lognormal(size=self.shape)
+        return self.made(np.random.default_rng(0).lognormal(size=self.shape))
 
     def warm_up_data(self):
         return self.data()[:100].copy()
@@ -66,11 +67,11 @@ def bootstrapx(statistic, jobs):
     return call
 
 
-def tsbootstrap(method):
+def tsbootstrap(method, backend="compiled"):
     def call(data, resamples):
         import tsbootstrap as ts
 
-        options = {"n_bootstraps": resamples, "random_state": 1, "backend": "compiled"}
+        options = {"n_bootstraps": resamples, "random_state": 1, "backend": backend}
         return ts.conf_int(data, "mean", method=method(ts), kind="percentile", **options)
 
     return call
@@ -128,9 +129,11 @@ def each_column_alone(data, resamples):
     return [ours("mean", "bca")(column, resamples) for column in data.T]
 
 
-def series_row(name, target, scheme, method):
+def series_row(name, target, scheme, method, backend="compiled", shape=(10**4,), made=np.asarray):
+    """tsbootstrap gets its compiled backend wherever that has the scheme."""
     percentile, default = (ours("mean", each, scheme=scheme) for each in ("percentile", "auto"))
-    return Row(name, (10**4,), target, percentile, {"tsbootstrap": tsbootstrap(method)}, default)
+    peers = {"tsbootstrap": tsbootstrap(method, backend)}
+    return Row(name, shape, target, percentile, peers, default, made=made)
 
 
 def python_mean(x):
@@ -290,6 +293,28 @@ ROWS = [
         4,
         rs.Autoregressive(2),
         lambda ts: ts.ResidualBootstrap(model=ts.AR(order=2)),
+    ),
+    series_row(
+        "VAR(2) residuals, 3 means, percentile, n = 10^4",
+        10,
+        rs.Autoregressive(2),
+        lambda ts: ts.ResidualBootstrap(model=ts.VAR(order=2)),
+        shape=(10**4, 3),
+    ),
+    series_row(
+        "ARIMA(1, 0, 1) with its fit, mean, percentile, n = 10^4",
+        10,
+        rs.ARIMA((1, 0, 1)),
+        lambda ts: ts.ResidualBootstrap(model=ts.ARIMA(order=(1, 0, 1))),
+        "numpy",
+        made=lambda shocks: signal.lfilter([1, 0.4], [1, -0.6], shocks),
+    ),
+    series_row(
+        "tapered blocks (20), mean, percentile, n = 10^4",
+        5,
+        rs.TaperedBlock(20),
+        lambda ts: ts.TaperedBlock(block_length=20),
+        "numpy",
     ),
     Row(
         "permutation, difference of means, 5,000 + 5,000",

@@ -9,6 +9,7 @@ from ._api.comparing.compare import compare
 from ._api.comparing.forecasts import ConfidenceSet, SuperiorAbility, mcs, spa
 from ._api.comparing.prediction_error import PredictionError, prediction_error
 from ._api.coverage import Coverage, coverage
+from ._api.forecast import forecast
 from ._api.groups.bootstrap_by import bootstrap_by
 from ._api.groups.groups import Groups
 from ._api.hypothesis.tests import bootstrap_test, permutation_test
@@ -33,6 +34,7 @@ from ._base.warnings import (
 from ._core.isa import instruction_set
 from ._results.assumptions import Assumptions
 from ._results.diagnosis import Diagnosis, Finding
+from ._results.forecast import Forecast
 from ._results.interval import Interval
 from ._results.joint.comparison import Comparison
 from ._results.result import Result
@@ -44,7 +46,6 @@ from ._schemes.rows.iid import IID
 from ._schemes.rows.rate import Rate
 from ._schemes.rows.subsample import Subsample
 from ._schemes.rows.weights import Balanced, Bayesian, Poisson
-from ._schemes.series.autoregression import Autoregressive, AutoregressiveFit, Sieve
 from ._schemes.series.blocks import (
     CircularBlock,
     GeneralizedBlock,
@@ -53,6 +54,11 @@ from ._schemes.series.blocks import (
     Stationary,
 )
 from ._schemes.series.frequency import FrequencyDomain
+from ._schemes.series.recursive.arima import ARIMA, ARIMAFit
+from ._schemes.series.recursive.autoregression import Autoregressive, Sieve
+from ._schemes.series.recursive.fitting import AutoregressiveFit
+from ._schemes.series.seasonal import SeasonalBlock
+from ._schemes.series.tapered import TaperedBlock
 from ._schemes.survey.factors import Crossed, Nested
 from ._schemes.survey.rao_wu import Survey
 from ._schemes.survey.replicate_weights import ReplicateWeights
@@ -71,7 +77,9 @@ else:
 __version__ = "0.1.0"
 
 __all__ = [
+    "ARIMA",
     "IID",
+    "ARIMAFit",
     "Assumptions",
     "Autoregressive",
     "AutoregressiveFit",
@@ -89,6 +97,7 @@ __all__ = [
     "FailedResamplesWarning",
     "FallbackWarning",
     "Finding",
+    "Forecast",
     "FrequencyDomain",
     "GeneralizedBlock",
     "Groups",
@@ -109,6 +118,7 @@ __all__ = [
     "RestrapWarning",
     "Result",
     "Scheme",
+    "SeasonalBlock",
     "Sieve",
     "Significance",
     "Smoothed",
@@ -118,6 +128,7 @@ __all__ = [
     "Subsample",
     "SuperiorAbility",
     "Survey",
+    "TaperedBlock",
     "abc_interval",
     "block_length",
     "bootstrap",
@@ -128,6 +139,7 @@ __all__ = [
     "coverage",
     "estimate_rate",
     "extend",
+    "forecast",
     "get_include",
     "indices",
     "influence",

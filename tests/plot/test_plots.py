@@ -32,6 +32,7 @@ PLOTS = {
     "null_distribution": lambda **o: rs.bootstrap_test(X, "mean", null=0, rng=1).plot(**o),
     "rate": lambda **o: rs.plot.rate(rs.estimate_rate(X, "mean", rng=1), **o),
     "resampled_series": lambda **o: rs.plot.resampled_series(X, rs.Stationary(5), rng=1, **o),
+    "forecast": lambda **o: rs.plot.forecast(rs.forecast(X, 3, rng=1), **o),
     "simplex": lambda **o: rs.plot.simplex([1, 2, 6], "var", **o),
 }
 

@@ -22,6 +22,7 @@ SCHEMES = [
     rs.GeneralizedBlock([2, 3]), rs.Autoregressive(1), rs.Sieve(), rs.FrequencyDomain(),
     rs.Survey(np.arange(40) % 2), rs.ReplicateWeights(1 - np.eye(40), 1),
     rs.Nested(np.arange(40) // 8, np.arange(40)), rs.Crossed(np.arange(40) // 8, np.arange(40) % 8),
+    rs.SeasonalBlock(4), rs.TaperedBlock(), rs.Sieve(shocks="wild"), rs.ARIMA((0, 1, 0)),
 ]  # fmt: skip
 
 
@@ -64,6 +65,8 @@ REFUSED = [
     lambda: rs.permutation_test((X, X), DIFFERENCE, n_resamples=HUGE),
     lambda: rs.bootstrap_test((X, X), DIFFERENCE, null="equal_means", n_resamples=HUGE),
     lambda: rs.bootstrap_test((X, X), DIFFERENCE, null="same_distribution", n_resamples=HUGE),
+    lambda: rs.forecast(X, HUGE),
+    lambda: rs.forecast(X, 5, n_resamples=HUGE),
     lambda: rs.regression(X, X**2, n_resamples=HUGE),
     lambda: rs.regression(X, X**2, n_resamples=20).extend(HUGE),
     lambda: rs.regression(X, X**2).curve(BIG),
@@ -96,6 +99,8 @@ TOO_LONG = [
             rs.CircularBlock,
             rs.NonOverlappingBlock,
             rs.Subsample,
+            rs.SeasonalBlock,
+            rs.TaperedBlock,
         )
     ),
     lambda: run(scheme=rs.GeneralizedBlock([HUGE])),

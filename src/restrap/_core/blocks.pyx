@@ -304,3 +304,15 @@ cdef int add_block_sums(
                         )
     free(each)
     return 0
+
+
+def add_windows(const int64_t[:, ::1] starts, const double[::1] window, double[:, ::1] out):
+    """out[b, start + j] += window[j] for each of starts[b]. The rows must not wrap."""
+    cdef Py_ssize_t b, block, j
+    cdef double *own
+    with nogil:
+        for b in range(starts.shape[0]):
+            for block in range(starts.shape[1]):
+                own = &out[b, starts[b, block]]
+                for j in range(window.shape[0]):
+                    own[j] += window[j]

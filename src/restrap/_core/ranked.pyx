@@ -303,3 +303,42 @@ def kendall_taus(
                     )
             out[b] = max(-1., min(1., signs / sqrt(pairs))) if pairs > 0 else NAN
         free(tree)
+
+
+def kaplan_meier(
+    const int64_t[::1] order, const double[::1] times, const double[::1] events,
+    const int64_t[::1] cuts, const double[:, ::1] counts, double[:, ::1] out,
+):
+    """The share surviving past each of the rising `cuts` in the order or, without any, the median.
+
+    `times` and `events` are in that order, in which events come before the censored rows that they
+    tie with. The product over single rows then needs no other care for ties.
+    """
+    cdef Py_ssize_t b, i, k, n = order.shape[0], last = cuts.shape[0]
+    cdef double at_risk, whole, surviving, count, median
+    cdef bint on_half
+    with nogil:
+        for b in range(counts.shape[0]):
+            whole = 0
+            for i in range(n):
+                whole += counts[b, i]
+            at_risk, surviving, median, on_half, k = whole, 1, INFINITY, False, 0
+            for i in range(n):
+                while k < last and cuts[k] == i:
+                    out[b, k], k = surviving, k + 1
+                if k == last and (last or (median < INFINITY and not on_half)):
+                    break
+                count = counts[b, order[i]]
+                surviving *= 1 - events[i] * count / max(at_risk, count + 1e-300)
+                at_risk -= count
+                if surviving < 0.5 + 1e-10 and events[i] * count > 0:
+                    if median == INFINITY:
+                        median, on_half = times[i], surviving > 0.5 - 1e-10
+                    elif on_half:
+                        median, on_half = median / 2 + times[i] / 2, False
+            for i in range(k, last):
+                out[b, i] = surviving if surviving > 1e-13 else 0
+            if not last:
+                out[b, 0] = median
+            for i in range(0 if whole > 0 else out.shape[1]):
+                out[b, i] = NAN

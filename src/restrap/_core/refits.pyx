@@ -138,7 +138,7 @@ cdef bint newton_step(Fit *fit) noexcept nogil:
 cdef bint converge(Fit *fit, double *out) noexcept nogil:
     """Under separation the steps never shrink."""
     cdef Py_ssize_t _, i
-    cdef double longest, highest, risky, share, move, depth
+    cdef double longest, highest, safe, share, move, depth
     memset(out, 0, fit.k * sizeof(double))
     for _ in range(MOST_STEPS):
         linearise(fit)
@@ -148,14 +148,15 @@ cdef bint converge(Fit *fit, double *out) noexcept nogil:
         for i in range(fit.rows if fit.family != GAUSSIAN else 0):
             longest, highest = max(longest, fabs(fit.move[i])), max(highest, fit.eta[i])
         # A step can overshoot only where the curvature grows, which is by e^move at most.
-        risky = 0
+        share = 1
         for i in range(fit.rows if longest > 1 else 0):
             move, depth = fit.move[i], highest - fit.eta[i]
             if fit.family == LOGIT:
                 depth = fabs(fit.eta[i])
-                move = min(fabs(move), depth) if move * fit.eta[i] < 0 else 0
-            risky = max(risky, move - max(depth - FLAT, 0))
-        share = log1p(risky) / risky if risky > 1 else 1
+                move = fabs(move) if move * fit.eta[i] < 0 else 0
+            safe = max(depth - FLAT, 0)
+            if move - safe > 1:
+                share = min(share, (safe + log1p(move - safe)) / move)
         for i in range(fit.k):
             out[i] += share * fit.step[i]
         for i in range(fit.rows):

@@ -52,7 +52,8 @@ def count_outcomes(samplers: Sequence[Sampler]) -> int | None:
 
 def checked_estimate(estimator: Estimator) -> Floats:
     estimate = estimator.estimate
-    apart = estimator.traits.fails_apart and np.isfinite(estimate).any()
+    apart = estimator.traits.fails_apart and bool(np.isfinite(estimate).any())
+    apart = apart or (estimator.traits.may_be_infinite and not np.isnan(estimate).any())
     if not (apart or all_finite(np.asarray(estimate, float))):
         where = "" if estimate.size == 1 else f" (component {np.isfinite(estimate).argmin()})"
         label = estimator.traits.label

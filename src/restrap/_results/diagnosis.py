@@ -18,6 +18,7 @@ from .replicates.auto_resamples import relative_error
 from .replicates.from_rows import FromRows
 from .replicates.stored import Stored
 from .request import components_of
+from .series_checks import unmodelled
 
 _RERUN = 499  # resamples without the most influential row
 # Two humps' distance in their standard deviations. The halves of a uniform law are 3.5 apart.
@@ -28,8 +29,8 @@ class Finding(str):
     """A reason for doubt, in plain words.
 
     `kind` is "failures", "atom", "dominant", "two_humps", "heavy_tails", "serial_correlation",
-    "few_resamples" or "scheme". The wording may change between releases. A kind keeps its meaning,
-    and others may be added.
+    "trend", "season", "few_resamples" or "scheme". The wording may change between releases. A kind
+    keeps its meaning, and others may be added.
     """
 
     kind: str
@@ -60,6 +61,12 @@ def diagnose(drawn: Stored) -> Diagnosis:
         findings += [*((dominant or humps) if humps else rows), *_serial_correlation(drawn)]
     else:
         findings += humps
+    if drawn.has_rows and single and (drawn.design.serial or drawn.design.ordinary):
+        pairs = zip(drawn.samples, drawn.schemes, strict=True)
+        found = [Finding(*x) for own in pairs if own[0].origin is None for x in unmodelled(*own)]
+        # Among a few independent rows, a chance slope is too easily taken for a trend.
+        ordered = drawn.design.serial or any(x.kind == "serial_correlation" for x in findings)
+        findings += [each for each in found if ordered or each.kind == "season"]
     findings += _few_resamples(drawn)
     return Diagnosis(findings)
 

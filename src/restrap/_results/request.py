@@ -15,6 +15,7 @@ from .._intervals.far_tails import with_far_tails
 from .._intervals.inversion import inside_unit, invert
 from .._intervals.limits import ConfidenceLimits, Limit, Undefined, adjusted
 from .._intervals.scales import Function, Scale, as_scale
+from .._intervals.simple import percentile
 from .assumptions import Assumptions
 from .cautions import ALL_ALIKE, NO_WIDTH, ONE_SIDED, degenerate, is_one_sided
 from .interval import Ends, Interval, tail_probability
@@ -82,6 +83,11 @@ class Request(NamedTuple):
             notes.add(place, [degenerate(component.replicates.samples)], ReliabilityWarning)
             name = "percentile" if method == "auto" else method
             return ConfidenceLimits(name, lambda level: Limit(component.estimate, 0.0))
+        if math.isinf(component.estimate):  # nothing can be measured from it
+            if method not in ("auto", "percentile"):
+                text = f"The {method} interval needs a finite estimate. Using percentile instead."
+                notes.add(place, [text], FallbackWarning)
+            return percentile(component, scale)
         scale.check_at(component.estimate, component.spread)
         while True:
             try:

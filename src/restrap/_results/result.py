@@ -119,9 +119,10 @@ class Result(Summary[Value]):
         Parameters
         ----------
         method
-            "auto", "normal", "basic", "percentile", "bc", "bca", "studentized", "symmetric" or
-            "calibrated". What "auto" picks may improve between releases; the others never change.
-            For quantiles and rates, "auto" uses the binomial law in place of the replicates.
+            "auto", "normal", "basic", "percentile", "bc", "bca", "studentized", "symmetric",
+            "calibrated" or "tilted". What "auto" picks may improve between releases; the others
+            never change. For quantiles and rates, "auto" uses the binomial law in place of the
+            replicates.
         confidence_level
             Between 0 and 1.
         alternative

@@ -13,6 +13,7 @@ from ._moments.of_means import of_means
 from ._moments.univariate import std, var
 from ._ranks.quantiles import quantile
 from ._ranks.robust import trimmed_mean
+from ._ranks.survival import median_survival, survival
 from ._serial import ar, autocorr
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "autocorr",
     "difference",
     "f1",
+    "median_survival",
     "of_means",
     "opaque",
     "precision",
@@ -28,6 +30,7 @@ __all__ = [
     "recall",
     "relative_change",
     "std",
+    "survival",
     "trimmed_mean",
     "var",
     "vectorized",

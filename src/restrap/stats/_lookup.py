@@ -25,6 +25,7 @@ from ._ranks.in_order import AveragePrecision, Gini, Kendall
 from ._ranks.quantiles import InterquartileRange, Quantile
 from ._ranks.robust import MedianDeviation
 from ._ranks.spearman import Spearman
+from ._ranks.survival import KaplanMeier, median_survival
 from ._ways import Function
 
 _One: TypeAlias = str | Statistic | Callable[..., Any]
@@ -50,6 +51,7 @@ BY_NAME: dict[str, Statistic] = {
     "ets": ThreatScore(),
     "gmean": GeometricMean(),
     "gini": Gini(),
+    "median_survival": KaplanMeier(),
     "kendall": Kendall(),
     "cliffs_delta": CliffsDelta(),
     "average_precision": AveragePrecision(),
@@ -62,6 +64,8 @@ BY_NAME: dict[str, Statistic] = {
 def as_statistic(statistic: StatisticLike, name: str = "statistic") -> Statistic:
     if isinstance(statistic, Statistic):
         return statistic
+    if statistic is median_survival:  # which takes no arguments
+        return KaplanMeier()
     if isinstance(statistic, str):
         return BY_NAME[check_choice(statistic, name, BY_NAME)]
     if isinstance(statistic, list | Mapping) or type(statistic) is tuple:

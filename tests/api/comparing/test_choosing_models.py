@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from oracles import Z_LIMIT
+from same_resamples import quietly
 from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
 
@@ -67,7 +68,7 @@ def test_equal_models_stay_together_and_a_constant_gap_is_certain():
 
 def test_the_default_blocks_follow_the_dependence():
     smooth = np.apply_along_axis(np.convolve, 0, LOSSES, np.ones(12), "valid")
-    assert rs.mcs(smooth, rng=1).scheme.length > 3 * rs.mcs(LOSSES, rng=1).scheme.length
+    assert quietly(rs.mcs, smooth, rng=1).scheme.length > 3 * rs.mcs(LOSSES, rng=1).scheme.length
 
 
 def test_bad_losses_are_named():
@@ -110,3 +111,8 @@ def test_a_rare_class_is_named_with_its_mend():
     scheme = rs.Stratified(np.arange(30) < 2)
     found = rs.prediction_error(LogisticRegression(), X, np.arange(30) < 2, scheme=scheme, rng=1)
     assert 0 < found < 0.2
+
+
+def test_few_rows_are_warned_of():
+    with pytest.warns(rs.ReliabilityWarning, match="only 12 independent"):
+        rs.mcs(LOSSES[:12], scheme=rs.IID(), rng=1)

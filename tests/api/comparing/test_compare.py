@@ -199,3 +199,19 @@ def test_the_plot_has_a_panel_for_each_metric_and_a_line_at_zero():
         points, zero = panel.lines
         assert list(points.get_xdata()) == [x.difference for x in report.rows if x.metric == name]
         assert list(zero.get_xdata()) == [0, 0] and name in panel.get_xlabel()
+
+
+@pytest.mark.parametrize("column", ["user", "country", "sessions", "variant"])
+def test_rows_that_lack_a_label_or_weight_are_omitted(column):
+    frame = FRAME.assign(**{column: FRAME[column].mask(FRAME.index < 3)})
+    options = {"cluster": "user", "within": "country", "weights": "sessions", "metrics": "revenue"}
+    assert compare(frame, nan_policy="omit", **options).rows == compare(FRAME[3:], **options).rows
+
+
+def test_a_pair_is_omitted_whole():
+    frame = pd.DataFrame({"case": np.arange(80) // 2, "variant": ["old", "new"] * 40})
+    frame["y"] = np.where(frame.index == 6, np.nan, RNG.normal(5, size=80))
+    report = compare(frame, "y", pair="case", nan_policy="omit")
+    assert (
+        report.n_omitted == 2 and report.rows == compare(frame.drop([6, 7]), "y", pair="case").rows
+    )

@@ -149,7 +149,10 @@ def test_a_wild_value_of_x_does_not_stop_a_logit():
     x, y = np.r_[X[1:, 0], 3000], np.r_[OUTCOMES["logit"][1:], 1]
     found = fit(x, y, family="logit", n_resamples=200)
     assert_allclose(found.estimate, fit(x[:-1], y[:-1], family="logit").estimate)
-    assert found.n_failed == 0 and np.isfinite([*found.test(1).interval()]).all()
+    assert found.n_failed == 0
+    without = fit(x[:-1], y[:-1], family="logit", n_resamples=200)
+    assert_allclose([*found.test(1, 0.5).interval()], [*without.test(1).interval()], rtol=1e-4)
+    assert found.test(1, 5).statistic == pytest.approx(without.test(1, 5).statistic, rel=1e-3)
 
 
 @given(st.integers(0, 10**6), st.integers(1, 3))
@@ -274,3 +277,27 @@ def test_threads_and_other_methods(family):
     for method, inner in (("auto", None), ("studentized", None), ("calibrated", 30)):
         ends = [*quietly(long.interval, method, 0.8, n_inner=inner)]
         assert (abs(ends - usual) < 0.4 * (usual[1] - usual[0])).all()
+
+
+def test_a_null_too_far_to_fit_is_no_surer_than_the_signs_allow():
+    found = quietly(fit, X, OUTCOMES["poisson"], family="poisson", cluster=FIRM % 3, n_resamples=99)
+    with pytest.warns(rs.ReliabilityWarning) as heard:
+        test = found.test(1, 1e4)
+        assert test.pvalue == 0.25 and np.isinf([*test.interval()]).all()
+    assert any("cannot be fitted at that null" in str(each.message) for each in heard)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["y ~ `a.b` | firm", "y ~ Q('a.b') | firm", "y ~ 0 + center(`a.b`) | firm", "y ~ . | firm"],
+)
+def test_odd_names_and_transforms_with_a_gap(text):
+    frame = FRAME[["y", "firm"]].assign(**{"a.b": FRAME.x.mask(FRAME.index == 7)})
+    wanted = fit("y ~ x | firm", FRAME.drop(7)).estimate
+    assert_allclose(fit(text, frame, nan_policy="omit").estimate, wanted)
+
+
+def test_builtins_levels_beside_effects_and_misplaced_weights():
+    assert fit("y ~ 0 + abs(x) + C(year) | firm", FRAME).names[:2] == ("abs(x)", "C(year)[T.1]")
+    with pytest.warns(rs.ReliabilityWarning, match="index in another order"):
+        fit("y ~ x", FRAME, weights=FRAME.w.sort_values())

@@ -160,11 +160,12 @@ def test_five_clusters_give_no_bounded_interval_until_webbs_weights():
     assert "'webb'" in rs.regression(X, Y, cluster=FIRM % 8).test(1).notes[0]
 
 
-def test_one_treated_cluster_is_warned_of_among_absorbed_effects():
+@pytest.mark.parametrize("kind", ["hc1", "hc3"])
+def test_one_treated_cluster_is_warned_of_among_absorbed_effects(kind):
     state, year = np.divmod(np.arange(300), 10)
     treated = (state == 0) & (year >= 5)
     options = {"absorb": [state, year], "cluster": state, "method": "wild", "rng": 1}
-    fit = quietly(rs.regression, treated, RNG.normal(size=300), **options)
+    fit = quietly(rs.regression, treated, RNG.normal(size=300), covariance=kind, **options)
     with pytest.warns(rs.ReliabilityWarning, match="alone determines"):
         fit.test(0)
 
@@ -220,3 +221,12 @@ def test_a_fitted_value_is_tested_as_a_coefficient_would_be():
         np.ravel([*rs.regression(X, Y, **options).curve([1, 2, 3]).interval()]),
         [*moved.test("intercept").interval()],
     )
+
+
+def test_a_contrast_is_tested_as_a_coefficient_would_be():
+    options = {"method": "wild", "cluster": FIRM, "absorb": YEAR, "n_resamples": 999, "rng": 1}
+    fit = rs.regression(X[:, :2], Y, **options)
+    wanted = rs.regression(np.c_[X[:, 0], X[:, 0] + X[:, 1]], Y, **options).test(0)
+    for found in (fit.pairwise()[0], fit.map(lambda b: 2 * b).map(lambda b: b @ [0.5, -0.5])):
+        assert_allclose([*found.interval()], [*wanted.interval()], 1e-6)
+        assert found.pvalue(0) == wanted.pvalue

@@ -103,7 +103,7 @@ def compare(
                 raise
             skipped[label] = str(error)
     subjects = [
-        ", ".join(str(x) for x in (label, metric.name, experiment.variants[j]) if x is not None)
+        " / ".join(str(x) for x in (label, metric.name, experiment.variants[j]) if x is not None)
         for label in drawn
         for metric, j in places
     ]

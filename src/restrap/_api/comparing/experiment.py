@@ -8,10 +8,12 @@ import numpy as np
 
 from ..._base.contracts import Scheme, Statistic
 from ..._base.data.classes import refuse_mixed_classes, with_numbered_classes
+from ..._base.data.conversion import missing_items, plain_array
 from ..._base.data.frame_libraries import library_of
 from ..._base.data.inputs import read_samples
 from ..._base.data.labels import Labels, declared_order, read_labels
 from ..._base.data.named_columns import NamedColumns
+from ..._base.data.omitting import labels_with_gaps, only_rows, without_gaps
 from ..._base.data.row_values import with_counts, with_weights
 from ..._base.data.sample import Reading, Sample
 from ..._base.types import Ints
@@ -80,11 +82,12 @@ class Experiment:
             name: frame.find(value, name) for name, value in design.items() if value is not None
         }
         self.whole = self._read(frame, nan_policy, given)
-        labels = {
-            name: read_labels(given[name], name)
-            for name in ("by", "within", "cluster", "pair")
-            if name in given
-        }
+        read = labels_with_gaps if nan_policy == "omit" else read_labels
+        labels = {x: read(given[x], x) for x in ("by", "within", "cluster", "pair") if x in given}
+        if "pair" in labels and self.whole.kept is not None:
+            self.whole = _whole_pairs(
+                self.whole, labels["pair"], given["pair"], labels.get("within")
+            )
         self.variants, self.variant = _in_order(labels["by"], given["by"], self.whole)
         if control not in self.variants:
             raise ValueError(f"control is {control!r}, but the variants are {self.variants!r:.200}")
@@ -120,6 +123,7 @@ class Experiment:
                 refuse_mixed_classes()
         (whole,) = with_numbered_classes([whole], None)
         whole = replace(whole, containers=(), names=())
+        whole = without_gaps(whole, list(given.values())) if nan_policy == "omit" else whole
         for name, attach in (("weights", with_weights), ("counts", with_counts)):
             whole = attach(whole, given[name], name) if name in given else whole
         return whole
@@ -172,6 +176,9 @@ class Experiment:
     def of_segment(self, segment: int) -> Segment:
         rows = self.rows[segment]
         self._check_sizes(np.concatenate(rows))
+        for variant, own in zip(self.variants, rows, strict=True):
+            if self.cluster is not None and not np.ptp(self.cluster.codes[own]):
+                raise ValueError(f"variant {variant!r} has only one cluster, and needs 2")
         samples = [self.whole.take(own) for own in rows]
         if any(each.weights is not None and not each.weights.any() for each in samples):
             raise ValueError("a variant's weights are all 0")
@@ -196,3 +203,12 @@ def _in_order(labels: Labels, source: Any, sample: Sample) -> tuple[tuple[Any, .
     labels.check_length(sample)
     order = declared_order(labels.values, [source])
     return tuple(labels.values[j] for j in order), order.argsort()[labels.codes[sample.positions]]
+
+
+def _whole_pairs(sample: Sample, pairs: Labels, source: Any, segments: Labels | None) -> Sample:
+    """A pair is left out if any of its rows is."""
+    pairs.check_length(sample)
+    codes = pairs.codes if segments is None else pairs.codes * len(segments.values) + segments.codes
+    lost = ~np.asarray(sample.kept) & ~missing_items(plain_array(source))
+    broken = np.isin(codes[sample.positions], codes[lost])
+    return only_rows(sample, ~broken, Reading(omitted=int(broken.sum())))

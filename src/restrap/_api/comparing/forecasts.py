@@ -12,11 +12,14 @@ from ..._base.contracts import Scheme
 from ..._base.data.sample import Sample
 from ..._base.seeds import Rng
 from ..._base.types import Floats
+from ..._base.warnings import warn
 from ..._results.replicates.from_rows import FromRows
 from ..._schemes.series.block_length import optimal_lengths
 from ..._schemes.series.blocks import Stationary
 from ...stats._lookup import as_statistic
 from ..arguments import Rows, job_of, read_options, read_rows
+
+_FEWEST_UNITS = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +69,18 @@ def _errors_of_means(
     """The replicates of the columns' means, and each one's deviation."""
     schemes, first = rows.schemes, rows.samples[0]
     if default:
-        longest = max(optimal_lengths(column)[0] for column in table.T)
-        schemes = (Stationary(min(longest, max(len(table) / 3, 1))),)
+        # The longest of many would mostly be noise.
+        usual = float(np.median([optimal_lengths(column)[0] for column in table.T]))
+        schemes = (Stationary(min(usual, max(len(table) / 3, 1))),)
     sample = Sample((np.ascontiguousarray(table),), kept=first.kept, reading=first.reading)
     job = job_of(Rows([sample], as_statistic("mean"), schemes, {}), read_options(n_resamples), rng)
     job.estimator.cheap_errors = False  # which no interval will ask for
     drawn = FromRows.drawn(job).announce()
+    if (units := drawn.units[0]) < _FEWEST_UNITS:
+        warn(
+            f"The losses amount to only {units} independent rows or blocks, so good models are "
+            "rejected far more often than the level says. Gather more rows."
+        )
     return drawn, (drawn.values - drawn.centre) * drawn.design.rescale
 
 

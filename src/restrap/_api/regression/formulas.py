@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..._base.extras import require
 from ..._base.types import Floats
 
 _BRACKETS = re.compile(r"`[^`]*`|'[^']*'|\"[^\"]*\"|[(\[{]|[)\]}]|[|+:^]")
+_WORDS = re.compile(r"`[^`]*`|'[^']*'|\"[^\"]*\"|[^\W\d]\w*|(?<![\w)])\.(?!\w)")
 
 
 def _split(text: str, marks: str) -> list[str]:
@@ -37,12 +39,10 @@ def _as_pandas(frame: Any, who: str) -> Any:
 @dataclass(frozen=True, eq=False)
 class Formula:
     spec: Any  # formulaic's, with the levels and the state of transforms
-    columns: tuple[str, ...]  # of the data, which it needs
 
     def rows(self, frame: Any) -> Floats:
         """Of X, for new data."""
         data = _as_pandas(frame, "X")
-        _check_columns(self.columns, data, "the formula")
         mismatch = require("formulaic.errors", "formula", "a formula").DataMismatchWarning
         with warnings.catch_warnings():
             warnings.simplefilter("error", mismatch)
@@ -67,10 +67,10 @@ def _check_columns(names: Any, data: Any, who: str) -> None:
 
 
 def read_formula(
-    text: str, frame: Any, intercept: bool, nan_policy: str
+    text: str, frame: Any, intercept: bool, nan_policy: str, others: Sequence[str]
 ) -> tuple[Any, Any, bool, list[tuple[str, ...]], Formula]:
     """X, y, whether there is an intercept, and the columns of each effect. A row that lacks a value
-    is NaN throughout."""
+    is NaN throughout, as is one that lacks any of the `others` under "omit"."""
     formulaic, data = require("formulaic", "formula", "a formula"), _as_pandas(frame, "y")
     model, *rest = _split(text, "|")
     if "~" not in model or len(rest) > 1 or "~" in "".join(rest):
@@ -78,27 +78,35 @@ def read_formula(
     terms = [each for part in rest for each in _split(part, "+")]
     effects = [tuple(name.strip("`") for name in _split(each, ":^")) for each in terms]
     _check_columns([name for each in effects for name in each], data, "the formula")
+    words = {x.strip("`'\"") for x in _WORDS.findall(model)}
+    if nan_policy == "omit":
+        words |= {*others, *(name for each in effects for name in each)}
+    gaps = data[[name for name in data if name in words or "." in words]].isna()
+    for name in gaps.columns[gaps.any()] if nan_policy != "omit" else ():
+        raise ValueError(
+            f"column {name!r} has a missing value at row {gaps[name].argmax()}; pass "
+            "nan_policy='omit' to leave out such rows"
+        )
+    whole = data[~gaps.any(axis=1)]
+    for name in whole.select_dtypes("category"):  # unused levels would be columns of zeros
+        whole = whole.assign(**{name: whole[name].cat.remove_unused_categories()})
+    if "." in words:  # which is every other column, but for those of the design
+        design = {*others, *(name for each in effects for name in each)}
+        whole = whole.drop(columns=list(design - set(_WORDS.findall(model))), errors="ignore")
+    model += " + 1" if effects else " - 1" * (not intercept)  # effects take the intercept's place
     try:
-        parsed = formulaic.Formula(model + " - 1" * (not intercept))
-        names = [str(each) for each in parsed.required_variables]
-        _check_columns(names, data, "the formula")
-        gaps = data[names].isna()
-        for name in gaps.columns[gaps.any()] if nan_policy != "omit" else ():
-            raise ValueError(
-                f"column {name!r} has a missing value at row {gaps[name].argmax()}; pass "
-                "nan_policy='omit' to leave out such rows"
-            )
-        whole = data[~gaps.any(axis=1)]
-        for name in whole.select_dtypes("category"):  # unused levels would be columns of zeros
-            whole = whole.assign(**{name: whole[name].cat.remove_unused_categories()})
-        y, x = parsed.get_model_matrix(whole, context={}, na_action="ignore")
-    except formulaic.errors.FormulaicError as error:
+        y, x = formulaic.model_matrix(model, whole, context={}, na_action="ignore")
+    except Exception as error:
+        if unknown := re.search(
+            r"`([^`]+)` is not present|name '(\w+)' is not defined", str(error)
+        ):
+            _check_columns([unknown[1] or unknown[2]], data, "the formula")
         raise ValueError(f"the formula {text!r} could not be evaluated: {error}") from None
     if y.shape[1] != 1:
         raise ValueError(
             f"the left of a formula must be one column of numbers; got {list(y)!r:.80}"
         )
-    formula = Formula(x.model_spec, tuple(map(str, parsed.rhs.required_variables)))
+    formula = Formula(x.model_spec)
     own = _without_intercept(x).astype(float).reindex(data.index)
     if not own.shape[1] or (effects and list(x) == ["Intercept"]):
         raise ValueError(f"the formula {text!r} has no coefficient to fit; add a column")

@@ -7,7 +7,7 @@ from ..._base.data.conversion import number_or_array
 from ..._base.data.frames import Frame
 from ..._base.seeds import Rng, resolve_seed
 from ..._engine.execution.progress import Progress
-from ..._schemes.models.residuals import WILD_WEIGHTS
+from ..._schemes.wild_weights import WILD_WEIGHTS
 from ...stats._regression.effects import Effects
 from ...stats._regression.refits import FAMILIES
 from ...stats._regression.sandwich import COVARIANCES

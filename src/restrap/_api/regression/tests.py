@@ -79,11 +79,17 @@ class _Linearised:
         job = listed_if_few(self.problem.wild_job(working), self.problem.options.count)
         return Hypothesis(job, self.places, self.problem.covariance)
 
+    def nearest(self, null: float) -> tuple[Hypothesis, float]:
+        """At the null or, if the model cannot be fitted so far out, at a value on the way there."""
+        estimate = float(self.problem.factored.coefficients[self.places[0]])
+        while (own := self.hypothesis(np.array([null]))) is None:
+            if abs(null - estimate) <= 1e-12 * abs(estimate) + 1e-300:
+                raise ValueError("the model is too near to separation to be tested")
+            null = estimate + (null - estimate) / 4
+        return own, null
+
     def __call__(self, null: float) -> tuple[float, Floats]:
-        if (own := self.hypothesis(np.array([null]))) is not None:
-            return own.t_test().at(0.0)
-        estimate = float(self.problem.factored.coefficients[self.places[0]])  # too far to fit
-        return math.copysign(math.inf, estimate - null), self(estimate)[1]
+        return self.nearest(null)[0].t_test().at(0.0)
 
 
 def wild_test(
@@ -99,13 +105,17 @@ def wild_test(
         sides = Sides("greater", False)
     else:
         value = check_real(null, "null")
-        if isinstance(drawn, WildReplicates):
-            test = drawn.form(places[0])
+        test = drawn.form(places[0]) if isinstance(drawn, WildReplicates) else None
+        test = test or Hypothesis(job, places, problem.covariance).t_test()
+        warning = test.warning
+        if problem.family == "gaussian":
+            statistic, law = test.at(value)
         else:
-            test = Hypothesis(job, places, problem.covariance).t_test()
-        if problem.family != "gaussian":
-            test = test._replace(at=_Linearised(problem, places))
-        (statistic, law), warning = test.at(value), test.warning
+            test = test._replace(at=(fits := _Linearised(problem, places)))
+            own, used = fits.nearest(value)
+            statistic, law = own.t_test().at(0.0)
+            if used != value:
+                warning = f"The model cannot be fitted at that null, so {used:.3g} was tested."
 
     def find() -> Null:
         warn_of_doubts(job)

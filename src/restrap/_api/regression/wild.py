@@ -1,11 +1,11 @@
 """The wild bootstrap with a null imposed, and the replicates whose default interval inverts it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._base.contracts import Draws, Route, Work
+from ..._base.contracts import Draws, Estimator, Route, Work
 from ..._base.contracts.forms import OfATest
 from ..._base.lazy import lazy
 from ..._base.limits import check_room
@@ -15,9 +15,11 @@ from ..._engine.execution.threads import run_chunks
 from ..._engine.job import Job
 from ..._engine.replication import threads_for
 from ..._results.replicates.from_rows import FromRows
-from ..._results.replicates.stored import Kept
+from ..._results.replicates.stored import Kept, Mapping
 from ..._schemes.models.residuals import Wild
-from ...stats._regression.on_errors import OnErrors
+from ...stats._joint.mapped import MappedEstimator
+from ...stats._regression.least_squares import Linear
+from ...stats._regression.on_errors import FixedDesignEstimator, OnErrors
 from ...stats._regression.wild import Terms, terms
 
 _QUICK_TERMS = 5e10  # that the kernel sums in about a second
@@ -59,6 +61,8 @@ class Hypothesis:
         self.levers, self.sizes = sandwich.levers(linear.slopes[components])
         adjusted, alone = zip(*(sandwich.adjusted(x, covariance) for x in self.levers), strict=True)
         self.adjusted = np.array(adjusted) * sandwich.factor(covariance) ** 0.5
+        if sandwich.crossing and covariance != "hc3":  # the fit's own check overlooks such effects
+            alone = tuple(sandwich.adjusted(each, "hc3")[1] for each in self.levers)
         self.warning = _ALONE if any(alone) else None
         self.residuals = sandwich.fit.residuals / sandwich.unit
         scores = np.array([sandwich.totals(each * self.residuals) for each in self.adjusted])
@@ -112,24 +116,42 @@ class _AtAnyNull:
         return gap / max(self.error, 1e-15), (a + gap * b) / np.sqrt(variances)
 
 
+def _linearised(estimator: Estimator) -> OnErrors:
+    """A function of the coefficients is tested as its tangent plane is."""
+    if not isinstance(estimator, MappedEstimator):
+        assert isinstance(estimator, FixedDesignEstimator)
+        return estimator.formula
+    inner = _linearised(estimator.inner)
+    step = inner.sandwich.unit / len(inner.sandwich.fit.basis) ** 0.5  # about a standard error
+    slopes = np.nan_to_num(
+        estimator.along(step * inner.linear.slopes.T).T / step, posinf=0, neginf=0
+    )
+    return replace(inner, linear=Linear(estimator.estimate, slopes, estimator.traits))
+
+
 class WildReplicates(FromRows):
     """Each component's further work is done when it is asked for, in a pass of its own."""
 
     def __init__(self, job: Job, draws: Draws, doubts: tuple[str, ...], seconds: float) -> None:
         super().__init__(job, draws, doubts, seconds)
+        self._linear = replace(job.detached(), statistic=_linearised(job.estimator))
         self._tests: dict[int, OfATest] = {}
         self._errors: dict[int, Floats] = {}
 
     @property
     def _statistic(self) -> OnErrors:
-        assert isinstance(self.job.statistic, OnErrors)
-        return self.job.statistic
+        assert isinstance(self._linear.statistic, OnErrors)
+        return self._linear.statistic
 
-    def form(self, component: int) -> OfATest:
-        if component not in self._tests:
-            job, covariance = listed_if_few(self.job, self.count), self._statistic.covariance
+    def mapped(self, mapping: Mapping) -> "WildReplicates":
+        plain = super().mapped(mapping)
+        return WildReplicates(plain.job, plain.draws, plain.doubts, self._seconds)
+
+    def form(self, component: int) -> OfATest | None:
+        if component not in self._tests and self._statistic.linear.slopes[component].any():
+            job, covariance = listed_if_few(self._linear, self.count), self._statistic.covariance
             self._tests[component] = Hypothesis(job, [component], covariance).t_test()
-        return self._tests[component]
+        return self._tests.get(component)
 
     def is_quick(self, work: Work) -> bool:
         if work != "form" or len(self._tests) == self.estimate.size:
@@ -142,7 +164,7 @@ class WildReplicates(FromRows):
 
     def _errors_of(self, component: int) -> Floats:
         if component not in self._errors:
-            own = Hypothesis(self.job.with_options(count=self.count), [component], "hc0")
+            own = Hypothesis(self._linear.with_options(count=self.count), [component], "hc0")
             variances = own.drawn(own.residuals).products.ravel()
             self._errors[component] = np.sqrt(variances.clip(0)) * own.scale
         return self._errors[component]

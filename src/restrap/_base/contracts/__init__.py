@@ -3,7 +3,7 @@
 from .design import Design, Need, refuse_if_it_grows
 from .draws import Draws, Evaluable, Kind, Traits
 from .failures import MOST_FAILED, Failures
-from .replicates import Replicates, Studentizing, Work
+from .replicates import Replicates, Studentizing, Tilting, Work
 from .route import Route
 from .scheme import Listing, Partition, Sampler, Scheme, Shortfall, Trial, count_indices
 from .statistic import Divisor, Estimator, Statistic, Summarised, Tangent
@@ -29,6 +29,7 @@ __all__ = [
     "Studentizing",
     "Summarised",
     "Tangent",
+    "Tilting",
     "Traits",
     "Trial",
     "Work",

@@ -16,6 +16,7 @@ Need = Literal[
     "error_formula",  # the delta method gives a function of means a valid one
     "median_bias",  # the share of replicates below the estimate measures the estimate's bias
     "acceleration",  # the jackknife or the model's scores say how the standard error changes
+    "tilting",  # resamples can be reweighted to those of rows with other chances
     "calibration",  # resamples of a resample stand to it as resamples do to the data
 ]
 
@@ -33,6 +34,8 @@ class Design:
     variance_scale: float | None = None  # times the squared deviations from the estimate, if given
 
     def allows(self, *needs: Need) -> bool:
+        if "tilting" in needs and not self.ordinary:
+            return False
         return not self.lacks or set(needs).isdisjoint(self.lacks)
 
     def noting(self, *notes: str) -> "Design":

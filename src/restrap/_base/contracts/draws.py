@@ -30,6 +30,7 @@ class Traits:
     notes: tuple[str, ...] = ()  # what the user must be warned of
     only_counts: bool = False  # whether it only counts rows, as if its data were 0 and 1
     fails_apart: bool = False  # whether a component can be NaN without the others failing
+    may_be_infinite: bool = False  # whether that is a value for the estimate, too
     route: str = "built-in"  # as `Result.route`
     parts: "tuple[Traits, ...]" = ()  # each component's own, where they are different statistics
 

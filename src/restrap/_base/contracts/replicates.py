@@ -1,7 +1,7 @@
 """What a set of replicates must provide, however it was made and is held."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -25,6 +25,15 @@ class Studentizing(NamedTuple):
     error: float  # the estimate's own standard error, by the same formula
     probabilities: Floats | None
     repeats: Floats | None = None  # how many replicates each stands for
+
+
+class Tilting(NamedTuple):
+    """Resamples, and what they become if each row's chance is in proportion to exp(tilt * its
+    influence). A tilt of 1 moves the estimate by about a standard error."""
+
+    values: Floats
+    log_weights: Callable[[float], Floats]  # each resample's, in a mean under that tilt
+    value_at: Callable[[float], float]  # the statistic, with those chances as weights
 
 
 class Replicates(ABC):
@@ -61,6 +70,10 @@ class Replicates(ABC):
     @abstractmethod
     def inner_levels(self, component: int, inner: int) -> tuple[Floats, Floats | None]:
         """Where the centre stands among each resample's own replicates; and probabilities."""
+
+    def tilting(self, component: int) -> Tilting:
+        """Work."""
+        raise ValueError("the tilted interval needs the rows; use 'bca' here")
 
     @lazy
     def undefined(self) -> Bools:

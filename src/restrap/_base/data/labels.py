@@ -45,6 +45,8 @@ class Labels:
             raise ValueError(
                 f"{self.name} has {len(self.codes)} entries, but the data have {rows} rows; "
                 "give one label for each row"
+                + ", or one column's name"
+                * (0 < len(self.codes) < 5 and isinstance(self.values[0], str))
             )
 
     def take(self, rows: Ints | Bools) -> "Labels":

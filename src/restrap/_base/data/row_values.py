@@ -41,7 +41,24 @@ def with_weights(sample: Sample, source: Any, name: str, in_pieces: bool = False
         raise ValueError(f"{name} is zero for every row, so no data are left; give some a weight")
     if sample.weights is not None:  # which marks each column's gaps
         weights = sample.weights * weights[:, np.newaxis]
-    return replace(sample, weights=weights, reading=sample.reading.plus(Reading(weighted=True)))
+    reading = Reading(notes=_misplaced(source, name, sample), weighted=True)
+    return replace(sample, weights=weights, reading=sample.reading.plus(reading))
+
+
+def _misplaced(source: Any, name: str, sample: Sample) -> tuple[str, ...]:
+    frames = [
+        x for x in sample.containers if x and x.library and hasattr(x.library.module, "Index")
+    ]
+    if not (frames and hasattr(source, "iloc")):
+        return ()
+    own = source.index[sample.positions]
+    theirs = sample.positions if frames[0].index is None else frames[0].index
+    if not own.is_unique or np.array_equal(own, theirs) or not own.isin(theirs).all():
+        return ()
+    return (
+        f"{name} has the data's pandas index in another order, and is matched by position. To "
+        "match it by label, sort both by the index.",
+    )
 
 
 def with_counts(sample: Sample, source: Any, name: str, in_pieces: bool = False) -> Sample:

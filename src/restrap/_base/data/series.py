@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..types import Floats
+from .dates import fault_in_dates
 from .sample import Sample
 
 
@@ -51,12 +52,21 @@ def single_series(samples: Sequence[Sample], who: str) -> Floats:
 
 
 def gap_notes(sample: Sample) -> tuple[str, ...]:
-    """Values missing at either end only shorten a series. Others join rows that were apart."""
+    """Values missing at either end only shorten a series. Others join rows that were apart, as
+    a gap in its dates does."""
     rows = np.zeros(1) if sample.kept is None else np.flatnonzero(sample.kept)
     gaps = int(rows[-1] - rows[0] + 1 - len(rows))
     if not gaps:
-        return ()
+        faults = (fault_in_dates(each.index) for each in sample.containers if each)
+        return tuple(filter(None, faults))[:1]
     return (
         f"{gaps} missing row(s) were omitted from inside the series, so rows on either side of a "
         "gap are treated as neighbours. If the gaps are many or long, fill them in first.",
     )
+
+
+def without_season(values: Floats, period: int) -> Floats:
+    """Less the mean of each point in the season, along the first axis."""
+    phases, table = np.arange(len(values)) % period, values.reshape(len(values), -1)
+    means = np.transpose([np.bincount(phases, column) / np.bincount(phases) for column in table.T])
+    return values - means[phases].reshape(values.shape)

@@ -33,13 +33,16 @@ def of_a_test(test: OfATest, absolute: bool = False) -> ConfidenceLimits:
         fewest = min(
             int(np.count_nonzero(side * law >= side * t - tie_margin(t))) for side in sides
         )
-        return min(1.0, len(sides) * ((fewest + extra) / (count + extra)))
+        return min(1.0, len(sides) * (max(fewest + extra, 1) / (count + extra)))
 
     def limit(level: float) -> Limit:
         from scipy.optimize import brentq
 
         side, tail = 1 if level <= 0.5 else -1, min(level, 1 - level) * (1 + absolute)
         needed = min(math.ceil(tail * (count + extra) - extra - 1e-7), count)
+        # In a full list, the data's own signs always tie, whatever rounding says far out.
+        if needed <= test.exact * (1 + absolute):
+            return Limit(-side * math.inf, 0.0, warning=_UNBOUNDED)
 
         def at(distance: float) -> tuple[float, Floats]:
             t, law = test.at(test.estimate - side * distance * test.error)
@@ -51,10 +54,10 @@ def of_a_test(test: OfATest, absolute: bool = False) -> ConfidenceLimits:
             critical = float(np.partition(law, count - needed)[count - needed])
             return math.atan(t - tie_margin(t)) - math.atan(critical)
 
-        near, far = 0.0, -1.0 if needed > 0 and excess(0) > 0 else 2.0
-        while needed > 0 and abs(far) < _FURTHEST and (excess(far) > 0) == (far < 0):
+        near, far = 0.0, -1.0 if excess(0) > 0 else 2.0
+        while abs(far) < _FURTHEST and (excess(far) > 0) == (far < 0):
             near, far = far, 2 * far
-        if needed <= 0 or abs(far) >= _FURTHEST:
+        if abs(far) >= _FURTHEST:
             return Limit(-side * math.copysign(math.inf, far), 0.0, warning=_UNBOUNDED)
         distance, error = brentq(excess, near, far, xtol=1e-9), 0.0
         if extra:

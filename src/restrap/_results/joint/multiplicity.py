@@ -70,6 +70,20 @@ def _show_a_joint_law(members: Sequence[Replicates]) -> bool:
     )
 
 
+def _doubt(members: Sequence[Replicates]) -> float:
+    """How far to lean from the replicates' joint law toward Bonferroni's bound. That law errs in
+    proportion to the estimates' skewness, which this is on average."""
+    sizes = [0.0]
+    for each in members:
+        with np.errstate(all="ignore"):
+            z = each.values[:, :: each.estimate.size // 100 + 1].copy()
+            z -= z.mean(axis=0)
+            z /= np.abs(z).max(axis=0)
+            skews = np.abs((z**3).mean(axis=0)) / (z**2).mean(axis=0) ** 1.5
+        sizes += skews[np.isfinite(skews)].tolist()
+    return min(sum(sizes) / max(len(sizes) - 1, 1), 1.0)
+
+
 def level_for_each(members: Sequence[Replicates], level: float, alternative: str) -> float:
     """At which every component's interval holds, in `level` of the resamples."""
     size = sum(int(np.count_nonzero(~each.undefined)) for each in members)
@@ -79,7 +93,8 @@ def level_for_each(members: Sequence[Replicates], level: float, alternative: str
     if _show_a_joint_law(members):
         greatest = reduce(np.maximum, _deviations(members, alternative))
         if (rank := int((1 - level) * (len(greatest) + 1) + 1e-9)) >= 1:
-            error = _tails(np.sort(greatest)[-rank], alternative).clip(error, 1 - level).item()
+            own = _tails(np.sort(greatest)[-rank], alternative).clip(error, 1 - level).item()
+            error = own * (error / own) ** _doubt(members)
     return 1 - error
 
 
@@ -104,7 +119,9 @@ def romano_wolf(
         return holm
     order, adjusted = fine.argsort()[: np.count_nonzero(~np.isnan(fine))], holm.copy()
     null = _tails(np.transpose([*_deviations(members, alternative)])[:, order], alternative)
-    found = np.maximum(step_down(fine[order], null, False), raw[order])
+    found, doubt = step_down(fine[order], null, False), _doubt(members)
+    bound = np.maximum(holm_or_fdr(fine, "holm")[order], found)
+    found = np.maximum(found ** (1 - doubt) * bound**doubt, raw[order])
     adjusted[order] = np.maximum.accumulate(found)
     return np.asarray(np.minimum(adjusted, holm))
 

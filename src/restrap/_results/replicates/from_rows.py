@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from ..._base.contracts import MOST_FAILED, Draws, Failures, Shortfall, Work
+from ..._base.contracts import MOST_FAILED, Draws, Failures, Shortfall, Tilting, Work
 from ..._base.contracts.forms import Form, OfATest
 from ..._base.lazy import lazy
 from ..._base.types import Floats
@@ -16,6 +16,7 @@ from ..._engine.analysis import nesting
 from ..._engine.analysis.acceleration import jackknife_acceleration, score_acceleration
 from ..._engine.analysis.centring import at_mean_resample
 from ..._engine.analysis.shortfall import form_of, shortfall_of
+from ..._engine.analysis.tilting import Tilts
 from ..._engine.job import Job, checked_estimate, count_outcomes
 from ..._engine.replication import first_pass, outcome_probabilities, second_pass, tuned
 from ..._intervals.methods import is_valid
@@ -149,6 +150,13 @@ class FromRows(Stored):
             return None  # which a wide table must learn quickly
         suited = all(each.design.ordinary or each.falls_short for each in job.samplers)
         return form_of(job, component) if suited else None
+
+    def tilting(self, component: int) -> Tilting:
+        return self._tilts.of(component)
+
+    @lazy
+    def _tilts(self) -> Tilts:
+        return Tilts(self.job, self.count, self.all_probabilities)
 
     def column(self, component: int) -> Floats | None:
         (first, *others), size = self.samples, self.estimate.size

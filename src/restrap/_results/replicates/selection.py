@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..._base.contracts import Draws, Shortfall, Studentizing, Traits, Work
+from ..._base.contracts import Draws, Shortfall, Studentizing, Tilting, Traits, Work
 from ..._base.contracts.forms import Form, OfATest
 from ..._base.lazy import lazy
 from ..._base.types import Floats, Ints
@@ -59,6 +59,9 @@ class Selection(Stored):
 
     def studentizing(self, component: int, inner: int) -> Studentizing:
         return self.whole.studentizing(int(self.chosen[component]), inner)
+
+    def tilting(self, component: int) -> Tilting:
+        return self.whole.tilting(int(self.chosen[component]))
 
     def form(self, component: int) -> Form | OfATest | None:
         return self.whole.form(int(self.chosen[component]))

@@ -225,7 +225,9 @@ class Stored(Replicates):
 
     @lazy
     def bias(self) -> Floats:
-        shift = self._if_measured(self.shift_and_spread[0]) - (self.centres[1] - self.estimate)
+        shift = self._if_measured(self.shift_and_spread[0])
+        if not self.design.ordinary:
+            shift = shift - (self.centres[1] - self.estimate)
         return shift * self.design.rescale**self.design.bias_power
 
     @lazy
@@ -254,7 +256,10 @@ class Stored(Replicates):
 
     @lazy
     def tolerance(self) -> Floats:
-        return tie_tolerance(self.samples, self.estimate, self.spread, self.by_column)
+        size = self.estimate
+        if self.traits.may_be_infinite:
+            size = np.where(np.isinf(size), 0, size)
+        return tie_tolerance(self.samples, size, self.spread, self.by_column)
 
     @property
     def notes(self) -> tuple[str, ...]:

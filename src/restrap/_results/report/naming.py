@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._base.contracts import Scheme
 from ..._schemes.models.parametric import Parametric
-from ..._schemes.series.autoregression import AutoregressiveFit
+from ..._schemes.series.recursive.arima import ARIMAFit
+from ..._schemes.series.recursive.fitting import AutoregressiveFit
 
 
 def component_label(
@@ -43,14 +44,14 @@ def _describe(scheme: Scheme) -> str:
     for field in dataclasses.fields(scheme):
         value = getattr(scheme, field.name)
         is_default = type(value) is type(field.default) and value == field.default
-        if field.repr and not is_default:
+        if field.repr and not is_default and not isinstance(value, ARIMAFit):
             settings.append(f"{field.name}={_setting(value)}")
     return f"{type(scheme).__name__}({', '.join(settings)})"
 
 
 def _setting(value: object) -> str:
     if isinstance(value, AutoregressiveFit):
-        return f"AR({value.order})"
+        return f"{'V' * (value.residuals.ndim > 1)}AR({value.order})"
     if isinstance(value, float):
         return f"{value:.4g}"
     if isinstance(value, tuple):

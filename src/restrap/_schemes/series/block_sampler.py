@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,6 +17,36 @@ from .block_length import flat_top
 from .block_ranks import ranks_by_window
 
 _WINDOW = 2  # mean block lengths that the lag window reaches
+
+
+def fixed_length(length: int) -> Floats:
+    """As a distribution function."""
+    return np.append(np.zeros(length - 1), 1.0)
+
+
+def sums_of_blocks(
+    starts: Callable[[int, int], Ints],
+    count: int,
+    table: Floats,
+    centre: Floats,
+    n: int,
+    spread: bool,
+) -> Route[Moments]:
+    """`count` independent blocks, whose centred sums are in a table by (start, feature, group)."""
+    by_feature = np.ascontiguousarray(table.transpose(1, 2, 0)) / n
+
+    def draw(start: int, stop: int) -> Moments:
+        drawn = by_feature.take(starts(start, stop), axis=2)
+        shift = drawn.sum(axis=3).swapaxes(1, 2)
+        if not spread:
+            return Moments(centre + shift, n)
+        products = np.einsum("igbk,jgbk->ijbg", drawn, drawn)
+        return Moments(centre + shift, n, products - shift * shift[:, np.newaxis] / count)
+
+    numbers = count * table[0].size
+    return Route(
+        draw, 50 + 2 * count + numbers * (1.5 + spread * len(centre) / 2), 8 * (numbers + count)
+    )
 
 
 class Blocks(Sampler):

@@ -15,10 +15,10 @@ from ..._base.data.conversion import to_floats
 from ..._base.data.sample import Sample
 from ..._base.types import Floats, Key
 from .block_length import optimal_lengths
-from .block_sampler import Blocks
+from .block_sampler import Blocks, fixed_length
 
 
-def _chosen_lengths(sample: Sample, scheme: Scheme) -> tuple[float, float]:
+def chosen_lengths(sample: Sample, scheme: Scheme) -> tuple[float, float]:
     """Those of the column that needs the longest blocks."""
     if not sample.measurements:
         raise ValueError(
@@ -27,7 +27,7 @@ def _chosen_lengths(sample: Sample, scheme: Scheme) -> tuple[float, float]:
     return max(optimal_lengths(column) for column in sample.measurements)
 
 
-def _check_fits(length: float, n: int) -> None:
+def check_fits(length: float, n: int) -> None:
     if length >= n:
         raise ValueError(
             f"the block length is {length:g}, but the series has only {n} rows. It must be "
@@ -47,16 +47,15 @@ class _FixedLength(Scheme):
     def _starts(self, n: int, length: int) -> range: ...
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
-        length = self.length or round(_chosen_lengths(sample, self)[1])
-        _check_fits(length, sample.n)
+        length = self.length or round(chosen_lengths(sample, self)[1])
+        check_fits(length, sample.n)
         starts = self._starts(sample.n, length)
         if len(starts) < 2:
             raise ValueError(
                 f"only one block of length {length} fits in {sample.n} rows, so every resample "
                 f"would be the same; use a length of at most {sample.n // 2}"
             )
-        length_cdf = np.concatenate([np.zeros(length - 1), [1.0]])
-        return Blocks(replace(self, length=length), sample, key, length_cdf, starts)
+        return Blocks(replace(self, length=length), sample, key, fixed_length(length), starts)
 
 
 @dataclass(frozen=True)
@@ -107,8 +106,8 @@ class Stationary(Scheme):
             )
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
-        length = self.length or _chosen_lengths(sample, self)[0]
-        _check_fits(length, sample.n)
+        length = self.length or chosen_lengths(sample, self)[0]
+        check_fits(length, sample.n)
         longest = min(sample.n, math.ceil(38 * length))  # beyond it, the cdf rounds to 1
         length_cdf = 1 - (1 - 1 / length) ** np.arange(1.0, longest + 1)
         length_cdf[-1] = 1
@@ -152,11 +151,11 @@ class GeneralizedBlock(Scheme):
     def _bind(self, sample: Sample, key: Key) -> Sampler:
         n = sample.n
         if isinstance(self.lengths, dict):
-            _check_fits(max(self.lengths), n)
+            check_fits(max(self.lengths), n)
             cdf = np.bincount(list(self.lengths), list(self.lengths.values()))[1:].cumsum()
             cdf /= cdf[-1]
         else:
-            _check_fits(float(self.lengths.median()), n)
+            check_fits(float(self.lengths.median()), n)
             cdf = np.append(self.lengths.cdf(np.arange(1, n)), 1.0)
         starts = None if self.starts is None else np.asarray(self.starts, float)
         if starts is not None and len(starts) != n:

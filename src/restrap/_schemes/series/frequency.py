@@ -12,7 +12,8 @@ from ..._base.data.series import gap_notes, single_series, standardised
 from ..._base.types import Arrays, Floats, Key
 from ..noise import draw_in_blocks, replicates_per_stream
 from ..rows.iid import IndependentRows
-from .autoregression import SERIES_MODEL, fit_autoregression, order_by_aic
+from .recursive.fitting import fit_autoregression, order_by_aic
+from .recursive.sampler import SERIES_MODEL
 
 _PHASE_NOTE = (
     "Random phases keep the periodogram, so they make surrogates for testing linearity. They give "

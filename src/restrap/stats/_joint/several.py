@@ -108,6 +108,7 @@ class SideBySide(Estimator):
             needs_order=any(each.needs_order for each in own),
             notes=tuple(note for each in own for note in each.notes),
             fails_apart=any(each.fails_apart for each in own),
+            may_be_infinite=any(each.may_be_infinite for each in own),
             route=min(routes, key=lambda route: _SLOWEST_FIRST.index(route[:2])),
             parts=tuple(own[i].of(j) for i, j in self.places),
         )

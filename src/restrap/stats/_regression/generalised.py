@@ -47,11 +47,14 @@ class Generalised:
         held = self.to_coefficients[places]
         reach = np.abs(held).max(axis=1)
         directions, r = np.linalg.qr(held.T / reach, "complete")
-        count, gaps = len(places), (nulls - self.factored.coefficients[places]) / reach
-        shift = directions[:, :count] @ np.linalg.solve(r[:count].T, gaps)
-        found = self._fit(
-            self.columns @ directions[:, count:], self.predictor + self.columns @ shift
+        count = len(places)
+        along = directions[:, :count] @ np.linalg.inv(r[:count].T) / reach
+        free = self.columns @ directions[:, count:]
+        near = self.predictor + self.columns @ (
+            along @ (nulls - self.factored.coefficients[places])
         )
+        # A row with a wild value of x can start too far on the wrong side.
+        found = self._fit(free, near) or self._fit(free, self.columns @ (along @ nulls))
         try:
             with np.errstate(over="raise", divide="raise", invalid="raise"):
                 return found and self._working(found[1])

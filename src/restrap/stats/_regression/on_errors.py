@@ -36,7 +36,7 @@ class FixedDesignEstimator(Estimator):
         )
         self.shape, self.estimate = formula.linear.observed.shape, formula.linear.observed
         self.sandwich, self.cheap_errors = formula.sandwich, not formula.wild
-        self.cost = 3.0 + sum(self.slopes.shape)
+        self.formula, self.cost = formula, 3.0 + sum(self.slopes.shape)
 
     def standard_error(self, samplers: Sequence[Sampler]) -> Floats:
         return self.sandwich.errors(self.slopes, "hc0")

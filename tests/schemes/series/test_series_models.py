@@ -237,7 +237,8 @@ def test_the_frequency_domain_refuses_what_moves_with_the_mean(statistic):
     [
         (LH, "mean", rs.Autoregressive(24), "at most 23"),
         (LH, "mean", rs.Sieve(40), "at most 23"),
-        (np.c_[LH, LH], "mean", rs.Sieve(), "one series"),
+        (np.c_[LH, LH], "mean", rs.Sieve(), "combination of other lags"),
+        (np.c_[LH, LH], "mean", rs.FrequencyDomain(), "one series"),
         (LH[:5], "var", rs.FrequencyDomain(), "at least 8"),
         (LH, rs.stats.ar(30), rs.Stationary(), "at least 61"),
         (LH, rs.stats.autocorr(47), rs.Stationary(), "at least 49"),

@@ -1,0 +1,6 @@
+from ._types import Floats, Ints
+
+def continue_series(coefficients: Floats, series: Floats) -> None: ...
+def products_of_lags(
+    series: Floats, channels: Ints, lags: Ints, first: int, out: Floats
+) -> None: ...

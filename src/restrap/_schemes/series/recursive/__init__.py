@@ -1,0 +1,1 @@
+"""Series rebuilt from a fitted linear model and new shocks."""

@@ -1,0 +1,95 @@
+"""Kaplan and Meier's curve, of `(time, event)`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._base.contracts import Draws, Estimator, Statistic, Traits
+from ..._base.data.conversion import number_or_array
+from ..._base.data.sample import Sample, is_binary
+from ..._base.types import Floats
+from ..._core import ranked
+from .._layout import sample_columns, single_sample
+from .in_order import OnCounts
+
+
+@dataclass(frozen=True)
+class KaplanMeier(Statistic):
+    at: float | tuple[float, ...] | None = None  # for the median
+
+    _paired = True
+
+    def _bind(self, samples: Sequence[Sample]) -> Estimator:
+        if self.at is None:
+            traits = Traits("median_survival", "quantile", may_be_infinite=True)
+        elif isinstance(self.at, tuple):
+            traits = Traits("survival", "rank", (0.0, 1.0), names=tuple(f"{x:g}" for x in self.at))
+        else:
+            traits = Traits(f"survival({self.at:g})", "rank", (0.0, 1.0))
+        (times, events), *others = sample_columns(single_sample(traits.label, samples, 2), 2)
+        if others or not is_binary(events):
+            raise ValueError(
+                f"{traits.label} takes the two columns (time, event), where event is 1 if it "
+                "happened at that time, and 0 if the row was censored then"
+            )
+        return _Curve(self, samples, traits, times, events)
+
+
+class _Curve(OnCounts):
+    cost = 3.0
+    undefined_when = "there are no rows"
+
+    def __init__(
+        self,
+        statistic: KaplanMeier,
+        samples: Sequence[Sample],
+        traits: Traits,
+        times: Floats,
+        events: Floats,
+    ) -> None:
+        super().__init__(statistic, samples, traits)
+        self.order = np.lexsort((-events, times))
+        self.times, self.events = times[self.order], events[self.order]
+        at = np.array(() if statistic.at is None else statistic.at)
+        self.shape = () if statistic.at is None else at.shape
+        self.cuts, self.places = np.unique(
+            self.times.searchsorted(at.ravel(), "right"), False, True
+        )
+
+    def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
+        out = np.empty((len(counts[0]), max(len(self.cuts), 1)))
+        ranked.kaplan_meier(self.order, self.times, self.events, self.cuts, counts[0], out)
+        return Draws(out[:, self.places] if len(self.cuts) else out)
+
+
+def survival(at: ArrayLike) -> Statistic:
+    """Kaplan and Meier's estimate of the share that survives past a time, from `(time, event)`.
+
+    Parameters
+    ----------
+    at
+        A time, or a list of them for a curve. Past the last row's time, the curve stays level.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> weeks, relapsed = [9, 13, 13, 18, 23, 28, 31, 34], [1, 1, 0, 1, 1, 0, 1, 1]
+    >>> round(rs.bootstrap((weeks, relapsed), rs.stats.survival(20), rng=1).estimate, 2)
+    0.6
+    """
+    times = number_or_array(at, "at")
+    if times.ndim > 1 or not times.size or not all(map(math.isfinite, times.ravel())):
+        raise ValueError(f"at must be a finite time, or a list of them; got {at!r:.60}")
+    return KaplanMeier(tuple(times.tolist()) if times.ndim else float(times))
+
+
+def median_survival() -> Statistic:
+    """The first time at which Kaplan and Meier's curve is at most a half, from `(time, event)`.
+
+    It is infinite if the curve never falls so far. Where the curve stays at exactly a half, it is
+    the middle of that stretch, as in R. It also goes by the name "median_survival".
+    """
+    return KaplanMeier()
