@@ -36,6 +36,7 @@ sanitize: $(VENV)/group-test
 bench: $(VENV)/built $(VENV)/group-bench
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/partitioned.py
 	$(BIN)/python benchmarks/cliffs.py
 	$(BIN)/python benchmarks/weights.py
 	$(BIN)/python benchmarks/regression.py

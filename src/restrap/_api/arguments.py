@@ -108,7 +108,7 @@ def read_rows(
         schemes = tuple(x._with_columns(find) for x, find in zip(schemes, finders, strict=True))
 
     def by_sample(value: Any, name: str) -> list[Any]:
-        pairs = zip(_for_each_sample(value, name, len(samples)), finders, strict=True)
+        pairs = zip(for_each_sample(value, name, len(samples)), finders, strict=True)
         return [find(own, name) for own, find in pairs]
 
     for name, value in others.items():
@@ -147,7 +147,7 @@ def _column_names(parts: int, scheme: SchemeLike, **values: Any) -> dict[str, st
     return found
 
 
-def _for_each_sample(value: Any, name: str, samples: int) -> Sequence[Any]:
+def for_each_sample(value: Any, name: str, samples: int) -> Sequence[Any]:
     if samples == 1 or isinstance(value, str):
         return [value] * samples
     if not isinstance(value, tuple) or len(value) != samples:

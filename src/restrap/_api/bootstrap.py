@@ -4,13 +4,14 @@ from collections.abc import Hashable
 from typing import Any
 
 from .._base.data.grids import rows_first
-from .._base.seeds import Rng
+from .._base.seeds import Rng, resolve_seed
 from .._engine.execution.progress import Progress
 from .._results.replicates.from_rows import FromRows
 from .._results.result import Result
 from ..stats._lookup import StatisticLike
 from .arguments import SchemeLike, job_of, read_options, read_rows
-from .streaming.dask_data import from_dask, is_dask
+from .partitioned.calls import Call
+from .partitioned.collections import is_dask
 
 
 def bootstrap(
@@ -38,7 +39,8 @@ def bootstrap(
     ----------
     data
         An array-like whose rows are observations, or a tuple of them. It is copied as float64.
-        A Dask array or data frame is bootstrapped where it lies, for a function of means.
+        A Dask array or data frame is bootstrapped where it lies, for a function of means or of
+        quantiles.
     statistic
         A name such as "mean", an object from `rs.stats`, a function `f(*samples)` that returns a
         number or an array, or a `scipy.LowLevelCallable`. A function is traced and run in the
@@ -103,11 +105,10 @@ def bootstrap(
     )
     gridded = axis is not None or dim is not None
     if is_dask(data):
-        if gridded or weights is not None or counts is not None:
-            raise ValueError("Dask data take no weights, counts, axis or dim; compute them first")
-        return Result(
-            from_dask(data, statistic, scheme, paired, nan_policy, options, rng).announce()
-        )
+        if gridded:
+            raise ValueError("Dask data take no axis or dim; put the rows first, or compute them")
+        call = Call(statistic, scheme, nan_policy, weights=weights, counts=counts)
+        return Result(call.on(data, paired, options, resolve_seed(rng)).drawn().announce())
     data, grid = rows_first(data, axis, dim) if gridded else (data, None)
     rows = read_rows(
         data,

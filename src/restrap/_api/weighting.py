@@ -9,12 +9,11 @@ from .._base.contracts import Scheme, Statistic
 from .._base.data.sample import Sample
 from .._base.limits import check_size
 from .._engine.options import Options
+from .._schemes.rows.chunk_weights import WORTH_A_BINOMIAL
 from .._schemes.rows.iid import IID
 from ..stats._weights.counts import WithCounts
 from ..stats._weights.statistic import by_column, takes_weights, weighted
 
-# A binomial draw for a row costs as much as this many observations do in the kernels.
-_WORTH_A_BINOMIAL = 64
 _MOST_REPEATED = 2**20  # numbers that may be written out for the sake of speed alone
 
 
@@ -77,7 +76,7 @@ def _takes_counts(statistic: Statistic, samples: Sequence[Sample]) -> bool:
 def _are_many(samples: Sequence[Sample]) -> bool:
     rows, observations = (sum(getattr(x, name) for x in samples) for name in ("n", "population"))
     numbers = observations * max(each.width for each in samples)
-    return observations > _WORTH_A_BINOMIAL * rows or (
+    return observations > WORTH_A_BINOMIAL * rows or (
         numbers > _MOST_REPEATED and observations > 2 * rows
     )
 

@@ -19,10 +19,11 @@ def block() -> int:
 
 
 def add_weighted(
-    tuple key, int64_t number, const uint64_t[::1] ids, const double[:, ::1] features,
-    double[:, ::1] out,
+    tuple key, int64_t number, const uint64_t[::1] ids, const int64_t[::1] edges,
+    const int64_t[::1] places, const double[::1] values, double[:, ::1] out,
 ):
-    """out[j, b] += the weights of `ids` in replicate number * BLOCK + b @ features[:, j]."""
+    """out[places[j], b] += values[j] * the weight of ids[i] in replicate number * BLOCK + b, for
+    each j from edges[i] up to edges[i + 1]. So the table is sparse, by compressed rows."""
     cdef rs_key family = key_of_child(as_key(key), number)
     cdef Segments segments
     cdef double weights[BLOCK]
@@ -41,8 +42,8 @@ def add_weighted(
             draw_segment(&segments, 0)
             for lane in range(segments.active):
                 widen(&segments, <int>lane, BLOCK, weights)
-                for j in range(features.shape[1]):
-                    value, sums = features[first + lane, j], &out[j, 0]
+                for j in range(edges[first + lane], edges[first + lane + 1]):
+                    value, sums = values[j], &out[places[j], 0]
                     for b in range(BLOCK):
                         sums[b] += weights[b] * value
             first += lanes

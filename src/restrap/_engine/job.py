@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._base.contracts import Design, Estimator, Listing, Sampler, Scheme, Statistic
+from .._base.contracts.draws import Estimated
 from .._base.data.sample import Sample, all_finite
 from .._base.lazy import lazy
 from .._base.limits import MOST_OUTCOMES
@@ -50,7 +51,7 @@ def count_outcomes(samplers: Sequence[Sampler]) -> int | None:
     return count
 
 
-def checked_estimate(estimator: Estimator) -> Floats:
+def checked_estimate(estimator: Estimated) -> Floats:
     estimate = estimator.estimate
     apart = estimator.traits.fails_apart and bool(np.isfinite(estimate).any())
     apart = apart or (estimator.traits.may_be_infinite and not np.isnan(estimate).any())

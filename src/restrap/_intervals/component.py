@@ -38,6 +38,11 @@ class Component:
             raise TooSlow
 
     @property
+    def resolution(self) -> float:
+        own = self.replicates.resolution
+        return 0.0 if own is None else float(own[self.index])
+
+    @property
     def binary(self) -> bool:
         return self.replicates.binary[self.index]
 

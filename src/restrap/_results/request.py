@@ -75,12 +75,25 @@ class Request(NamedTuple):
 
     def limits(self, component: Component, notes: Notes, place: int) -> ConfidenceLimits:
         """The method's, or its fallback's. `notes` hears of any reason for doubt."""
+        limits = self._limits(component, notes, place)
+        if not (slack := component.resolution) > 0:
+            return limits
+
+        def limit(level: float) -> Limit:
+            end, (least, greatest) = limits.limit(level), component.bounds
+            value = end.value + math.copysign(slack, level - 0.5)
+            return end._replace(value=min(max(value, least), greatest))
+
+        return limits._replace(limit=limit)
+
+    def _limits(self, component: Component, notes: Notes, place: int) -> ConfidenceLimits:
         method, scale = self.method, self.scale
         if component.degenerate and not (method == "normal" and component.given_error):
             if method == "auto" and isinstance(component.form, OfCounts) and by_form(component):
                 notes.add(place, [ALL_ALIKE], ReliabilityWarning)
                 return METHODS[method].formula(component, scale)
-            notes.add(place, [degenerate(component.replicates.samples)], ReliabilityWarning)
+            if not component.resolution:  # which gives it width, and explains why it had none
+                notes.add(place, [degenerate(component.replicates.samples)], ReliabilityWarning)
             name = "percentile" if method == "auto" else method
             return ConfidenceLimits(name, lambda level: Limit(component.estimate, 0.0))
         if math.isinf(component.estimate):  # nothing can be measured from it

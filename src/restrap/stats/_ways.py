@@ -14,7 +14,7 @@ from ._functions.user_code import has_parameter, needs_argument
 from ._known import equivalent, known_for
 from ._tracing.checks import traced_and_checked, traced_for_pieces
 from ._tracing.graph import Untraceable
-from ._tracing.statistic import refusal_in_pieces
+from ._tracing.statistic import Recording, refusal_in_pieces
 
 _LARGEST_BATCHED = 2**15  # numbers in a resample, beyond which a batch saves nothing
 
@@ -25,11 +25,14 @@ class Function(Plain):
     may_be_known = True
 
     @property
-    def _is_of_means(self) -> bool:  # type: ignore[override]
-        """Whether it may turn out to be."""
-        if (built_in := equivalent(self.function)) is not None:
-            return built_in._is_of_means
-        return inspect_code(self.function).obstacle is None
+    def equivalent(self) -> Statistic | None:
+        """The built-in that it is on a vector."""
+        return equivalent(self.function)
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why it cannot be traced, if its code shows that."""
+        return inspect_code(self.function).obstacle
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         return self._for_data(samples)._bind(samples)
@@ -66,8 +69,9 @@ class Function(Plain):
                 why = f"{why}, and gives other values along an axis"
         return replace(plain, why=why)
 
-    def _for_pieces(self, samples: Sequence[Sample], check: bool) -> Statistic:
-        if (known := known_for(self.function, samples)) and known._is_of_means:
+    def for_pieces(self, samples: Sequence[Sample], check: bool) -> Recording | Statistic:
+        """From one piece of the data. With `check`, the function may be called on it."""
+        if known := known_for(self.function, samples):
             return known
         try:
             return traced_for_pieces(_of_vectors(self.function), samples, check)

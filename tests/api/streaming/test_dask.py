@@ -73,7 +73,10 @@ def test_many_features_extending_and_pickling():
 def test_what_dask_data_cannot_do():
     x = da.arange(10, chunks=5)
     for message, call in [
-        ("function of means", lambda: rs.bootstrap(x, "median")),
+        ("function of means", lambda: rs.bootstrap(x, "mad")),
+        ("minimum or maximum", lambda: rs.bootstrap(x, "max")),
+        ("names of columns", lambda: rs.bootstrap(x, "mean", scheme=rs.Cluster([0, 1] * 5))),
+        ("or a Dask collection", lambda: rs.bootstrap(x, "mean", weights=np.ones(10))),
         ("another scheme", lambda: rs.bootstrap(x, "mean", scheme=rs.Stationary())),
         ("mixes", lambda: rs.bootstrap((x, np.arange(10)), "corr")),
         ("two arrays", lambda: rs.bootstrap(x, "corr")),
@@ -106,7 +109,7 @@ def test_a_cluster_gives_the_local_bits_and_survives_lost_workers(tmp_path_facto
     (x,) = example("r", 40_000)
     lazy, options = da.from_array(x, 5000), {"n_resamples": 400, "rng": 1}
     folders = [tmp_path_factory.mktemp(name) for name in ("callable", "partitions", "loads")]
-    first, second = map(dies_once, folders[:2])
+    first, second, third = map(dies_once, folders)
 
     class Statistic:
         def __init__(self):
@@ -138,7 +141,30 @@ def test_a_cluster_gives_the_local_bits_and_survives_lost_workers(tmp_path_facto
         remote = rs.bootstrap(fragile, "var", executor=client, **options)
         np.testing.assert_array_equal(remote.replicates, threaded.replicates)
         assert remote.interval() == threaded.interval()
-    assert all((folder / "died").exists() for folder in folders[:2])
+
+        # Clusters are shuffled, and a worker dies in the middle of that.
+        frame = dd.from_pandas(pd.DataFrame({"x": x, "user": np.arange(len(x)) % 9973}), 8)
+        reads = folders[2] / "reads"
+
+        def read(part):
+            with open(reads, "a") as log:
+                log.write(".")
+            if reads.stat().st_size > 13:  # once for the plan, and eight times for the census
+                third()
+            return part
+
+        clustered = {"scheme": rs.Cluster("user"), **options}
+        statistics = ["mean", rs.stats.quantile(0.99)]
+        fragile = frame.map_partitions(read, meta=frame._meta)
+        remote = rs.bootstrap(fragile, statistics, executor=client, **clustered)
+        local = rs.bootstrap(frame, statistics, **clustered)
+        np.testing.assert_array_equal(remote.replicates, local.replicates)
+
+        small = da.from_array(x[:400], 200)
+        for call in range(200):  # a hang would end in the timeout of the whole run
+            statistic = ("mean", "median")[call % 2]
+            assert rs.bootstrap(small, statistic, executor=client, n_resamples=9).n_resamples == 9
+    assert all((folder / "died").exists() for folder in folders)
 
 
 def test_columns_of_a_shuffled_frame_keep_their_rows():

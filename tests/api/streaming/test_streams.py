@@ -182,7 +182,12 @@ def test_a_bad_chunk_leaves_the_stream_as_it_was():
             stream.update(chunk, keys=keys)
     np.testing.assert_array_equal(stream.result().replicates, before)
     assert rs.Stream("sum", nan_policy="omit").update([1, None]).update([np.nan]).n_rows == 1
-    for statistic in ("median", np.median, rs.stats.opaque(np.mean), rs.stats.difference("mad")):
+    for statistic in (
+        "auc",
+        ["mean", "gini"],
+        rs.stats.opaque(np.mean),
+        rs.stats.difference("mad"),
+    ):
         with pytest.raises(ValueError, match="function of means"):
             rs.Stream(statistic)
 

@@ -7,29 +7,23 @@ from typing import Any
 import numpy as np
 
 from ..._base.arguments import check_flag
-from ..._base.contracts import Statistic
-from ..._base.contracts.forms import Form
-from ..._base.data.sample import Sample, is_binary
 from ..._base.seeds import Rng, child_key, resolve_seed, root_key
 from ..._base.types import Floats
 from ..._base.warnings import FailedResamplesWarning, ReliabilityWarning, silenced
-from ..._engine.analysis.shortfall import form_of
 from ..._engine.options import Options
 from ..._intervals.component import Component
-from ..._results.assumptions import assumed_of
 from ..._results.joint.comparison import Comparison, Contrast
 from ..._results.joint.derived import derived_traits, selected
 from ..._results.joint.multiplicity import level_for_each, romano_wolf
 from ..._results.notes import Notes
-from ..._results.replicates.from_rows import FromRows
 from ..._results.replicates.stored import Mapping as Derivation
 from ..._results.request import Request
 from ...stats._contrasts.contrasts import Difference, RelativeChange
-from ...stats._joint.several import Member, Several
-from ...stats._lookup import as_statistic
-from ...stats._moments.univariate import Variance
-from ..arguments import Rows, job_of, read_options
-from .experiment import Experiment, Metric, Segment, read_metrics
+from ..arguments import read_options
+from ..partitioned.collections import is_dask
+from .experiment import Experiment
+from .metrics import Metric, read_metrics
+from .partitioned import Partitioned
 
 
 def compare(
@@ -58,7 +52,8 @@ def compare(
     Parameters
     ----------
     data
-        A pandas or polars data frame, or a pyarrow table. The other arguments name its columns.
+        A pandas, polars or Dask data frame, or a pyarrow table. The other arguments name its
+        columns.
     by, control
         The column of variants, and the one among them that the others are compared with.
     metrics
@@ -89,15 +84,19 @@ def compare(
     if by is None:
         raise TypeError("by must name the column of variants")
     design = {"cluster": cluster, "pair": pair, "weights": weights, "counts": counts}
-    experiment = Experiment(
-        data, read_metrics(metrics, covariates), control, nan_policy, by=by, within=within, **design
+    design |= {"by": by, "within": within}
+    wanted = read_metrics(metrics, covariates)
+    experiment = (
+        Partitioned(data, wanted, control, nan_policy, options, seed, design)
+        if is_dask(data)
+        else Experiment(data, wanted, control, nan_policy, **design)
     )
     places = [(m, j) for m in experiment.metrics for j in range(1, len(experiment.variants))]
     drawn, skipped = dict[Any, _Drawn](), dict[Any, str]()
     for number, label in enumerate(experiment.segments):
         try:
             own = child_key(root_key(seed), number)[0]
-            drawn[label] = _Drawn(experiment, experiment.of_segment(number), options, own)
+            drawn[label] = _Drawn(experiment, number, options, own)
         except ValueError as error:
             if within is None or len(skipped) == len(experiment.segments) - 1:
                 raise
@@ -132,8 +131,8 @@ def compare(
         joint,
         options.count,
         seed,
-        {label: assumed_of(x.segment.samples, x.segment.schemes) for label, x in drawn.items()},
-        experiment.whole.reading.omitted,
+        {label: x.levels.assumptions for label, x in drawn.items()},
+        experiment.omitted,
         skipped,
         notes.deliver(),
     )
@@ -170,31 +169,17 @@ class _Drawn:
     """Every metric of every variant of a segment, from one set of resamples."""
 
     def __init__(
-        self, experiment: Experiment, segment: Segment, options: Options, seed: int
+        self, experiment: Experiment | Partitioned, segment: int, options: Options, seed: int
     ) -> None:
-        self.experiment, self.segment, self.options = experiment, segment, options
-        variants, members = range(len(experiment.variants)), list[Member]()
-        self.firsts: dict[str, int] = {}  # each metric's first component
-        for metric in experiment.metrics:
-            self.firsts[metric.name] = len(members)
-            parts: list[tuple[Statistic, tuple[str, ...]]] = [(metric.statistic, metric.columns)]
-            if x := metric.covariate:
-                parts += [(metric.statistic, (x,)), (as_statistic("cov"), (x, *metric.columns))]
-                parts += [(Variance(1), (x,))]
-            members += [
-                experiment.member(*part, j)._replace(name=f"metric {metric.name!r}")
-                for part in parts
-                for j in variants
-            ]
+        self.experiment, variants = experiment, experiment.variants
         with silenced():
-            rows = Rows(segment.samples, Several(tuple(members)), segment.schemes, {})
-            job = job_of(rows, options, seed)
-            if job.estimator.estimate.size != len(members):
-                raise ValueError("each metric must be one number; make several metrics of several")
-            job.estimator.cheap_errors = False  # which the contrasts could not use
-            self.levels = FromRows.drawn(job)
+            self.levels = experiment.levels(segment, options, seed)
             self.levels.failures.refuse_if_too_many()
-        sizes = np.resize([each.population for each in segment.samples], len(variants))
+        if self.levels.estimate.size != len(variants) * sum(
+            len(x.parts) for x in experiment.metrics
+        ):
+            raise ValueError("each metric must be one number; make several metrics of several")
+        sizes = np.resize(self.levels.assumptions.n_rows, len(variants))
         formula = _Contrasts(experiment.metrics, sizes / sizes.sum())
         with np.errstate(all="ignore"):
             self.estimates = formula.levels(self.levels.estimate[np.newaxis])[0]
@@ -213,7 +198,8 @@ class _Drawn:
         for index, kind in ((k, Difference), (lift, RelativeChange)):
             components.append(own := Component(self.contrasts, index))
             contrast = kind(metric.statistic)
-            own.form = None if own.undefined else self._form(metric, variant, contrast)
+            if not own.undefined:
+                own.form = self.experiment.form(self.levels, metric, variant, contrast, own)
             ends = (np.nan,) * 2 if own.undefined else request.ends(own, notes, place)[1:3]
             figures += [own.estimate if np.isfinite(own.estimate) else np.nan, *ends]
         if figures[0] <= 0 or components[1].undefined:
@@ -223,23 +209,3 @@ class _Drawn:
         raw = request._replace(simultaneous=False).pvalue(components[0], 0.0, notes, place)
         fine = request.pvalue(components[0], 0.0, notes, place) if request.simultaneous else raw
         return [*figures, raw, fine]
-
-    def _form(self, metric: Metric, variant: int, contrast: Statistic) -> Form | None:
-        """That of the two variants alone, if the metric is one of quantiles or counts."""
-        members = [
-            self.experiment.member(metric.statistic, metric.columns, j) for j in (variant, 0)
-        ]
-        sides = [each.samples(self.segment.samples)[0] for each in members]
-        traits = self.levels.traits.of(self.firsts[metric.name])
-        counts = traits.only_counts or all(is_binary(a) for each in sides for a in each.arrays)
-        suited = traits.route == "built-in" and (counts or traits.kind == "quantile")
-        if metric.covariate or not suited:
-            return None
-        tables = [each.arrays[0] if each.width == 1 else each.table() for each in sides]
-        samples: list[Sample] = [
-            replace(x, arrays=(t,)) for x, t in zip(sides, tables, strict=True)
-        ]
-        schemes = tuple(self.segment.schemes[each.sample or 0] for each in members)
-        if self.experiment.pair is not None:
-            samples, schemes = [replace(sides[0], arrays=tuple(tables))], schemes[:1]
-        return form_of(job_of(Rows(samples, contrast, schemes, {}), self.options, 0), 0)

@@ -1,64 +1,31 @@
 """A data frame of an experiment, read as samples and statistics."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._base.contracts import Scheme, Statistic
-from ..._base.data.classes import refuse_mixed_classes, with_numbered_classes
+from ..._base.contracts.forms import Form
+from ..._base.data.classes import with_numbered_classes
 from ..._base.data.conversion import missing_items, plain_array
 from ..._base.data.frame_libraries import library_of
-from ..._base.data.inputs import read_samples
 from ..._base.data.labels import Labels, declared_order, read_labels
 from ..._base.data.named_columns import NamedColumns
-from ..._base.data.omitting import labels_with_gaps, only_rows, without_gaps
-from ..._base.data.row_values import with_counts, with_weights
-from ..._base.data.sample import Reading, Sample
+from ..._base.data.omitting import labels_with_gaps, only_rows
+from ..._base.data.sample import Reading, Sample, is_binary
 from ..._base.types import Ints
+from ..._engine.analysis.shortfall import form_of
+from ..._engine.options import Options
+from ..._intervals.component import Component
+from ..._results.replicates.from_rows import FromRows
+from ..._results.replicates.stored import Stored
 from ..._schemes.rows.grouped import Cluster
 from ..._schemes.rows.iid import IID
-from ...stats._joint.several import Member
-from ...stats._lookup import as_statistic
-
-
-class Metric(NamedTuple):
-    name: str
-    statistic: Statistic
-    columns: tuple[str, ...]
-    covariate: str | None
-
-
-def read_metrics(metrics: Any, covariates: Any) -> list[Metric]:
-    if isinstance(metrics, str | list | tuple):
-        names = [metrics] if isinstance(metrics, str) else metrics
-        metrics = {name: name for name in names}
-    covariates = {} if covariates is None else covariates
-    if not (isinstance(metrics, Mapping) and metrics and isinstance(covariates, Mapping)):
-        raise TypeError(
-            "metrics must be columns' names, or a dict from a name to a column or to (statistic, "
-            "column, ...); covariates must be a dict from a metric's name to a column"
-        )
-    for name in covariates.keys() - metrics.keys():
-        raise ValueError(
-            f"covariates names the metric {name!r}, but there are only {list(metrics)}"
-        )
-    found = []
-    for name, given in metrics.items():
-        statistic, *columns = (
-            given if isinstance(given, tuple | list) and given else ("mean", given)
-        )
-        covariate = covariates.get(name)
-        if not columns or not all(isinstance(x, str) for x in (*columns, covariate or "")):
-            raise TypeError(
-                f"metric {name!r} must be a column's name or (statistic, column, ...), and its "
-                "covariate the name of one column"
-            )
-        found.append(Metric(str(name), as_statistic(statistic), tuple(columns), covariate))
-        if covariate and found[-1].statistic != as_statistic("mean"):
-            raise ValueError(f"metric {name!r} is not a mean, so it can have no covariate")
-    return found
+from ...stats._joint.several import Member, Several
+from ..arguments import Rows, job_of
+from .metrics import Metric, columns_of, control_first, read_columns
 
 
 class Segment(NamedTuple):
@@ -81,7 +48,10 @@ class Experiment:
         given = {
             name: frame.find(value, name) for name, value in design.items() if value is not None
         }
-        self.whole = self._read(frame, nan_policy, given)
+        self.columns = list(columns_of(metrics))
+        (self.whole,) = with_numbered_classes(
+            [read_columns(frame, metrics, nan_policy, given)], None
+        )
         read = labels_with_gaps if nan_policy == "omit" else read_labels
         labels = {x: read(given[x], x) for x in ("by", "within", "cluster", "pair") if x in given}
         if "pair" in labels and self.whole.kept is not None:
@@ -89,11 +59,7 @@ class Experiment:
                 self.whole, labels["pair"], given["pair"], labels.get("within")
             )
         self.variants, self.variant = _in_order(labels["by"], given["by"], self.whole)
-        if control not in self.variants:
-            raise ValueError(f"control is {control!r}, but the variants are {self.variants!r:.200}")
-        if len(self.variants) < 2:
-            raise ValueError(f"there is no variant but the control, {control!r}")
-        order = sorted(range(len(self.variants)), key=lambda j: self.variants[j] != control)
+        order = control_first(self.variants, control)
         self.variants = tuple(self.variants[j] for j in order)
         self.variant = np.argsort(order)[self.variant]
         self.segments, self.segment = (None,), np.zeros(self.whole.n, np.int64)
@@ -102,31 +68,13 @@ class Experiment:
         self.cluster, self.pair = (
             labels[x].of(self.whole) if x in labels else None for x in ("cluster", "pair")
         )
+        self._drawn: dict[Stored, Segment] = {}
+        self.omitted = self.whole.reading.omitted
         self._check_sizes(np.arange(self.whole.n))
         if self.cluster is not None and self.pair is None:
             self._check_clusters(self.cluster)
         # A fault in the pairs is the data's, and so stops all segments.
         self.rows = [self._rows_of(k) for k in range(len(self.segments))]
-
-    def _read(self, frame: NamedColumns, nan_policy: str, given: Mapping[str, Any]) -> Sample:
-        wanted = {x: m for m in self.metrics for x in (*m.columns, m.covariate) if x is not None}
-        self.columns = list(wanted)
-        arrays = tuple(frame.find(x, f"metric {metric.name!r}") for x, metric in wanted.items())
-        names = [f"column {x!r}" for x in wanted]
-        (whole,) = read_samples(arrays, True, nan_policy, labels=names, any_type=True)
-        text = {x for x, own in zip(wanted, whole.containers, strict=True) if own and own.stores}
-        for metric in self.metrics:
-            classes = metric.statistic._class_columns
-            for name in text.intersection([*metric.columns[classes:], metric.covariate]):
-                raise TypeError(f"metric {metric.name!r} needs numbers in column {name!r}")
-            if len({name in text for name in metric.columns[:classes]}) > 1:
-                refuse_mixed_classes()
-        (whole,) = with_numbered_classes([whole], None)
-        whole = replace(whole, containers=(), names=())
-        whole = without_gaps(whole, list(given.values())) if nan_policy == "omit" else whole
-        for name, attach in (("weights", with_weights), ("counts", with_counts)):
-            whole = attach(whole, given[name], name) if name in given else whole
-        return whole
 
     def _check_sizes(self, rows: Ints) -> None:
         counts = None if self.whole.counts is None else self.whole.counts[rows]
@@ -190,6 +138,43 @@ class Experiment:
             IID() if self.cluster is None else Cluster(self.cluster.take(own)) for own in rows
         )
         return Segment([replace(each, reading=reading) for each in samples], tuple(schemes))
+
+    def levels(self, number: int, options: Options, seed: int) -> Stored:
+        """Each part of each metric in each variant of a segment, from one set of resamples."""
+        members = tuple(
+            self.member(*part, j)._replace(name=f"metric {metric.name!r}")
+            for metric in self.metrics
+            for part in metric.parts
+            for j in range(len(self.variants))
+        )
+        segment = self.of_segment(number)
+        job = job_of(Rows(segment.samples, Several(members), segment.schemes, {}), options, seed)
+        job.estimator.cheap_errors = False  # which the contrasts could not use
+        levels = FromRows.drawn(job)
+        self._drawn[levels] = segment
+        return levels
+
+    def form(
+        self, levels: Stored, metric: Metric, variant: int, contrast: Statistic, own: Component
+    ) -> Form | None:
+        """That of the two variants alone, if the metric is one of quantiles or counts."""
+        segment = self._drawn[levels]
+        members = [self.member(metric.statistic, metric.columns, j) for j in (variant, 0)]
+        sides = [each.samples(segment.samples)[0] for each in members]
+        first = sum(len(each.parts) for each in self.metrics[: self.metrics.index(metric)])
+        traits = levels.traits.of(first * len(self.variants))
+        counts = traits.only_counts or all(is_binary(a) for each in sides for a in each.arrays)
+        suited = traits.route == "built-in" and (counts or traits.kind == "quantile")
+        if metric.covariate or not suited:
+            return None
+        tables = [each.arrays[0] if each.width == 1 else each.table() for each in sides]
+        samples: list[Sample] = [
+            replace(x, arrays=(t,)) for x, t in zip(sides, tables, strict=True)
+        ]
+        schemes = tuple(segment.schemes[each.sample or 0] for each in members)
+        if self.pair is not None:
+            samples, schemes = [replace(sides[0], arrays=tuple(tables))], schemes[:1]
+        return form_of(job_of(Rows(samples, contrast, schemes, {}), levels.job.options, 0), 0)
 
     def member(self, statistic: Statistic, columns: Sequence[str], variant: int) -> Member:
         paired = self.pair is not None

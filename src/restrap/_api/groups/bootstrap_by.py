@@ -1,14 +1,15 @@
 """`rs.bootstrap_by`."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..._base.contracts import Replicates, Route
-from ..._base.limits import check_room, check_size
+from ..._base.data.splits import split_by
+from ..._base.limits import check_room
 from ..._base.seeds import Rng, resolve_seed
-from ..._base.warnings import FailedResamplesWarning, ReliabilityWarning, silenced
+from ..._base.warnings import ReliabilityWarning
 from ..._engine.execution.cpus import usable_cpus
 from ..._engine.execution.progress import Progress, Report, Reporter, read_progress
 from ..._engine.execution.threads import run_chunks
@@ -16,15 +17,18 @@ from ..._engine.job import Job
 from ..._results.cautions import AT_AN_EXTREME
 from ..._results.notes import Notes
 from ..._results.replicates.doubts import of_the_data
-from ..._results.replicates.stored import Stored
 from ..._schemes.rows.small_groups import MOST_LISTED
 from ...stats._functions.callables import Plain
 from ...stats._lookup import StatisticLike
 from ..arguments import SchemeLike, for_data, read_options, read_rows
+from ..partitioned.calls import Call
+from ..partitioned.collections import is_dask
 from ..weighting import carries_anything
 from .batch import GroupBatch, SmallGroup
-from .grouping import Grouping, split_by
+from .grouping import Grouping
 from .groups import Groups
+from .one_by_one import draw_the_rest
+from .summarised import Summarised
 
 
 def bootstrap_by(
@@ -76,6 +80,13 @@ def bootstrap_by(
         on_failure=on_failure,
     )
     progress = read_progress(progress)
+    if is_dask(data):
+        call = Call(statistic, scheme, nan_policy, weights=weights, counts=counts, labels=labels)
+        if options.rule:
+            raise ValueError("for groups of Dask data, give n_resamples a number")
+        lazy = call.on(data, paired, replace(options, progress=progress), resolve_seed(rng))
+        whole, schemes = lazy.assumptions, lazy.schemes
+        return Summarised(lazy.groups, lazy.drawn, whole, schemes, options, lazy.seed).groups()
     samples, chosen, schemes, found = read_rows(
         data,
         statistic,
@@ -103,7 +114,7 @@ def bootstrap_by(
     notes = Notes((), names, "Group")
     with Reporter(progress, len(names), "group") as report:
         members = _draw_batches(grouping, notes, report)
-        stored, skipped = _draw_the_rest(grouping, names, members, notes, report)
+        stored, skipped = draw_the_rest(grouping, names, members, notes, report)
     first = next(iter(members.values()))
     for text in dict.fromkeys(of_the_data(samples, first.traits, first.shape)):
         notes.add(None, [text], ReliabilityWarning)
@@ -134,65 +145,3 @@ def _draw_batches(grouping: Grouping, notes: Notes, report: Report) -> dict[int,
             if batch.traits.kind == "extreme":
                 notes.add(group, [AT_AN_EXTREME], ReliabilityWarning)
     return members
-
-
-def _draw_the_rest(
-    grouping: Grouping,
-    names: Sequence[Any],
-    members: dict[int, Replicates],
-    notes: Notes,
-    report: Report,
-) -> tuple[dict[int, Stored], dict[Any, str]]:
-    """Adds to `members`, and returns those that it adds, and why the others were skipped."""
-    skipped: dict[Any, str] = {}
-    stored: dict[int, Stored] = {}
-    first_error, order, held = None, None, 0
-    for group, name in enumerate(names):
-        if group in members:
-            continue
-        report(len(members) + len(skipped))
-        try:
-            with silenced():
-                own = grouping.drawn(group, order).announce()
-        except MemoryError:
-            raise
-        except Exception as error:
-            error.add_note(f"This was in group {name!r}.")
-            if grouping.options.strict:
-                raise
-            kind = "" if type(error) is ValueError else f"of {type(error).__name__}: "
-            first_error, skipped[name] = first_error or error, f"{kind}{error}"
-            notes.add(group, [f"Skipped, because {skipped[name]}."], FailedResamplesWarning)
-            continue
-        _check_alike(own, next(iter(members.values()), own), name)
-        order, size = own.traits.labels, own.estimate.size
-        members[group] = stored[group] = own
-        held += own.draws.values.size
-        to_come = (len(names) - len(members) - len(skipped)) * min(
-            own.count, grouping.options.count
-        )
-        what = f"{own.count:,} resamples of {size:,} component(s) in each group"
-        check_size(
-            held + to_come * size, what, "lower n_resamples, or take fewer groups or columns"
-        )
-        if own.failures.count:
-            text = "The statistic failed on some resamples, which were dropped."
-            notes.add(group, [f"{text} {own.failures.cause}"], FailedResamplesWarning)
-        notes.add(group, own.cautions, ReliabilityWarning)
-    report(len(names))
-    if first_error is not None and not members:
-        raise first_error
-    return stored, skipped
-
-
-def _check_alike(own: Replicates, first: Replicates, name: Any) -> None:
-    if own.traits.labels != first.traits.labels:
-        raise ValueError(
-            f"the statistic has the labels {own.traits.names or own.traits.labels} on group "
-            f"{name!r}, but others before. Make them alike, as with .reindex(labels, fill_value=0)"
-        )
-    if own.shape != first.shape:
-        raise ValueError(
-            f"the statistic has shape {own.shape} on group {name!r}, but {first.shape} on others; "
-            "return a fixed length"
-        )

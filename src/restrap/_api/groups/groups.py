@@ -1,19 +1,21 @@
 """What `rs.bootstrap_by` returns."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from ..._base.arguments import check_flag
-from ..._base.contracts import Replicates
+from ..._base.contracts import Replicates, Scheme
 from ..._base.data.labels import plain_time
 from ..._base.json_values import plain_label
 from ..._base.types import Floats
 from ..._base.warnings import FailedResamplesWarning
+from ..._engine.options import Options
 from ..._intervals.component import Component
 from ..._intervals.scales import Function
+from ..._results.assumptions import Assumptions
 from ..._results.interval import Interval
 from ..._results.joint.multiplicity import level_for_each
 from ..._results.notes import Notes
@@ -25,9 +27,21 @@ from ..._results.report.table import Table
 from ..._results.request import Request, Row, check_method, gather_ends
 from ..._results.result import Result
 from ..._results.shapes import shaped_rows
-from .grouping import Grouping
 
 _REFUSED = "Over a fifth of the resamples failed, so the ends are NaN."
+
+
+class Grouped(Protocol):
+    """Data in numbered groups."""
+
+    @property
+    def schemes(self) -> Sequence[Scheme]: ...
+    @property
+    def options(self) -> Options: ...
+    @property
+    def seed(self) -> int: ...
+    def assumptions(self, groups: Sequence[int]) -> Assumptions: ...
+    def drawn(self, group: int, order: Sequence[Hashable] | None = None) -> Stored: ...
 
 
 class Groups(Summary[Floats], Mapping[Any, Result]):
@@ -40,7 +54,7 @@ class Groups(Summary[Floats], Mapping[Any, Result]):
 
     def __init__(
         self,
-        grouping: Grouping,
+        grouping: Grouped,
         labels: Sequence[Any],
         members: dict[int, Replicates],
         stored: dict[int, Stored],  # those members that are no part of a batch

@@ -1,1 +1,1 @@
-"""Data that are never all in memory: streams and Dask collections."""
+"""Streams, and their checkpoints."""

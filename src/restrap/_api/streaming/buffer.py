@@ -2,29 +2,55 @@
 
 import functools
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.contracts import Statistic
-from ..._base.data.sample import Sample
+from ..._base.data.sample import Reading, Sample
 from ..._base.seeds import Purpose, child_key
 from ..._base.types import Ints, Key
 from ..._engine.execution.cpus import usable_cpus
+from ..._engine.pieces.distinct import MOST_COUNTED, Distinct
+from ..._engine.pieces.partial_sums import Featuring, PartialSums, Weights
+from ..._engine.pieces.sketch import Sketch
+from ..._engine.pieces.summary import Summary
 from ..._schemes.rows.chunk_weights import poisson_by_count, poisson_by_key, poisson_by_row
-from .distinct import Distinct
-from .partial_sums import PartialSums, Weights
+from ...stats._pieces.plan import Plan
 
 _BLOCK_NUMBERS = 2**16
 _MOST_PIECES = 64  # that wait apart
 
 
+def block_rows(sample: Sample) -> int:
+    return max(4096, _BLOCK_NUMBERS // sample.width)
+
+
+class Setting(NamedTuple):
+    """What a stream's buffers share."""
+
+    plan: Plan
+    key: Key
+    resamples: int
+    workers: int | None
+    relative_error: float
+    keyed: bool
+
+    @property
+    def spread(self) -> bool | None:
+        """As `monomials_to_keep` takes it."""
+        return None if self.plan.is_of_means and not self.keyed else False
+
+    def draws_later(self, which: int, width: int) -> bool:
+        """A resample's quantiles of independent rows need nothing but the sketch of the data."""
+        return not self.keyed and self.plan.is_one_column(which, width)
+
+
 @dataclass(frozen=True, eq=False)
 class Buffer:
-    statistic: Statistic
-    key: Key  # the stream's
-    position: int  # among its samples
-    count: int
-    workers: int | None
+    setting: Setting
+    which: int  # among the stream's samples
+    key: Key  # for rows that have none
+    sketches: tuple[Sketch, ...] = ()  # of the ranked columns
     sums: PartialSums | None = None
     blocks: int = 0  # of its own rows, already in the sums
     waiting: tuple[tuple[Sample, Ints | None], ...] = ()  # with their ids, if rows have keys
@@ -35,7 +61,7 @@ class Buffer:
         return (self.sums.n if self.sums else 0) + sum(rows.population for rows, _ in self.waiting)
 
     def with_rows(self, sample: Sample, ids: Ints | None) -> "Buffer":
-        size, buffer, first = max(4096, _BLOCK_NUMBERS // sample.width), self, 0
+        size, buffer, first = block_rows(sample), self, 0
         while first < sample.n:
             room = size - sum(rows.n for rows, _ in buffer.waiting)
             rows = np.arange(first, min(first + room, sample.n))
@@ -44,37 +70,72 @@ class Buffer:
             if len(rows) == room:
                 buffer = buffer.flushed()
             elif len(buffer.waiting) > _MOST_PIECES:
-                buffer = replace(buffer, waiting=(buffer._joined(),))
+                buffer = replace(buffer, waiting=(buffer.joined(),))
         return buffer
 
-    def _joined(self) -> tuple[Sample, Ints | None]:
+    def joined(self) -> tuple[Sample, Ints | None]:
+        """The waiting rows."""
         (first, *others), ids = zip(*self.waiting, strict=True)
         return first.followed_by(*others), None if ids[0] is None else np.concatenate(ids)
+
+    @property
+    def featuring(self) -> Featuring:
+        return functools.partial(self.setting.plan.features, self.which)
 
     def flushed(self) -> "Buffer":
         if not self.waiting:
             return self
-        sample, ids = self._joined()
-        weights: Weights
-        if ids is None:
-            key = child_key(child_key(self.key, self.position), self.blocks)
-            weights = functools.partial(poisson_by_row, key=key)
-            if sample.counts is not None:
-                weights = functools.partial(poisson_by_count, key=key, counts=sample.counts)
-        else:
-            key = child_key(self.key, Purpose.GROUPING)
-            weights = functools.partial(poisson_by_key, key=key, ids=ids, counts=sample.counts)
-        sums = PartialSums.of(
-            self.statistic, sample, weights, self.count, self.workers or usable_cpus()
+        (sample, ids), (plan, key, count, workers, error, _) = self.joined(), self.setting
+        columns, counts, workers = (
+            plan.ranked(self.which, sample),
+            sample.counts,
+            workers or usable_cpus(),
         )
         keys = Distinct() if ids is None else Distinct.of(ids)
-        return replace(self._with(sums, keys), blocks=self.blocks + 1, waiting=())
+        key = child_key(self.key, self.blocks) if ids is None else child_key(key, Purpose.GROUPING)
+        sketches = [Sketch.of(each, counts, error) for each in columns]
+        weights: Weights | None = functools.partial(poisson_by_row, key=key)
+        if self.setting.draws_later(self.which, sample.width):
+            weights = None
+        elif ids is not None or columns:
+            ids = np.arange(sample.n) if ids is None else ids
+            weights = functools.partial(poisson_by_key, key=key, ids=ids, counts=counts)
+            pairs = zip(sketches, columns, strict=True)
+            sketches = [
+                x.drawn_by(own, counts, error, (key, ids, count, workers)) for x, own in pairs
+            ]
+        elif counts is not None:
+            weights = functools.partial(poisson_by_count, key=key, counts=counts)
+        sums = PartialSums.of(self.featuring, sample, weights, count, workers, self.setting.spread)
+        more = replace(self, sums=sums, sketches=tuple(sketches), keys=keys, waiting=())
+        return replace(self.merged(more), blocks=self.blocks + 1, waiting=())
 
     def merged(self, other: "Buffer") -> "Buffer":
         other = other.flushed()
-        return self._with(other.sums, other.keys)
+        sums, sketches = self.sums or other.sums, self.sketches or other.sketches
+        if self.sums is not None and other.sums is not None:
+            sums = self.sums.merged(other.sums, self.featuring)
+            sketches = tuple(map(Sketch.merged, self.sketches, other.sketches))
+        return replace(self, sums=sums, sketches=sketches, keys=self.keys.merged(other.keys))
 
-    def _with(self, sums: PartialSums | None, keys: Distinct) -> "Buffer":
-        if self.sums is not None and sums is not None:
-            sums = self.sums.merged(sums, self.statistic)
-        return replace(self, sums=sums or self.sums, keys=self.keys.merged(keys))
+    def summary(self, reading: Reading) -> Summary:
+        own, (plan, _, count, _, _, keyed) = self.flushed(), self.setting
+        if (sums := own.sums) is None or sums.n < 2:
+            raise ValueError("the stream needs at least 2 rows of each sample; call update first")
+        key, pairs = (
+            child_key(self.key, Purpose.NOISE),
+            zip(own.sketches, plan.ranked(self.which, sums.witnesses), strict=True),
+        )
+        columns = [x.quantiles(c, key, count, not keyed and c.weights is None) for x, c in pairs]
+        if not keyed:
+            if self.setting.draws_later(self.which, sums.witnesses.width):
+                sums = replace(
+                    sums, drawn=replace(sums.drawn, values=np.full((1, count, 1), 1.0 * sums.n))
+                )
+            return Summary(sums, reading, columns, sums.n)
+        # The keys' effective number is n² / sum of size², and that sum is the weights' variance.
+        variance = float(sums.drawn.values[0, :, 0].var(ddof=1))
+        units = max(2, min(own.keys.count, round(sums.n**2 / max(variance, 1))))
+        return Summary(
+            sums, reading, columns, units, own.keys.count, None, own.keys.count > MOST_COUNTED
+        )

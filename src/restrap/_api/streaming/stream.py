@@ -1,51 +1,43 @@
 """`rs.Stream`."""
 
-import itertools
 import os
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..._base.contracts import Statistic
-from ..._base.data.conversion import Names
+from ..._base.arguments import check_real
+from ..._base.contracts import Scheme
 from ..._base.data.inputs import read_nan_policy, read_paired
-from ..._base.data.labels import labels_by_sample
-from ..._base.data.sample import Reading
+from ..._base.data.labels import in_order, labels_by_sample
+from ..._base.data.sample import Reading, Sample
+from ..._base.data.splits import split_by
 from ..._base.limits import check_room
 from ..._base.seeds import Rng, resolve_seed, root_key
 from ..._base.types import Ints
+from ..._engine.options import Options
+from ..._engine.pieces.layouts import width_of
+from ..._engine.pieces.summary import Summary
+from ..._results.replicates.from_summaries import FromSummaries, assumed_of_groups
 from ..._results.result import Result
 from ..._schemes.rows.chunk_weights import stable_ids
+from ..._schemes.rows.iid import IID
 from ..._schemes.rows.weights import Poisson
 from ...stats._lookup import StatisticLike, as_statistic
+from ...stats._pieces.plan import BoundPlan
+from ...stats._pieces.planning import plan_of, refuse_other_statistics
 from ...stats._tracing.checks import FEWEST_TO_CHECK
 from ...stats._weights.statistic import weighted
 from ..arguments import read_options, read_rows
-from .buffer import Buffer
-from .chunk_checks import check_layout, check_same_layout, refuse_other_statistics
-from .replicates import FromSums
-
-
-@dataclass(frozen=True)
-class _Seen:
-    """All that a stream has taken in. It is replaced whole, so a failed call changes nothing."""
-
-    buffers: tuple[Buffer, ...] = ()
-    layouts: tuple[Any, ...] = ()
-    keyed: bool = False
-    weighted: bool = False
-    seeds: frozenset[int] = frozenset()  # of the streams whose rows are here
-    marks: frozenset[bytes] = frozenset()  # one for each of those streams
-    readings: tuple[Reading, ...] = ()
-    columns: tuple[Names, ...] = ()  # of the first chunk's data frames, whose order all follow
-    checked: bool = False  # whether a chunk was long enough to try a user's function on
-
-    def having_read(self, readings: Sequence[Reading]) -> "_Seen":
-        pairs = itertools.zip_longest(self.readings, readings, fillvalue=Reading())
-        return replace(self, readings=tuple(old.plus(new) for old, new in pairs))
+from ..groups.groups import Groups
+from ..groups.summarised import Summarised
+from ..weighting import written_out
+from . import checkpoint
+from .buffer import Setting
+from .seen import Seen
+from .values import encoded
 
 
 class Stream:
@@ -57,12 +49,15 @@ class Stream:
     Parameters
     ----------
     statistic
-        A function of means: a moment by name, a function of yours that is made of sums, means
-        and variances, `rs.stats.of_means`, or a contrast of those.
+        A function of means or of quantiles: a moment, a quantile, a classifier's metric, a function
+        of yours that is made of those, or a contrast or list of them.
     n_resamples
         A whole number, since the rows are gone before an interval can be judged.
     rng
         Streams that are to be merged need different seeds, or with `keys` the same seed.
+    relative_error
+        Quantiles come from a sketch, and are off by at most this share of their size. Intervals
+        are widened to allow for it. With `keys`, memory grows as it falls.
 
     Examples
     --------
@@ -83,16 +78,22 @@ class Stream:
         rng: Rng = None,
         workers: int | None = None,
         nan_policy: str = "raise",
+        relative_error: float = 0.01,
     ) -> None:
         self._statistic = as_statistic(statistic)
-        refuse_other_statistics(self._statistic, "a Stream")
+        refuse_other_statistics(self._statistic)
+        self._relative_error = check_real(relative_error, "relative_error")
+        if not 1e-6 <= self._relative_error <= 0.5:
+            raise ValueError(
+                f"relative_error must lie between 1e-6 and 0.5; got {relative_error!r}"
+            )
         self._paired = read_paired(paired)
         options = read_options(n_resamples, workers)
         self._count, self._workers = options.count, options.workers
         check_room(self._count, 1)
         self._nan_policy = read_nan_policy(nan_policy)
         self._seed = resolve_seed(rng)
-        self._seen, self._lock = _Seen(), threading.Lock()
+        self._seen, self._lock = Seen(), threading.Lock()
 
     @property
     def n_rows(self) -> int:
@@ -105,7 +106,13 @@ class Stream:
         return self._seed
 
     def update(
-        self, chunk: Any, *, keys: Any = None, weights: Any = None, counts: Any = None
+        self,
+        chunk: Any,
+        *,
+        keys: Any = None,
+        weights: Any = None,
+        counts: Any = None,
+        labels: Any = None,
     ) -> "Stream":
         """Takes in more rows, and returns this stream. A refused chunk leaves it as it was.
 
@@ -119,7 +126,11 @@ class Stream:
             They may be the name of a column.
         weights, counts
             As in `rs.bootstrap`. Give weights with every chunk or none.
+        labels
+            Each row's group, given as `keys` are. Each group is bootstrapped by itself, and
+            `groups()` gives the results.
         """
+        others = {name: x for name, x in (("keys", keys), ("labels", labels)) if x is not None}
         raw, given, _, found = read_rows(
             chunk,
             self._statistic,
@@ -127,123 +138,176 @@ class Stream:
             self._nan_policy,
             weights=weights,
             counts=counts,
-            others=None if keys is None else {"keys": keys},
+            others=others,
             columns=self._seen.columns,
             in_pieces=True,
         )
-        keys, has_weights = found.get("keys"), weights is not None
-        if has_weights:
+        if weights is not None:
             raw = [replace(x, weights=np.ones(x.n)) if x.weights is None else x for x in raw]
             given = weighted(given, frequency=False, reweights=False)
+        rows, readings = _by_label(raw, found.get("labels"))
         if not any(sample.n for sample in raw):
             with self._lock:
-                self._seen = self._seen.having_read([sample.reading for sample in raw])
+                self._seen = self._seen.having_read(readings)
             return self
         ids: list[Ints | None] = [None] * len(raw)
         if keys is not None:
-            ids = [
-                stable_ids(own.of(each))
-                for own, each in zip(labels_by_sample(keys, "keys", len(raw)), raw, strict=True)
-            ]
-        chosen = given._for_pieces(raw, check=not self._seen.checked)
+            own = zip(labels_by_sample(found["keys"], "keys", len(raw)), raw, strict=True)
+            ids = [stable_ids(each.of(sample)) for each, sample in own]
+        before = self._seen
+        classes = before.setting.plan.classes if before.setting else None
+        plan = plan_of(given, raw, not before.checked, classes=classes)
+        known = [names for layout in before.layouts for _, names in layout or ()]
         samples = [
-            replace(chosen._of_sample(i)._featured(x), weights=x.weights, counts=x.counts)
-            if x.n
-            else x
-            for i, x in enumerate(raw)
+            plan.featured(i, x).with_columns_as(known) if x.n else x for i, x in enumerate(raw)
         ]
-        known = [names for layout in self._seen.layouts for _, names in layout or ()]
-        samples = [sample.with_columns_as(known) for sample in samples]
-        statistic = chosen._on_features()
-        check_layout(statistic, samples, "a Stream", keys is not None)
-        layouts = tuple(sample.layout if sample.n else None for sample in samples)
+        sizes = self._count, self._workers, self._relative_error
+        setting = Setting(plan, root_key(self._seed), *sizes, keys is not None)
+        _check_columns(setting, samples)
+        kind = Seen(
+            setting,
+            layouts=tuple(sample.layout if sample.n else None for sample in samples),
+            weighted=weights is not None,
+            labelled=labels is not None,
+            columns=tuple(names for sample in raw for names in sample.names),
+        )
+        notes = [Reading(notes=each.reading.notes) for each in samples]
         with self._lock:
-            seen = self._joined_by(layouts, keys is not None, has_weights, statistic, "this chunk")
-            marks = seen.marks
+            seen = self._seen.ready_for(kind, "this chunk")
+            marks, groups = seen.marks, dict(seen.groups)
             if not any(buffer.blocks or buffer.waiting for buffer in seen.buffers):
-                if self._seed in seen.seeds and not seen.keyed:
+                if self._seed in seen.seeds and not setting.keyed:
                     raise ValueError(_SHARED)
                 marks |= {os.urandom(16)}  # only now, so that copies of an empty stream differ
-            parts = zip(seen.buffers, samples, ids, strict=True)
-            buffers = tuple(buffer.with_rows(sample, own) for buffer, sample, own in parts)
+            for label, own_rows in rows.items():
+                parts = zip(seen.buffers_of(label), samples, ids, own_rows, strict=True)
+                groups[label] = tuple(
+                    buffer.with_rows(*_as_drawn(setting, buffer.which, sample, own_ids, chosen))
+                    for buffer, sample, own_ids, chosen in parts
+                )
             self._seen = replace(
-                seen.having_read([sample.reading for sample in samples]),
-                buffers=buffers,
+                seen.having_read(readings).having_read(dict.fromkeys(rows, notes)),
+                groups=groups,
                 seeds=seen.seeds | {self._seed},
                 marks=marks,
                 checked=seen.checked or min(each.n for each in raw) >= FEWEST_TO_CHECK,
-                columns=seen.columns or tuple(names for sample in raw for names in sample.names),
             )
         return self
-
-    def _joined_by(
-        self, layouts: tuple[Any, ...], keyed: bool, weighted: bool, statistic: Statistic, who: str
-    ) -> _Seen:
-        """What has been seen, made ready for more rows of this kind."""
-        seen = self._seen
-        if not seen.buffers:
-            key = root_key(self._seed)
-            buffers = tuple(
-                Buffer(statistic._of_sample(i), key, i, self._count, self._workers)
-                for i in range(len(layouts))
-            )
-            return replace(seen, buffers=buffers, layouts=layouts, keyed=keyed, weighted=weighted)
-        for what, has, had in (("keys", keyed, seen.keyed), ("weights", weighted, seen.weighted)):
-            if has != had:
-                raise ValueError(f"{who} has {'' if has else 'no '}{what}, unlike what came before")
-        if len(layouts) != len(seen.layouts):
-            check_same_layout(layouts, seen.layouts, who)
-        if not statistic._is_like(seen.buffers[0].statistic):
-            raise ValueError(
-                f"on {who} the function takes other steps than before. Keep the columns, their "
-                "types and the outside values that it uses the same"
-            )
-        known = tuple(old or new for old, new in zip(seen.layouts, layouts, strict=True))
-        check_same_layout([new or old for old, new in zip(known, layouts, strict=True)], known, who)
-        return replace(seen, layouts=known)
 
     def merge(self, other: "Stream") -> "Stream":
         """Takes in all that another stream has, and returns this stream. The other is unchanged."""
         if not isinstance(other, Stream):
             raise TypeError(f"other must be a Stream; got {other!r:.60}")
-        if other._count != self._count or not self._statistic._is_like(other._statistic):
-            raise ValueError("streams merge only if they have the same statistic and n_resamples")
+        alike = (other._count, other._relative_error) == (self._count, self._relative_error)
+        if not (alike and self._statistic._is_like(other._statistic)):
+            raise ValueError(
+                "streams merge only if they have the same statistic and n_resamples, and the same "
+                "relative_error"
+            )
         theirs = other._seen
         with self._lock:
-            if not theirs.buffers:  # though it may have omitted rows
+            if theirs.setting is None:  # though it may have omitted rows
                 self._seen = self._seen.having_read(theirs.readings)
                 return self
-            statistic = theirs.buffers[0].statistic
-            seen = self._joined_by(
-                theirs.layouts, theirs.keyed, theirs.weighted, statistic, "the other stream"
-            )
+            setting = theirs.setting._replace(key=root_key(self._seed), workers=self._workers)
+            seen = self._seen.ready_for(replace(theirs, setting=setting), "the other stream")
             if seen.marks & theirs.marks:
                 raise ValueError("rows of the other stream are already in this one; merge it once")
-            if seen.keyed and other._seed != self._seed:
+            if setting.keyed and other._seed != self._seed:
                 raise ValueError(
                     "with keys, streams need the same rng, so that a key has one weight in all"
                 )
-            if not seen.keyed and seen.seeds & theirs.seeds:
+            if not setting.keyed and seen.seeds & theirs.seeds:
                 raise ValueError(_SHARED)
-            pairs = zip(seen.buffers, theirs.buffers, strict=True)
-            buffers = tuple(own.merged(more) for own, more in pairs)
+            groups = dict(seen.groups)
+            for label, buffers in theirs.groups.items():
+                pairs = zip(seen.buffers_of(label), buffers, strict=True)
+                groups[label] = tuple(own.merged(more) for own, more in pairs)
             seeds, marks = seen.seeds | theirs.seeds, seen.marks | theirs.marks
-            seen = replace(seen, buffers=buffers, columns=seen.columns or theirs.columns)
-            self._seen = replace(seen.having_read(theirs.readings), seeds=seeds, marks=marks)
+            seen = replace(seen, groups=groups, seeds=seeds, marks=marks)
+            self._seen = seen.having_read(theirs.readings)
         return self
 
     def result(self) -> Result:
         """For the rows so far. The stream can go on."""
-        seen = self._seen
-        buffers = [buffer.flushed() for buffer in seen.buffers]
-        pieces = [buffer.sums for buffer in buffers]
-        filled = [sums for sums in pieces if sums is not None and sums.n >= 2]
-        if not filled or len(filled) < len(pieces):
-            raise ValueError("the stream needs at least 2 rows of each sample; call update first")
-        statistic = seen.buffers[0].statistic
-        keys = [buffer.keys.count for buffer in buffers] if seen.keyed else None
-        replicates = FromSums(statistic, filled, Poisson(), self._seed, seen.readings, keys=keys)
-        return Result(replicates.announce())
+        if (seen := self._seen).labelled:
+            raise ValueError(
+                "this stream has labels, and so a result for each group; call groups()"
+            )
+        return Result(self._replicates(seen, _summaries(seen, None)).announce())
+
+    def groups(self) -> Groups:
+        """For the rows so far, as `rs.bootstrap_by` gives them. The stream can go on."""
+        if not (seen := self._seen).labelled:
+            raise ValueError("this stream has no groups; pass labels to update, or call result()")
+        found: dict[Any, list[Summary]] = {}
+
+        def replicates_of(label: Any) -> FromSummaries:
+            found[label] = _summaries(seen, label)
+            return self._replicates(seen, found[label])
+
+        return Summarised(
+            in_order(label for label in seen.readings if label is not None),
+            replicates_of,
+            lambda labels: assumed_of_groups([found[label] for label in labels]),
+            _schemes(seen),
+            Options(self._count),
+            self._seed,
+        ).groups()
+
+    def _replicates(self, seen: Seen, summaries: Sequence[Summary]) -> FromSummaries:
+        assert seen.setting is not None
+        replicates = FromSummaries(seen.setting.plan, summaries, _schemes(seen), self._seed)
+        if replicates.traits.grows_with_n and seen.setting.keyed:
+            raise ValueError(_KEYED_SUM)
+        return replicates
+
+    def to_bytes(self) -> bytes:
+        """A checkpoint, which `from_bytes` opens in this and every later release.
+
+        It holds the last rows that came, and a few typical and extreme ones, so guard it as you
+        would the data.
+
+        Examples
+        --------
+        >>> import restrap as rs
+        >>> saved = rs.Stream("median", rng=1).update(range(50)).to_bytes()
+        >>> rs.Stream.from_bytes(saved).update(range(50, 101)).result().estimate
+        50.0
+        """
+        options = {
+            "paired": self._paired,
+            "n_resamples": self._count,
+            "rng": self._seed,
+            "nan_policy": self._nan_policy,
+            "relative_error": self._relative_error,
+        }
+        return checkpoint.write(self._statistic, options, self._seen)
+
+    @classmethod
+    def from_bytes(
+        cls, data: bytes, statistic: StatisticLike | None = None, *, workers: int | None = None
+    ) -> "Stream":
+        """The stream that `to_bytes` saved. It gives the same bits as if it had never stopped.
+
+        Parameters
+        ----------
+        data
+            The checkpoint. Reading it runs no code. One that is cut short, damaged or from a newer
+            release raises a `ValueError`.
+        statistic
+            Needed only if it was a function, since a checkpoint holds no code. The next `update`
+            raises if the function takes other steps than the one that was saved.
+        workers
+            As for a new stream.
+        """
+        given = None if statistic is None else as_statistic(statistic)
+        workers = read_options(2, workers).workers
+        chosen, options, seen = checkpoint.read(data, given, workers)
+        with checkpoint.as_damage():
+            stream = cls(chosen, workers=workers, **options)
+        stream._seen = seen
+        return stream
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_lock": None}
@@ -255,6 +319,68 @@ class Stream:
         return f"Stream({self.n_rows:,} rows, n_resamples={self._count})"
 
 
+def _by_label(
+    samples: Sequence[Sample], labels: Any
+) -> tuple[dict[Any, list[Ints | None]], dict[Any, list[Reading]]]:
+    """Each group's rows of each sample, or None for all; and what was omitted of them."""
+    if labels is None:
+        return {None: [None] * len(samples)}, {None: [each.reading for each in samples]}
+    values, splits = split_by(labels, samples)
+    encoded(values)  # which refuses what a checkpoint could not hold
+    rows: dict[Any, list[Ints | None]] = {
+        x: [s.rows(j) for s in splits] for j, x in enumerate(values)
+    }
+    readings = {
+        label: [
+            Reading(x.paired, int(split.omitted[j]) * bool(x.omitted), weighted=x.weighted)
+            for x, split in zip((each.reading for each in samples), splits, strict=True)
+        ]
+        for j, label in enumerate(values)
+    }
+    return rows, readings
+
+
+def _as_drawn(
+    setting: Setting, which: int, sample: Sample, ids: Ints | None, rows: Ints | None
+) -> tuple[Sample, Ints | None]:
+    """Those rows. If each is to get a weight as a key does, it cannot stand for several."""
+    if rows is not None:
+        sample, ids = sample.take(rows), None if ids is None else ids[rows]
+    if ids is None and sample.n and sample.counts is not None:
+        by_row = setting.plan.ranked(which, sample) and not setting.draws_later(which, sample.width)
+        sample = written_out(sample) if by_row else sample
+    return sample, ids
+
+
+def _check_columns(setting: Setting, samples: Sequence[Sample]) -> None:
+    """That the statistic takes them. A sample with no rows borrows another's."""
+    stand_ins = [
+        next((other for other in (own, *samples) if other.n and other.layout == own.layout), None)
+        for own in samples
+    ]
+    if len(found := [each for each in stand_ins if each is not None]) < len(samples):
+        return
+    if BoundPlan(setting.plan, found).output.traits.grows_with_n and setting.keyed:
+        raise ValueError(_KEYED_SUM)
+
+
+def _summaries(seen: Seen, label: Any) -> list[Summary]:
+    if label not in seen.groups:
+        raise ValueError("the stream needs at least 2 rows of each sample; call update first")
+    return [x.summary(own) for x, own in zip(seen.groups[label], seen.readings[label], strict=True)]
+
+
+def _schemes(seen: Seen) -> list[Scheme]:
+    setting = seen.setting
+    assert setting is not None
+    later = (own and setting.draws_later(i, width_of(own)) for i, own in enumerate(seen.layouts))
+    return [IID() if each else Poisson() for each in later]
+
+
+_KEYED_SUM = (
+    "a sum over clusters varies with their number, which a stream cannot count. Use 'mean', or add "
+    "up each key's rows and stream those totals without keys"
+)
 _SHARED = (
     "these streams have the same rng, so their rows would share random numbers; give each shard "
     "its own, such as rng=(seed, shard)"

@@ -51,6 +51,18 @@ class Draws(NamedTuple):
         return np.asarray(np.isnan(self.values).any(axis=1))
 
 
+class Estimated(Protocol):
+    """A statistic's value on its data, and what a result must know of both."""
+
+    samples: Sequence[Sample]
+    traits: Traits
+    shape: tuple[int, ...]
+    undefined_when: str
+
+    @property
+    def estimate(self) -> Floats: ...
+
+
 class Evaluable(Protocol):
     """An `Estimator`, as a sampler sees it."""
 

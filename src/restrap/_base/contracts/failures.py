@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..data.sample import all_finite
 from ..types import Floats
 from ..warnings import FailedResamplesWarning, warn
-from .draws import Draws
+from .draws import Draws, Estimated
 from .statistic import Estimator
 
 MOST_FAILED = 0.2  # past this share of failures, the survivors say too little about the rest
@@ -21,7 +21,7 @@ class Failures:
 
     @classmethod
     def of(
-        cls, draws: Draws, estimator: Estimator, probabilities: Floats | None = None, also: str = ""
+        cls, draws: Draws, estimator: Estimated, probabilities: Floats | None = None, also: str = ""
     ) -> "Failures":
         """`also` is a sentence on how the scheme alone can make a resample fail."""
         if estimator.traits.fails_apart or all_finite(draws.values):

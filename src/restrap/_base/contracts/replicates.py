@@ -61,6 +61,7 @@ class Replicates(ABC):
     centre: Floats  # work: what the replicates estimate
     bias: Floats  # work, as the centre
     acceleration: Sequence[float]  # work: NaN if the jackknife is flat, infinite if undefined
+    resolution: Floats | None = None  # how far a sketch may have moved any value
     shortfall: Shortfall | None = None  # work: None for independent rows
 
     @abstractmethod

@@ -53,11 +53,7 @@ class Statistic(ABC):
         """The same statistic, in the fastest way that is sure to suit data like these."""
         return self
 
-    # The next six serve data that come in pieces.
-
-    def _for_pieces(self, samples: Sequence[Sample], check: bool) -> "Statistic":
-        """As `_for_data`, from a piece. With `check`, a user's function may be called on it."""
-        return self
+    # The next five serve data that come in pieces.
 
     def _of_sample(self, which: int) -> "Statistic":
         """For `_featured` and `_features`, if independent samples each have their own."""

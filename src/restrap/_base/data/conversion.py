@@ -137,8 +137,9 @@ def plain_array(source: Any) -> np.ndarray[Any, Any]:
     if hasattr(type(source), "to_delayed"):
         # Computed one by one, two columns of a shuffled frame need not keep their rows together.
         raise TypeError(
-            "only rs.bootstrap's data may be a Dask collection; here, call dask.compute on all the "
-            "arguments together first"
+            "only rs.bootstrap, rs.bootstrap_by and rs.compare take Dask data, with labels given "
+            "as the names of columns; otherwise, call dask.compute on all the arguments "
+            "together first"
         )
     if type(source).__module__.startswith("polars") and "Int128" in str(
         getattr(source, "dtype", "")

@@ -123,6 +123,12 @@ def declared_order(values: Sequence[Any], sources: Iterable[Any]) -> Ints:
     return np.arange(len(values), dtype=np.int64)
 
 
+def in_order(labels: Iterable[Any], sources: Iterable[Any] = ()) -> list[Any]:
+    """The distinct ones: sorted, or as `declared_order` has them."""
+    values = read_labels(list(labels), "labels").values
+    return [values[j] for j in declared_order(values, sources)]
+
+
 def plain_time(label: Any) -> Any:
     """NumPy's dates and durations as Python's, where that loses nothing, to hash alike."""
     if not isinstance(label, np.datetime64 | np.timedelta64):

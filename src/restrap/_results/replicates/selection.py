@@ -30,6 +30,7 @@ class Selection(Stored):
         self.estimate, self.by_column = whole.estimate[chosen], False
         self.draws, self.survivors = Draws(whole.draws.values[:, chosen]), self._of(whole.survivors)
         self.values = self.survivors.values
+        self.resolution = None if whole.resolution is None else whole.resolution[chosen]
 
     def _of(self, kept: Kept) -> Kept:
         values, errors, probabilities = kept

@@ -10,13 +10,13 @@ import numpy as np
 from ..._base.contracts import (
     MOST_FAILED,
     Draws,
-    Estimator,
     Failures,
     Replicates,
     Scheme,
     Studentizing,
     Traits,
 )
+from ..._base.contracts.draws import Estimated
 from ..._base.data.sample import all_finite, is_binary
 from ..._base.lazy import lazy
 from ..._base.limits import check_size
@@ -83,7 +83,7 @@ class Stored(Replicates):
 
     def __init__(
         self,
-        estimator: Estimator,
+        estimator: Estimated,
         draws: Draws,
         failures: Failures,
         by_column: bool,

@@ -1,6 +1,6 @@
 """Weights for one piece of data that are never all in memory.
 
-Each function gives the sums of monomials by (monomial, replicate, group). The first is empty.
+The Poisson ones give the sums of monomials by (monomial, replicate, group). The first is empty.
 """
 
 import datetime
@@ -19,6 +19,9 @@ from ..._core import designs, keyed, variates
 from ..noise import draw_in_blocks
 from .counted import Law, Table, collapse_repeats
 
+# A binomial draw for a row costs as much as this many observations do in the kernels.
+WORTH_A_BINOMIAL = 64
+
 
 def split_draws(key: Key, totals: Ints, share: float) -> Ints:
     """How many of each replicate's draws fall in this share of the rows."""
@@ -27,19 +30,25 @@ def split_draws(key: Key, totals: Ints, share: float) -> Ints:
     return out
 
 
-def given_totals(features: Features, monomials: Monomials, key: Key, totals: Ints) -> Route[Floats]:
-    """Multinomial counts."""
-    program = compile_program(features.width, monomials[1:], False)
-    columns, repeats = collapse_repeats(features.columns.reshape(-1, features.n))
-    table = Table(columns, repeats, features.scales.ravel(), features.shifts.ravel(), program)
-    sums = table.sums(key, Law.MULTINOMIAL, features.n, totals)
+def given_totals(table: Floats, times: Ints | None, key: Key, totals: Ints) -> Route[Floats]:
+    """Sums of a table by (feature, unit) under multinomial counts, by (feature, replicate).
 
-    def draw(start: int, stop: int) -> Floats:
-        out = np.empty((len(monomials), stop - start, features.groups))
-        out[0], out[1:] = totals[start:stop, np.newaxis], sums.draw(start, stop)[program.wanted]
-        return out
-
-    return Route(draw, sums.cost, sums.footprint, sums.step)
+    A unit may stand for several, `times` over.
+    """
+    if times is None:
+        columns, repeats = collapse_repeats(np.ascontiguousarray(table))
+    else:
+        many = times > WORTH_A_BINOMIAL
+        units = np.append(np.flatnonzero(many), np.flatnonzero(~many).repeat(times[~many]))
+        columns, repeats = table.take(units, axis=1), times[many]
+    width, n = len(table), table.shape[1] if times is None else int(times.sum())
+    program = compile_program(width, tuple((j,) for j in range(width)), False)
+    largest = np.maximum(-columns.min(axis=1), columns.max(axis=1))
+    scales = np.ldexp(1.0, -np.frexp(largest)[1].clip(0))  # the kernel takes values up to 1
+    own = Table(columns, repeats, scales, np.zeros(width), program)
+    return own.sums(key, Law.MULTINOMIAL, n, totals).then(
+        lambda x: x[:, :, 0] / scales[:, np.newaxis]
+    )
 
 
 def poisson_by_row(features: Features, monomials: Monomials, key: Key) -> Route[Floats]:
@@ -82,21 +91,38 @@ def poisson_by_key(
     for j, monomial in enumerate(monomials[1:], 1):
         for group, values in enumerate(features.of_rows(monomials=(monomial,))[0].T):
             table[:, j, group] = np.bincount(codes, values if counts is None else values * counts)
-    flat, block = table.reshape(len(table), -1), keyed.block()
-    step = max(64, 2**17 // flat.shape[1])
+    width = table[0].size
+    edges, places = width * np.arange(len(table) + 1), np.tile(np.arange(width), len(table))
+    route = _weighted(key, distinct, edges, places, table.ravel(), width)
+    return route.then(lambda x: x.reshape(len(monomials), features.groups, -1).transpose(0, 2, 1))
+
+
+def poisson_by_bucket(buckets: Ints, masses: Floats, key: Key, ids: Ints) -> Route[Floats]:
+    """The masses of rows that have the weights of `poisson_by_key`, by (bucket, replicate)."""
+    (distinct, codes), width = np.unique(ids, return_inverse=True), int(buckets.max()) + 1
+    cells, places = np.unique(codes * width + buckets, return_inverse=True)
+    edges = cells.searchsorted(width * np.arange(len(distinct) + 1))
+    return _weighted(
+        key, distinct, edges, cells % width, np.bincount(places, masses).astype(float), width
+    )
+
+
+def _weighted(
+    key: Key, ids: Ints, edges: Ints, places: Ints, values: Floats, width: int
+) -> Route[Floats]:
+    block, step = keyed.block(), max(64, 2**17 * len(ids) // len(values))
 
     def draw(start: int, stop: int) -> Floats:
         numbers = range(start // block, -(-stop // block))
-        out = np.zeros((len(numbers), flat.shape[1], block))
+        out = np.zeros((len(numbers), width, block))
         for number, own in zip(numbers, out, strict=True):
-            for first in range(0, len(flat), step):
-                part = slice(first, first + step)
-                keyed.add_weighted(key, number, distinct[part].view(np.uint64), flat[part], own)
+            for first in range(0, len(ids), step):
+                part = ids[first : first + step].view(np.uint64)
+                keyed.add_weighted(key, number, part, edges[first:], places, values, own)
                 checkpoint()
-        joined = np.hstack(list(out))[:, start % block :][:, : stop - start]
-        return joined.reshape(len(monomials), features.groups, -1).transpose(0, 2, 1)
+        return np.hstack(list(out))[:, start % block :][:, : stop - start]
 
-    return Route(draw, len(flat) * (1 + 0.3 * flat.shape[1]), 2 * flat.shape[1], block)
+    return Route(draw, len(ids) + 0.3 * len(values), 2 * width, block)
 
 
 def stable_ids(keys: Labels) -> Ints:
@@ -104,10 +130,10 @@ def stable_ids(keys: Labels) -> Ints:
     values = keys.values
     if all(type(value) is int and -(2**63) <= value < 2**63 for value in values):
         return np.array(values, np.int64)[keys.codes]
-    return np.array([_stable_id(value) for value in values], np.int64)[keys.codes]
+    return np.array([stable_id(value) for value in values], np.int64)[keys.codes]
 
 
-def _stable_id(key: Any) -> int:
+def stable_id(key: Any) -> int:
     if _is_number(key):
         whole = abs(key) < float("inf") and key == int(key)
         if whole and -(2**63) <= int(key) < 2**63:
@@ -118,7 +144,7 @@ def _stable_id(key: Any) -> int:
     elif isinstance(key, bytes):
         text = f"bytes {key.hex()}"
     elif isinstance(key, tuple):
-        text = f"tuple {[_stable_id(part) for part in key]}"
+        text = f"tuple {[stable_id(part) for part in key]}"
     elif isinstance(key, np.datetime64 | datetime.date):
         text = f"date {_instant(key)}"
     elif type(key).__name__ == "UUID":

@@ -116,9 +116,10 @@ class Cluster(Scheme):
         return Clusters(scheme, sample, key, Partition(clusters.codes, homes), notes)
 
 
-def small_strata(strata: Labels, unit: str) -> tuple[str, ...]:
-    lone = np.flatnonzero(np.bincount(strata.codes) == 1)
-    share = len(strata.values) / len(strata.codes)
+def small_strata(strata: Labels, unit: str, sizes: Ints | None = None) -> tuple[str, ...]:
+    """`sizes` are the strata's, if they have no codes."""
+    sizes = np.bincount(strata.codes) if sizes is None else sizes
+    lone, share = np.flatnonzero(sizes == 1), len(strata.values) / sizes.sum()
     if not len(lone) and share <= 0.2:
         return ()
     if not len(lone):

@@ -40,14 +40,6 @@ class Contrast(Comparison, Statistic):
     def _in_order(self, labels: Sequence[Hashable] | None) -> Statistic:
         return self if labels is None else replace(self, stat=self.stat._in_order(labels))
 
-    @property
-    def _is_of_means(self) -> bool:  # type: ignore[override]
-        return self.stat._is_of_means
-
-    def _for_pieces(self, samples: Sequence[Sample], check: bool) -> Statistic:
-        side = max(samples, key=lambda each: each.n).only(0)
-        return replace(self, stat=self.stat._for_pieces([side], check))
-
     def _featured(self, sample: Sample) -> Sample:
         sides = [self.stat._featured(sample.only(i)) for i in range(len(sample.arrays))]
         reading = functools.reduce(Reading.plus, (s.reading for s in sides), sample.reading)
@@ -70,11 +62,7 @@ class Contrast(Comparison, Statistic):
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         sides = [sample.only(i) for sample in samples for i in range(len(sample.arrays))]
-        if len(sides) != 2:
-            raise ValueError(
-                f"{self._label} compares two arrays, but data has {len(sides)}. Pass (first, "
-                "second); a side with two columns is a table or a tuple, as in ((x1, y1), (x2, y2))"
-            )
+        self._check_sides(len(sides))
         first = self.stat._bind(sides[:1])
         second = self.stat._in_order(first.traits.labels)._bind(sides[1:])
         self._check_alike(first, second)
@@ -96,6 +84,13 @@ class Contrast(Comparison, Statistic):
         divides = "" if self._linear else ", or it divides by zero"
         estimator.undefined_when, estimator.divisor = first.undefined_when + divides, divisor
         return estimator
+
+    def _check_sides(self, count: int) -> None:
+        if count != 2:
+            raise ValueError(
+                f"{self._label} compares two arrays, but data has {count}. Pass (first, second); "
+                "a side with two columns is a table or a tuple, as in ((x1, y1), (x2, y2))"
+            )
 
     def _check_alike(self, first: Estimator, second: Estimator) -> None:
         a, b = first.traits, second.traits

@@ -46,9 +46,6 @@ class Mapped(Wrapper):
     def _in_order(self, labels: Any) -> Statistic:
         return self
 
-    def _features(self, sample: Sample) -> Any:
-        return self.statistic._features(sample)
-
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         return MappedEstimator(self, self.statistic._bind(samples))
 

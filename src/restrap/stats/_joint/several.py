@@ -1,6 +1,7 @@
 """Several statistics side by side, on the same resamples."""
 
 import functools
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -71,6 +72,13 @@ class Several(Statistic):
     def each(self, change: Callable[[Statistic], Statistic]) -> "Several":
         return Several(tuple(x._replace(statistic=change(x.statistic)) for x in self.members))
 
+    def _is_like(self, other: Statistic) -> bool:
+        theirs = other.members if isinstance(other, Several) else ()
+        return len(theirs) == len(self.members) and all(
+            a[1:] == b[1:] and a.statistic._is_like(b.statistic)
+            for a, b in zip(self.members, theirs, strict=True)
+        )
+
     def _for_data(self, samples: Sequence[Sample]) -> Statistic:
         chosen = (x.statistic._for_data(x.samples(samples)) for x in self.members)
         return self.each(lambda _: next(chosen))
@@ -79,15 +87,30 @@ class Several(Statistic):
         return SideBySide(self.members, samples)
 
 
-def _names(members: Sequence[Member], parts: Sequence[Estimator]) -> tuple[str, ...]:
-    names, seen = [], Counter[str]()
-    for member, part in zip(members, parts, strict=True):
-        name, size = member.name or part.traits.label, part.estimate.size
+def side_by_side_traits(
+    given: Sequence[str | None], outputs: Sequence[tuple[tuple[int, ...], Traits]]
+) -> Traits:
+    """From the members' names, and the shapes and traits of their outputs."""
+    names, parts, seen, own = list[str](), list[Traits](), Counter[str](), [x for _, x in outputs]
+    for name, (shape, traits) in zip(given, outputs, strict=True):
+        name, size = name or traits.label, math.prod(shape)
         seen[name] += 1
         name += f" {seen[name]}" * (seen[name] > 1)
-        own = part.traits.names or range(size)
-        names += [f"{name} {each}" for each in own] if part.shape and size > 1 else [name]
-    return tuple(names)
+        names += [f"{name} {each}" for each in traits.names or range(size)] if size > 1 else [name]
+        parts += map(traits.of, range(size))
+    kinds = {each.kind for each in own}
+    return Traits(
+        ", ".join(dict.fromkeys(name or x.label for name, x in zip(given, own, strict=True))),
+        kinds.pop() if len(kinds) == 1 else "unknown",
+        names=tuple(names),
+        grows_with_n=any(each.grows_with_n for each in own),
+        needs_order=any(each.needs_order for each in own),
+        notes=tuple(note for each in own for note in each.notes),
+        fails_apart=any(each.fails_apart for each in own),
+        may_be_infinite=any(each.may_be_infinite for each in own),
+        route=min((x.route for x in own), key=lambda route: _SLOWEST_FIRST.index(route[:2])),
+        parts=tuple(parts),
+    )
 
 
 class SideBySide(Estimator):
@@ -98,20 +121,8 @@ class SideBySide(Estimator):
         self.estimate = np.concatenate([each.estimate for each in parts])
         self.shape = self.estimate.shape
         self.places = [(i, j) for i, x in enumerate(parts) for j in range(x.estimate.size)]
-        own = [each.traits for each in parts]
-        kinds, routes = {each.kind for each in own}, [each.route for each in own]
-        self.traits = Traits(
-            ", ".join(dict.fromkeys(x.name or t.label for x, t in zip(members, own, strict=True))),
-            kinds.pop() if len(kinds) == 1 else "unknown",
-            names=_names(members, parts),
-            grows_with_n=any(each.grows_with_n for each in own),
-            needs_order=any(each.needs_order for each in own),
-            notes=tuple(note for each in own for note in each.notes),
-            fails_apart=any(each.fails_apart for each in own),
-            may_be_infinite=any(each.may_be_infinite for each in own),
-            route=min(routes, key=lambda route: _SLOWEST_FIRST.index(route[:2])),
-            parts=tuple(own[i].of(j) for i, j in self.places),
-        )
+        outputs = [(each.shape, each.traits) for each in parts]
+        self.traits = side_by_side_traits([each.name for each in members], outputs)
         self.compiled = all(each.compiled for each in parts)
         self.cost_is_guess = any(each.cost_is_guess for each in parts)
         self.takes_counts = all(each.takes_counts for each in parts)

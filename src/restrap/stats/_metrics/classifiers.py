@@ -5,7 +5,7 @@ that are predicted to. So they are functions of means, on rows that repeat.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ class Classifier(Statistic):
     metric: str
     average: str | None = "binary"
     pos_label: Any = 1
+    classes: tuple[float, ...] = field(default=(), repr=False)  # if the data may lack some
 
     _paired = True
     _takes_any_type = True
@@ -52,8 +53,9 @@ class Classifier(Statistic):
                 f"{self.metric} takes (truth, predicted), each a vector of classes as whole "
                 "numbers or text; turn scores into classes first, as in scores > 0.5"
             )
-        formula = _Shares(self, sample, np.unique(pairs))
-        if 3 * len(formula.classes) * sample.n > _MOST_FLAGS and len(formula.classes) > 2:
+        formula = _Shares(self, sample, np.array(self.classes or np.unique(pairs)))
+        many = 3 * len(formula.classes) * sample.n > _MOST_FLAGS and len(formula.classes) > 2
+        if many and not self.classes:
             return _ManyClasses(formula, samples)
         columns = formula._columns(tuple(array[np.newaxis] for array in sample.arrays))[0]
         flags = Features(columns, (), True, False)
@@ -169,7 +171,7 @@ CLASSIFIERS: dict[str, Statistic] = {
 }
 
 
-def _averaged(metric: str, average: str | None, pos_label: Any) -> Statistic:
+def averaged(metric: str, average: str | None, pos_label: Any) -> Statistic:
     return Classifier(metric, average and check_choice(average, "average", _AVERAGES), pos_label)
 
 
@@ -190,14 +192,14 @@ def f1(average: str | None = "binary", *, pos_label: Any = 1) -> Statistic:
     >>> round(rs.bootstrap((truth, predicted), rs.stats.f1("macro"), rng=1).estimate, 3)
     0.656
     """
-    return _averaged("f1", average, pos_label)
+    return averaged("f1", average, pos_label)
 
 
 def precision(average: str | None = "binary", *, pos_label: Any = 1) -> Statistic:
     """The share of a class's predictions that are right, or 0 if there are none. See `f1`."""
-    return _averaged("precision", average, pos_label)
+    return averaged("precision", average, pos_label)
 
 
 def recall(average: str | None = "binary", *, pos_label: Any = 1) -> Statistic:
     """The share of a class's rows that are found, or 0 if there are none. See `f1`."""
-    return _averaged("recall", average, pos_label)
+    return averaged("recall", average, pos_label)

@@ -23,6 +23,10 @@ class EffectSize(AnalyticFormula, Statistic):
 
     _paired = False
     _undefined_when = "no sample has any spread"
+    _is_of_means = True
+
+    def _features(self, sample: Sample) -> Features:
+        return Features(sample_columns(sample, 1), ((0,), (0, 0)), False)
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
         shapes = [array.shape[1:] for each in samples for array in each.arrays]
@@ -34,7 +38,7 @@ class EffectSize(AnalyticFormula, Statistic):
                 f"{self.name} takes a tuple of two {'or more ' * many}independent samples with the "
                 "same columns"
             )
-        features = [Features(sample_columns(each, 1), ((0,), (0, 0)), False) for each in samples]
+        features = list(map(self._features, samples))
         bounds = 0.0 if many else -math.inf, math.inf
         traits = Traits(self.name, "smooth", bounds, names=output_names(samples[0], 1))
         return MomentEstimator(self, samples, features, output_shape(samples[0], 1), traits)

@@ -20,7 +20,7 @@ from .means import TracedMeans
 from .reader import Reader
 from .recording.sandbox import is_known
 from .recording.trace import trace
-from .statistic import Traced, TracedInPieces
+from .statistic import Recording, Traced
 
 _DIFFERS = "gives other values than its recorded steps do"
 FEWEST_TO_CHECK = 8  # rows of a piece
@@ -73,7 +73,7 @@ def _matches(traced: Traced, estimator: Estimator, trials: Trials) -> bool:
 
 def traced_for_pieces(
     function: Callable[..., Any], samples: Sequence[Sample], check: bool
-) -> TracedInPieces:
+) -> Recording:
     """The function need not be defined on one piece, so its output is read from the trace."""
     refusals = []
     for containers in distinct_forms(containers_of(samples)):
@@ -91,7 +91,7 @@ def traced_for_pieces(
         traits = replace(
             traits, notes=_check_on_a_piece(function, Reader(found.expression, samples))
         )
-    return TracedInPieces.of(found, len(samples), components.shape, _with_route(traits, function))
+    return Recording(found, components.shape, _with_route(traits, function))
 
 
 def _check_on_a_piece(function: Callable[..., Any], reader: Reader) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from ..._base.data.sample import Sample
 from ..._base.types import Arrays, Bools, Floats
 from .._ranks.quantiles import OrderEstimator, Quantile
 from .expansion import refuse_jumps
-from .graph import EVERY_ROW, Untraceable
+from .graph import EVERY_ROW, Expression, Untraceable
 from .means import TracedMeans
 from .reader import Reader
 
@@ -58,23 +58,20 @@ class Part(NamedTuple):
         return None if changes is None else estimator.estimate + changes
 
 
-class OfParts(OnBatches):
-    """A formula in quantiles, other built-ins and functions of means, each by its own kernel."""
+class Split:
+    """An expression as a formula in its quantiles, other built-ins and functions of means."""
 
-    def __init__(self, reader: Reader, shape: tuple[int, ...], traits: Traits) -> None:
-        super().__init__(reader, shape, traits)
-        expression = reader.expression
-        nodes, self.parts = expression.nodes, list[Part]()
-        quantiles: dict[tuple[int, int, bool], list[int]] = {}
+    def __init__(self, expression: Expression) -> None:
+        nodes = expression.nodes
         leaves = [x for x in expression.steps if nodes[x].op in ("quantile", "built_in")]
+        self.built_ins = [x for x in leaves if nodes[x].op == "built_in"]
+        self.quantiles: dict[tuple[int, int, bool], list[int]] = {}  # by (rows, mask, nearest)
         for place, node in ((place, nodes[place]) for place in leaves):
             if any(nodes[arg].varies for arg in node.args):
                 raise Untraceable("ranks values that depend on a statistic of the whole resample")
-            if node.op == "built_in":
-                self.parts.append(Part(reader.built_ins[node], [place], nodes[node.args[0]].sample))
-            else:
-                quantiles.setdefault((node.args[0], node.args[1], node.detail[1]), []).append(place)
-        self.parts += [self._quantiles(*key, places) for key, places in quantiles.items()]
+            if node.op == "quantile":
+                rows, mask = node.args
+                self.quantiles.setdefault((rows, mask, node.detail[1]), []).append(place)
         ranked = expression.moved_by(leaves)
         of_means = {x for x in expression.steps if nodes[x].varies and x not in ranked}
         self.formula = expression.of(expression.outputs, of_means.union(leaves))
@@ -83,7 +80,31 @@ class OfParts(OnBatches):
             if node.op in ("sum", "mean", "count"):
                 raise Untraceable("sets each row against a quantile of the whole resample")
         used = {arg for place in self.formula.steps for arg in nodes[place].args}
-        if means := sorted(of_means & used.union(expression.outputs)):
+        self.means = sorted(of_means & used.union(expression.outputs))
+
+    def combined(self, parts: Sequence[tuple[Floats, Sequence[int]]]) -> Floats:
+        """From values by (resample, component), with the nodes that those components are."""
+        given = {place: own[:, j] for own, places in parts for j, place in enumerate(places)}
+        found = np.empty((len(parts[0][0]), len(self.formula.outputs)))
+        for j, output in enumerate(self.formula.run(_no_source, given)):
+            found[:, j] = output
+        return found
+
+
+class OfParts(OnBatches):
+    """Each part of a `Split` by its own kernel."""
+
+    def __init__(self, reader: Reader, shape: tuple[int, ...], traits: Traits) -> None:
+        super().__init__(reader, shape, traits)
+        expression, nodes = reader.expression, reader.expression.nodes
+        self.split = Split(expression)
+        self.formula, quantiles = self.split.formula, self.split.quantiles
+        self.parts = [
+            Part(reader.built_ins[nodes[place]], [place], nodes[nodes[place].args[0]].sample)
+            for place in self.split.built_ins
+        ]
+        self.parts += [self._quantiles(*key, places) for key, places in quantiles.items()]
+        if means := self.split.means:
             estimator = TracedMeans(reader, expression.of(means), (len(means),), traits)
             self.parts.append(Part(estimator, means))
         # Fractional counts leave no row out, and so say nothing of an extreme.
@@ -101,15 +122,7 @@ class OfParts(OnBatches):
 
     def _combined(self, values: Sequence[Floats]) -> Floats:
         """From each part's values, by (resample, component)."""
-        given = {
-            place: own[:, j]
-            for part, own in zip(self.parts, values, strict=True)
-            for j, place in enumerate(part.places)
-        }
-        found = np.empty((len(values[0]), len(self.formula.outputs)))
-        for j, output in enumerate(self.formula.run(_no_source, given)):
-            found[:, j] = output
-        return found
+        return self.split.combined([(x, p.places) for x, p in zip(values, self.parts, strict=True)])
 
     def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
         return Draws(self._combined([part.at_counts(counts) for part in self.parts]))

@@ -60,12 +60,12 @@ class Reader:
     def built_ins(self) -> dict[Node, Estimator]:
         nodes = (self.expression.nodes[place] for place in self.expression.steps)
         return {
-            node: node.detail._bind([self._sample_for(node)])
+            node: node.detail._bind([self.sample_for(node)])
             for node in nodes
             if node.op == "built_in"
         }
 
-    def _sample_for(self, node: Node) -> Sample:
+    def sample_for(self, node: Node) -> Sample:
         of_labels = self.expression.nodes[node.args[0]].op == "labels"
         classes = tuple(self._codes) if of_labels else None
         return Sample(tuple(self.on_the_data(node.args)), classes=classes)

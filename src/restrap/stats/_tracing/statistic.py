@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,10 +65,18 @@ class Traced(Statistic):
         return OnBatches(reader, shape, replace(traits, route=route))
 
 
+class Recording(NamedTuple):
+    """A trace, and what its output is like."""
+
+    trace: Trace
+    shape: tuple[int, ...]
+    traits: Traits
+
+
 def refusal_in_pieces(why: Untraceable) -> ValueError:
     return ValueError(
-        f"streams and Dask data need a function of means, but this one {why}. Write it with sums, "
-        "means and variances, or with rs.stats.of_means"
+        f"streams and Dask data need a function of means or of quantiles, but this one {why}. "
+        "Write it with sums, means, variances and quantiles, or with rs.stats.of_means"
     )
 
 

@@ -93,12 +93,8 @@ class WithWeights(Wrapper):
     def _for_data(self, samples: Sequence[Sample]) -> Statistic:
         return replace(self, statistic=self.statistic._for_data(_unweighted(samples)))
 
-    @property
-    def _is_of_means(self) -> bool:  # type: ignore[override]
-        return self.statistic._is_of_means
-
-    def _for_pieces(self, samples: Sequence[Sample], check: bool) -> Statistic:
-        return replace(self, statistic=self.statistic._for_pieces(_unweighted(samples), check))
+    def _of_sample(self, which: int) -> Statistic:
+        return replace(self, statistic=self.statistic._of_sample(which))
 
     def _featured(self, sample: Sample) -> Sample:
         return self.statistic._featured(sample)

@@ -16,11 +16,7 @@ class Distinct:
 
     @classmethod
     def of(cls, ids: Ints) -> "Distinct":
-        hashes = ids.astype(np.uint64)
-        for odd in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):  # one to one
-            hashes *= np.uint64(odd)
-            hashes ^= hashes >> np.uint64(31)
-        return cls(_smallest(hashes))
+        return cls(_smallest(hashed(ids)))
 
     def merged(self, other: "Distinct") -> "Distinct":
         return Distinct(_smallest(np.concatenate([self.smallest, other.smallest])))
@@ -30,6 +26,14 @@ class Distinct:
         if len(self.smallest) <= MOST_COUNTED:
             return len(self.smallest)
         return max(MOST_COUNTED + 1, round(MOST_COUNTED * 2.0**64 / float(self.smallest[-1])))
+
+
+def hashed(ids: Ints) -> NDArray[np.uint64]:
+    hashes = ids.astype(np.uint64)
+    for odd in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):  # one to one
+        hashes *= np.uint64(odd)
+        hashes ^= hashes >> np.uint64(31)
+    return hashes
 
 
 def _smallest(hashes: NDArray[np.uint64]) -> NDArray[np.uint64]:

@@ -1,0 +1,1 @@
+"""Dask collections, bootstrapped where their partitions lie."""

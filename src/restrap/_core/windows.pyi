@@ -1,0 +1,15 @@
+from ._types import Floats, Ints
+
+def add_sums(counts: Floats, table: Floats, out: Floats) -> None: ...
+def quantiles(
+    values: Floats,
+    units: Ints,
+    masses: Floats,
+    counts: Floats,
+    rows: Floats,
+    mass: Floats,
+    below: Floats,
+    level: float,
+    nearest: bool,
+    out: Floats,
+) -> None: ...

@@ -1,0 +1,1 @@
+"""Statistics of data that come in pieces: a stream's chunks, or Dask's partitions."""
