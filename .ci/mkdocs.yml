@@ -43,6 +43,9 @@ nav:
       - switching.md
   - In production:
       - services.md
+      - streams.md
+      - dask.md
+      - checkpoints.md
       - extending.md
       - embedding.md
       - platforms.md

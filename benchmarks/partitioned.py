@@ -1,6 +1,6 @@
 """Parquet files that are larger than the workers' memory, on a local cluster of two processes.
 
-It writes about 2.5 GB to a temporary folder. Exits with 1 if ten times the rows take over 13 times
+It writes about 2 GB to a temporary folder. Exits with 1 if ten times the rows take over 13 times
 as long, or a worker passes its limit.
 """
 
