@@ -69,6 +69,13 @@ STATISTICS = {
     "ratio": ("ratio", lambda x, y, axis: x.sum(axis) / y.sum(axis), "xy"),
     "auc": ("auc", auc, "ax"),
     "ets": ("ets", ets, "ab"),
+    "gmean": ("gmean", stats.gmean, "x"),
+    "rmse": ("rmse", lambda x, y, axis: np.sqrt(((x - y) ** 2).mean(axis)), "xy"),
+    "f1": ("f1", lambda a, b, axis: 2 * (a * b).sum(axis) / (a + b).sum(axis), "ab"),
+    "gini": ("gini", None, "x"),
+    "kendall": ("kendall", None, "xy"),
+    "average_precision": ("average_precision", None, "ax"),
+    "median_survival": ("median_survival", None, "xa"),
     "autocorr": (rs.stats.autocorr(1), functools.partial(lagged, order=0), "x"),
     "ar": (rs.stats.ar(2), functools.partial(lagged, order=2), "x"),
 }
@@ -95,6 +102,9 @@ def schemes(n):
         "Stratified, 3 strata": (rs.Stratified(np.arange(n) % 3), None, False),
         "Stratified, strata of 10": (rs.Stratified(np.arange(n) // 10), None, False),
         "Cluster, about 4 rows each": (rs.Cluster(rng.integers(n // 4, size=n)), None, False),
+        "Survey, 3 strata": (rs.Survey(np.arange(n) % 3, np.arange(n) // 6), None, False),
+        "Nested": (rs.Nested(np.arange(n) // 6, np.arange(n) // 2), None, False),
+        "Crossed": (rs.Crossed(np.arange(n) % 5, np.arange(n) // 5), None, False),
         "Poisson": (rs.Poisson(), None, False),
         "Bayesian": (rs.Bayesian(), None, False),
         "Balanced": (rs.Balanced(), None, False),
@@ -111,6 +121,9 @@ def schemes(n):
         "Stationary": (rs.Stationary(length), by_arch(arch.StationaryBootstrap, length), True),
         "NonOverlappingBlock": (rs.NonOverlappingBlock(length), None, True),
         "GeneralizedBlock": (rs.GeneralizedBlock([length, 2 * length]), None, True),
+        "SeasonalBlock": (rs.SeasonalBlock(4), None, True),
+        "TaperedBlock": (rs.TaperedBlock(length), None, True),
+        "ARIMA": (rs.ARIMA((1, 0, 0)), None, True),
         "Autoregressive": (rs.Autoregressive(2), None, True),
         "Sieve": (rs.Sieve(), None, True),
         "FrequencyDomain": (rs.FrequencyDomain(), None, True),
@@ -144,7 +157,7 @@ def survey(n, name):
             times[label] = seconds(ours, columns, statistic, scheme, count)
         except ValueError:  # the scheme does not allow it
             continue
-        if peer:
+        if peer and twin:
             few = min(count if peer is by_scipy else 500, 2 * 10**6 // n)
             ratios[label] = seconds(peer, columns, twin, few) * count / few / times[label]
     return times, ratios

@@ -57,6 +57,13 @@ def from_python(name, columns, scheme, rng=7):
     return rs.bootstrap(columns, statistic, scheme=scheme, n_resamples=41, rng=rng).replicates
 
 
+@pytest.fixture(autouse=True)
+def without_the_routes_that_only_python_has(monkeypatch):
+    """Those of the AUC and the trimmed mean, whose law test_ranks_in_parts.py checks."""
+    for module in ("auc", "windows"):
+        monkeypatch.setattr(f"restrap.stats._ranks.{module}._FEWEST_ROWS", np.inf)
+
+
 @pytest.mark.parametrize("name", c.STATISTICS)
 def test_the_ordinary_bootstrap_gives_the_same_bits(name):
     # Around each boundary between kernels, of a tile, and of a segment.

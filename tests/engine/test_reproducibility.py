@@ -20,6 +20,9 @@ def jobs():
         yield (x > 0.9) * y + 1, "mean"
         yield np.c_[x, y, x * y], "var"
         yield x, lambda x: x[0] + x[-1]
+        yield (y > 0.7, x), "auc"
+        yield x, rs.stats.trimmed_mean(0.2)
+        yield np.c_[x, y], rs.stats.quantile(0.99)
 
 
 def replicates(data, statistic, count=70, **options):

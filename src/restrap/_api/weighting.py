@@ -9,8 +9,8 @@ from .._base.contracts import Scheme, Statistic
 from .._base.data.sample import Sample
 from .._base.limits import check_size
 from .._engine.options import Options
-from .._schemes.rows.chunk_weights import WORTH_A_BINOMIAL
 from .._schemes.rows.iid import IID
+from .._schemes.rows.shared_out import WORTH_A_BINOMIAL
 from ..stats._weights.counts import WithCounts
 from ..stats._weights.statistic import by_column, takes_weights, weighted
 

@@ -2,7 +2,9 @@ from collections.abc import Callable
 
 from ._types import Floats, Ints, Key
 
-def fill_counts(key: Key, start: int, kind: int, draws: int, out: Floats) -> None: ...
+def fill_counts(
+    key: Key, start: int, kind: int, draws: int, out: Floats, totals: Ints | None = None
+) -> None: ...
 def replicates_at_a_time(features: int) -> int: ...
 def feature_sums(
     key: Key,

@@ -40,6 +40,8 @@ cdef int draw_counts(const Request *request, int64_t n, double *out) noexcept no
         begin_replicates(
             &segments, request.key, request.start + b, request.count - b, request.draws
         )
+        for lane in range(segments.active if request.totals != NULL else 0):
+            segments.draws_left[lane] = request.totals[b + lane]
         first = 0
         while first < n:
             rows = draw_segment(&segments, first)
@@ -51,11 +53,19 @@ cdef int draw_counts(const Request *request, int64_t n, double *out) noexcept no
     return 0
 
 
-def fill_counts(tuple key, int64_t start, int kind, int64_t draws, double[:, ::1] out):
-    """Row b of `out` becomes the counts of replicate start + b, of a kind in segments.pxd."""
+def fill_counts(
+    tuple key, int64_t start, int kind, int64_t draws, double[:, ::1] out,
+    const int64_t[::1] totals=None,
+):
+    """Row b of `out` becomes the counts of replicate start + b, of a kind in segments.pxd.
+
+    `totals` are as in `feature_sums`.
+    """
     cdef rs_key family = as_key(key)
     cdef Request request = Request(family, start, out.shape[0], kind, draws, NULL)
     cdef int status
+    if totals is not None:
+        request.totals = &totals[0]
     with nogil:
         status = draw_counts(&request, out.shape[1], &out[0, 0])
     if status:

@@ -2,8 +2,8 @@
 
 from libc.stdint cimport int64_t, uint16_t, uint64_t
 
-from .isa cimport RS_MAX_LANES, chosen_loops, rs_lanes, rs_loops, seed_lane
-from .pcg cimport as_key, rs_below, rs_key, rs_pcg, rs_stream
+from .isa cimport RS_MAX_LANES, chosen_loops, rs_lanes, rs_loops
+from .pcg cimport as_key, key_of_child, rs_below, rs_key, rs_pcg, rs_stream
 
 
 cdef enum:
@@ -59,28 +59,36 @@ cdef void sum_gathered(
     rs_key key, int64_t start, Py_ssize_t count, Py_ssize_t draws, const double *pairs,
     Py_ssize_t tables, Py_ssize_t n, double *out,
 ) noexcept nogil:
-    cdef Py_ssize_t first = 0, lane, active, p, _, row, words = draws // 4
+    cdef Py_ssize_t first = 0, lane, active, p, _, row, words = (draws + 3) // 4
     cdef const rs_loops *loops = chosen_loops()
     cdef rs_lanes generators
-    cdef rs_pcg streams[RS_MAX_LANES]
+    cdef rs_pcg rng
+    cdef rs_key retries = key_of_child(key, 0)
     cdef uint64_t offsets[MOST_WORDS * RS_MAX_LANES]
+    cdef uint64_t *last = offsets + (words - 1) * loops.lanes
+    cdef uint64_t wanted = ~<uint64_t>0 >> 16 * (4 * words - draws)
     cdef int64_t missing[RS_MAX_LANES]
     cdef double sums[2 * RS_MAX_LANES]
     while first < count:
         active = min(count - first, <Py_ssize_t>loops.lanes)
-        for lane in range(loops.lanes):
-            streams[lane] = rs_stream(key, start + first + lane)
-        for lane in range(loops.lanes):  # apart, so that the hashes of several lanes overlap
-            seed_lane(&generators, lane, &streams[lane])
+        for lane in range(loops.lanes):  # two of the hashes will do; the rest are not computed
+            rng = rs_stream(key, start + first + lane)
+            generators.state[lane], generators.increment[lane] = rng.state_high, rng.state_low | 1
         loops.random_offsets(&generators, <uint16_t>n, offsets, words, missing)
+        for lane in range(active if draws % 4 else 0):
+            for p in range(draws % 4 if missing[lane] else 4, 4):
+                missing[lane] -= last[lane] >> 16 * p & 0xffff == 0
+            last[lane] &= wanted
         for p in range(tables):
             loops.sum_pairs(offsets, words, pairs + 2 * p * (n + 1), sums)
             for lane in range(active):
                 out[2 * p * count + first + lane] = sums[2 * lane]
                 out[(2 * p + 1) * count + first + lane] = sums[2 * lane + 1]
         for lane in range(active):
-            for _ in range(missing[lane] + draws % 4):
-                row = 1 + rs_below(&streams[lane], n)
+            if missing[lane]:
+                rng = rs_stream(retries, start + first + lane)
+            for _ in range(missing[lane]):
+                row = 1 + rs_below(&rng, n)
                 for p in range(2 * tables):
                     out[p * count + first + lane] += pairs[(p & ~1) * (n + 1) + 2 * row + (p & 1)]
         first += active

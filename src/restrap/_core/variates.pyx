@@ -144,12 +144,14 @@ def fill_normal(tuple key, int64_t start, double[:, ::1] out):
                 out[b, i] = normal(&rng)
 
 
-def fill_binomial(tuple key, const int64_t[::1] trials, double p, int64_t[::1] out):
+def fill_binomial(
+    tuple key, const int64_t[::1] trials, double p, int64_t[::1] out, int64_t start=0
+):
     """`Generator.binomial(trials, p)`, one from each replicate's stream."""
     cdef rs_key family = as_key(key)
     cdef rs_pcg rng
     cdef Py_ssize_t b
     with nogil:
         for b in range(out.shape[0]):
-            rng = rs_stream(family, b)
+            rng = rs_stream(family, start + b)
             out[b] = binomial(&rng, trials[b], p)

@@ -13,3 +13,12 @@ def quantiles(
     nearest: bool,
     out: Floats,
 ) -> None: ...
+def excesses(
+    values: Floats,
+    units: Ints,
+    masses: Floats,
+    counts: Floats,
+    below: Floats,
+    cuts: Floats,
+    out: Floats,
+) -> None: ...

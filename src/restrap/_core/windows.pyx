@@ -43,3 +43,22 @@ def quantiles(
                 lower, upper = upper, values[i + (passed <= sought)]
                 sought += mass[b] / rows[b]
             out[b] = lower + (upper - lower) * (position - rank)
+
+
+def excesses(
+    const double[::1] values, const int64_t[::1] units, const double[::1] masses,
+    const double[:, ::1] counts, const double[:] below, const double[:] cuts, double[:] out,
+):
+    """(np.sort(resample)[: cuts[b]] - values[0]).clip(0).sum(), for a window as in `quantiles`."""
+    cdef Py_ssize_t b, i, m = units.shape[0]
+    cdef double left, taken, total
+    with nogil:
+        for b in range(out.shape[0]):
+            left, total, i = max(cuts[b] - below[b], 0.), 0, 0
+            while left > 0 and i < m:
+                taken = masses[i] * counts[b, units[i]]
+                i += 1
+                total += taken * (values[i] - values[0])
+                left -= taken
+            # What is left over lies on the high edge, or else the last row was taken too often.
+            out[b] = total + left * (values[i + (left > 0)] - values[0])

@@ -17,7 +17,9 @@ from .execution.executors import spread
 from .execution.progress import Reporter
 from .execution.threads import most_threads, run_chunks
 from .job import Job, checked_estimate, count_outcomes
-from .routes import choose_route
+from .routes import choose_route, one_at_a_time
+
+_LONGEST_TRIAL = 1e8  # nanoseconds
 
 
 def tuned(job: Job) -> Job:
@@ -41,7 +43,10 @@ def trial(job: Job, schemes: Sequence[Scheme], count: int) -> Floats:
     refuse_if_it_grows(estimator.traits)
     job = job.lenient().under(schemes, child_key(job.key, Purpose.TUNING))
     route = choose_route(estimator, job.samplers, errors=False)
-    draws = collect(job, route, 0, count_outcomes(job.samplers) or count)
+    outcomes = count_outcomes(job.samplers) or count
+    if outcomes > 4 * count and route.cost * outcomes > _LONGEST_TRIAL and len(schemes) == 1:
+        route, outcomes = one_at_a_time(route, outcomes // count), count  # neighbours are alike
+    draws = collect(job, route, 0, outcomes)
     values = draws.values[~draws.failed]
     finite = values[np.isfinite(values).all(axis=1)]
     if len(finite) < 2:

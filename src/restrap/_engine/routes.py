@@ -75,10 +75,12 @@ def batch_route(
     )
 
 
-def one_at_a_time(route: Route[Draws]) -> Route[Draws]:
+def one_at_a_time(route: Route[Draws], step: int = 1) -> Route[Draws]:
+    """Of every `step`-th replicate."""
+
     def draw(start: int, stop: int) -> Draws:
         values, errors, exceptions = zip(
-            *(route.draw(b, b + 1) for b in range(start, stop)), strict=True
+            *(route.draw(b * step, b * step + 1) for b in range(start, stop)), strict=True
         )
         spread = None if errors[0] is None else np.concatenate(errors)
         return Draws(np.concatenate(values), spread, next(filter(None, exceptions), None))

@@ -40,7 +40,9 @@ class Distribution(Ordered):
         super().__init__(self.values, cumulative, self.is_law, complete or self.is_law)
 
     @classmethod
-    def of_sorted(cls, values: Floats, repeats: Floats, cumulative: Floats) -> "Distribution":
+    def of_sorted(
+        cls, values: Floats, repeats: Floats | None, cumulative: Floats | None
+    ) -> "Distribution":
         made = cls.__new__(cls)
         made.values, made.weights, made.is_law = values, repeats, False
         Ordered.__init__(made, values, cumulative, False, False)

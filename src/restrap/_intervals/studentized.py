@@ -59,6 +59,9 @@ def symmetric(component: Component, scale: Scale) -> ConfidenceLimits:
 def _pivots(component: Component, scale: Scale) -> tuple[float, float, Distribution]:
     """On the scale: the estimate, its standard error, and the pivots."""
     centre = estimate_on_scale(component, scale)
+    ready = component.replicates.sorted_pivots() if scale is IDENTITY else None
+    if ready is not None and component.given_error is None and 0 < ready[0] < math.inf:
+        return centre, ready[0], Distribution.of_sorted(ready[1], None, None)
     values, errors, target, error, probabilities, repeats = component.studentizing()
     deviations = moves = values - target
     if scale is not IDENTITY:

@@ -233,3 +233,11 @@ def test_data_that_change_between_passes_are_refused(scheme):
     lazy = dd.from_pandas(frame, 2).map_partitions(lambda part: part[next(reads) :], meta=frame[:0])
     with pytest.raises(ValueError, match="must not change"):
         rs.bootstrap(lazy, "mean", scheme=scheme, n_resamples=9)
+
+
+def test_a_partition_of_ones_brings_in_no_class_of_zeros():
+    frame = pd.DataFrame(
+        {"truth": [1] * 50 + [1, -1] * 25, "said": [1] * 50 + [1, -1, -1, 1, 1] * 10}
+    )
+    found = rs.bootstrap(dd.from_pandas(frame, 2), "f1", **OPTIONS).estimate
+    assert found == pytest.approx(metrics.f1_score(frame.truth, frame.said))

@@ -38,7 +38,8 @@ def test_an_interval_allows_for_a_coarse_sketch(keyed):
     """Nearly all of one bucket's rows lie at its low end, so even spacing is far off."""
     x = np.r_[10 + RNG.random(50_000) / 100, 11.0]
     stream = rs.Stream("median", relative_error=0.2, n_resamples=299, rng=1)
-    result = stream.update(x, keys=np.arange(len(x)) % 999 if keyed else None).result()
+    with pytest.warns(rs.ReliabilityWarning, match="sketch is coarse"):
+        result = stream.update(x, keys=np.arange(len(x)) % 999 if keyed else None).result()
     assert result.estimate > 10.3
     for method in ("auto", "percentile", "normal"):
         low, high = result.interval(method)
@@ -126,3 +127,35 @@ def test_a_classifier_learns_its_classes_from_the_first_chunk():
     assert_same_law(stream.result().replicates, whole.replicates)
     with pytest.raises(ValueError, match="class 'd'"):
         stream.update((["a"], ["d"]))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_two_quantiles_err_together_as_their_clusters_do(sign):
+    noise, effect = RNG.normal(size=(2, 8000)), RNG.normal(size=400)[USER]
+    pair, change = (
+        (noise[0] + effect, noise[int(sign > 0)] + sign * effect),
+        rs.stats.difference("median"),
+    )
+    stream = rs.Stream(change, paired=False, relative_error=1e-3, **OPTIONS)
+    for result in (
+        stream.update(pair, keys=(USER, USER)).result(),
+        rs.bootstrap(pair, change, paired=True, scheme=rs.Cluster(USER), **OPTIONS),
+    ):
+        assert np.ptp(result.interval()) == pytest.approx(3.92 * result.standard_error, rel=0.25)
+
+
+def test_an_hour_that_a_zone_repeats_is_one_group_after_a_restart():
+    hours = pytest.importorskip("pandas").date_range(
+        "2025-10-26", periods=5, freq="h", tz="Europe/Paris"
+    )
+    chunk = {"chunk": X[:100], "labels": hours.repeat(20).to_series()}
+    saved = rs.Stream("mean", **OPTIONS).update(**chunk).to_bytes()
+    assert len(rs.Stream.from_bytes(saved).update(**chunk).groups()) == 5
+
+
+def test_a_lone_number_can_be_mapped():
+    for result in (
+        rs.bootstrap(X, "mean", **OPTIONS),
+        rs.Stream("mean", **OPTIONS).update(X).result(),
+    ):
+        assert_allclose(result.map(np.log).replicates, np.log(result.replicates))

@@ -88,7 +88,7 @@ def test_the_default_covers_where_the_basic_interval_does_not(simulate, truth, s
 
 
 def test_a_variance_has_its_floor_however_it_is_written():
-    x = np.random.default_rng(3).exponential(size=20)
+    x = np.random.default_rng(4).exponential(size=20)  # where it binds under any seed
     floor = x.var(ddof=1) * np.exp(stats.t.ppf(0.975, 19) * np.sqrt((4 + 20 / 6) / 19))
     for statistic, power in (("var", 1), (rs.stats.var(1), 1), (rs.stats.opaque(np.std), 2)):
         assert_allclose(rs.bootstrap(x, statistic, rng=1).interval().high ** power, floor)

@@ -85,13 +85,13 @@ def test_a_dask_frame_and_two_samples():
 @pytest.mark.parametrize(
     ("function", "why"),
     [
-        (lambda v: np.median(v) + 1, "takes quantiles"),
+        (lambda v: np.median(v - v.mean()), "ranks values that depend"),
         (lambda v: np.abs(v - v.mean()).mean(), "sets each row against"),
         (lambda v: v.mean() if v.std() > 0 else 0, "branches"),
     ],
 )
 def test_other_functions_are_refused_with_the_reason(function, why):
-    with pytest.raises(ValueError, match=f"need a function of means, but this one {why}"):
+    with pytest.raises(ValueError, match=f"means or of quantiles, but this one {why}"):
         rs.Stream(function).update(X)
 
 

@@ -22,7 +22,7 @@ MANY = {"n_resamples": 1500, "rng": 1}
 
 @pytest.fixture(params=["written out", "by binomials"])
 def either_route(request, monkeypatch):
-    monkeypatch.setattr(weighting, "_WORTH_A_BINOMIAL", 0 if "bin" in request.param else 64)
+    monkeypatch.setattr(weighting, "WORTH_A_BINOMIAL", 0 if "bin" in request.param else 64)
 
 
 def average(v, weights):

@@ -11,9 +11,8 @@ from ..._base.lazy import lazy
 from ..._base.types import Floats, Ints, Key
 from ..._engine.analysis import summaries
 from ..._engine.analysis.acceleration import jackknife_acceleration
+from ..._intervals.studentized import pivots
 from ..._schemes.rows import small_groups
-
-MOST_ROWS = 24  # beyond it the vector kernels are quicker, one group at a time
 
 
 class GroupBatch:
@@ -33,7 +32,9 @@ class GroupBatch:
             draws = estimator.at_counts([vectors], with_errors)
         else:
             (features,) = estimator.features
-            found = small_groups.moments(key, streams, features, count, with_errors)
+            few = table.n <= small_groups.MOST_BY_BLOCKS
+            moments = small_groups.moments if few else small_groups.moments_as_samples
+            found = moments(key, streams, features, count, with_errors)
             draws = estimator.from_moments([found])
         self.values = np.ascontiguousarray(draws.values.T)
         self.errors = None if draws.errors is None else np.ascontiguousarray(draws.errors.T)
@@ -54,6 +55,22 @@ class GroupBatch:
             self.own_error = own[0]
         binary = np.all([((a == 0) | (a == 1)).all(axis=0) for a in table.arrays], axis=0)
         self.binary: list[bool] = binary.tolist()
+        # Sorting is most of an interval's work, and here it is shared among threads.
+        self.are_sorted = self.repeats is None and self.traits.scale is None
+        self.pivots: Floats | None = None
+        if self.are_sorted:
+            self._sort()
+
+    def _sort(self) -> None:
+        """The errors become pivots on the statistic's own scale, and then part from the values."""
+        if self.errors is not None:
+            self.pivots, self.errors = self.errors, None
+            with np.errstate(all="ignore"):
+                for j, own in enumerate(self.pivots):
+                    moves = self.values[j] - self.estimate[j]
+                    own[:] = pivots(moves, own, moves, self.tolerance[j])
+            self.pivots.sort()
+        self.values.sort()
 
     @lazy
     def in_order(self) -> tuple[Floats, Floats, Floats]:
@@ -76,7 +93,7 @@ class SmallGroup(Replicates):
         self.standard_error, self.spread = batch.standard_error[own], batch.spread[own]
         self.bias, self.tolerance = batch.bias[own], batch.tolerance[own]
         self.binary, self.acceleration = batch.binary[own], batch.acceleration[own]
-        self.errors_at_hand = batch.errors is not None
+        self.errors_at_hand = batch.errors is not None or batch.pivots is not None
 
     @lazy
     def values(self) -> Floats:
@@ -98,11 +115,15 @@ class SmallGroup(Replicates):
         first, *others = self.batch.table.arrays
         return None if others else first[:, self.place]
 
-    def presorted(self) -> tuple[Floats, Floats, Floats] | None:
+    def presorted(self) -> tuple[Floats, Floats | None, Floats | None] | None:
         if self.batch.repeats is None:
-            return None
+            return (self.batch.values[self.place], None, None) if self.batch.are_sorted else None
         values, repeats, cumulative = self.batch.in_order
         return values[self.place], repeats[self.place], cumulative[self.place]
+
+    def sorted_pivots(self) -> tuple[float, Floats] | None:
+        batch, j = self.batch, self.place
+        return None if batch.pivots is None else (float(batch.own_error[j]), batch.pivots[j])
 
     def studentizing(self, component: int, inner: int) -> Studentizing:
         batch, j = self.batch, self.place

@@ -13,8 +13,7 @@ import numpy as np
 
 from ..._base.seeds import child_key
 from ..._base.types import Floats, Ints, Key
-from ..._engine.pieces.partial_sums import collected
-from ..._schemes.rows.chunk_weights import given_totals, split_draws
+from ..._schemes.rows.shared_out import GivenTotals, split_draws
 from .shuffling import Blocks
 from .units import Inside, Layout, Units
 
@@ -57,17 +56,13 @@ def _share_of(key: Key, lengths: Ints, partition: int, count: int) -> Ints:
     totals = np.full(count, lengths.sum())
     while (whole := lengths.sum()) > lengths[partition]:
         half = len(lengths) // 2
-        left = _split(key, totals, int(lengths[:half].sum()), int(whole))
+        left = split_draws(key, totals, int(lengths[:half].sum()), int(whole))
         if partition < half:
             key, totals, lengths = child_key(key, 0), left, lengths[:half]
         else:
             key, totals, lengths = child_key(key, 1), totals - left, lengths[half:]
             partition -= half
     return totals
-
-
-def _split(key: Key, totals: Ints, some: int, whole: int) -> Ints:
-    return split_draws(key, totals, some / whole) if 0 < some < whole else totals * bool(some)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +86,7 @@ class Drawing:
                 if cell not in left:
                     left[cell] = _share_of(key, lengths[:, cell], number, self.count)
                 key = child_key(child_key(key, 2 + number), block)
-                totals = _split(key, left[cell], own.size, int(unseen[cell]))
+                totals = split_draws(key, left[cell], own.size, int(unseen[cell]))
                 unseen[cell] -= own.size
                 left[cell] = left[cell] - totals if unseen[cell] else totals[:0].copy()
                 rows = inside.take(slice(*inside.cells.searchsorted([cell, cell + 1])))
@@ -114,15 +109,13 @@ def _of_a_cell(layout: Layout, units: Units, inside: Inside, key: Key, totals: I
     if len(inside.ids):
         marked = np.isin(units.ids, inside.ids)
         aside = units.take(marked)
-        draws = _split(child_key(key, 0), totals, aside.size, units.size)
+        draws = split_draws(child_key(key, 0), totals, aside.size, units.size)
         drawn.aside, drawn.inside = [aside._replace(table=aside.table[: layout.drawn])], [inside]
         drawn.draws = {int(units.cells[0]): draws}
         units, totals = units.take(~marked), totals - draws
     if units.size and len(totals):
         first = 0 if layout.clustered else layout.standard.groups  # a row's size is 1
         drawn.sums[:first] = totals
-        route = given_totals(
-            units.table[first : layout.drawn], units.times, child_key(key, 1), totals
-        )
-        drawn.sums[first:] = collected(route, drawn.sums[first:].shape, 1)
+        given = GivenTotals(units.table[first : layout.drawn], units.times)
+        drawn.sums[first:] = given.sums(child_key(key, 1), 0, totals)
     return drawn

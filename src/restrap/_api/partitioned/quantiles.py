@@ -10,8 +10,9 @@ from ..._base.seeds import child_key
 from ..._base.stopping import checkpoint
 from ..._base.types import Floats, Key
 from ..._engine.pieces.histogram import DrawnQuantile, Histogram, by_beta_ranks
-from ..._schemes.rows.windows import InWindows, Window, margin
+from ..._schemes.rows.shared_out import counts_given_totals
 from ...stats._pieces.plan import Ranked
+from ...stats._ranks.windows import Window, add_sums, margin
 from .census import Census
 from .draws import Drawn
 from .units import Edges, Inside, Layout, Units
@@ -149,23 +150,21 @@ def _draw_aside(
         masses = weights * counts if layout.clustered else weights.copy()
         below = masses * (values <= whole.highs[whole.cut_for(edges.level)])
         cuts.append(np.bincount(homes, below, len(order)))
-        level, nearest = edges.level, columns[edges.column].nearest
-        windows.append(
-            Window(level, nearest, np.r_[edges.low, values, edges.high], homes, masses, places[:3])
-        )
+        windows.append(Window(np.r_[edges.low, values, edges.high], homes, masses, places[:3]))
     cells, count = sorted(drawn.draws), sums.shape[1]
     strata = np.append(units.cells.searchsorted(cells), len(order))
-    aside = InWindows(
-        np.ascontiguousarray(np.vstack([units.table, *cuts])), units.times, strata, windows
-    )
+    table = np.ascontiguousarray(np.vstack([units.table, *cuts]))
     draws = np.array([drawn.draws[cell] for cell in cells], np.int64).reshape(-1, count).T
     found, step = np.empty((count, len(windows))), BATCH_NUMBERS // max(len(order), 1) + 1
     for first in range(0, count, step):
         span = slice(first, first + step)
         batch = sums[:, span].copy()
-        found[span], sums[:, span] = (
-            aside.finish(child_key(key, 0), first, draws[span], batch),
-            batch,
-        )
+        counts = counts_given_totals(child_key(key, 0), first, strata, units.times, draws[span])
+        add_sums(counts, table, batch)
+        sums[:, span] = batch
+        for out, window, (j, level, _, _) in zip(
+            found[span].T, windows, layout.windows, strict=True
+        ):
+            out[:] = window.quantiles(level, columns[j].nearest, batch, counts)
         checkpoint()
     return found

@@ -11,7 +11,7 @@ from ..._base.contracts.features import Features, Monomials
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Floats, Ints
-from ..._schemes.rows.chunk_weights import WORTH_A_BINOMIAL
+from ..._schemes.rows.shared_out import WORTH_A_BINOMIAL
 from ...stats._pieces.plan import Plan
 from .reading import Piece
 

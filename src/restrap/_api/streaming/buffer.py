@@ -12,7 +12,7 @@ from ..._base.types import Ints, Key
 from ..._engine.execution.cpus import usable_cpus
 from ..._engine.pieces.distinct import MOST_COUNTED, Distinct
 from ..._engine.pieces.partial_sums import Featuring, PartialSums, Weights
-from ..._engine.pieces.sketch import Sketch
+from ..._engine.pieces.sketch import Sketch, coarseness
 from ..._engine.pieces.summary import Summary
 from ..._schemes.rows.chunk_weights import poisson_by_count, poisson_by_key, poisson_by_row
 from ...stats._pieces.plan import Plan
@@ -127,15 +127,23 @@ class Buffer:
             zip(own.sketches, plan.ranked(self.which, sums.witnesses), strict=True),
         )
         columns = [x.quantiles(c, key, count, not keyed and c.weights is None) for x, c in pairs]
+        notes = tuple(filter(None, (coarseness(x) for own in columns for x in own)))[:1]
         if not keyed:
             if self.setting.draws_later(self.which, sums.witnesses.width):
                 sums = replace(
                     sums, drawn=replace(sums.drawn, values=np.full((1, count, 1), 1.0 * sums.n))
                 )
-            return Summary(sums, reading, columns, sums.n)
+            return Summary(sums, reading, columns, sums.n, notes=notes)
         # The keys' effective number is n² / sum of size², and that sum is the weights' variance.
         variance = float(sums.drawn.values[0, :, 0].var(ddof=1))
         units = max(2, min(own.keys.count, round(sums.n**2 / max(variance, 1))))
         return Summary(
-            sums, reading, columns, units, own.keys.count, None, own.keys.count > MOST_COUNTED
+            sums,
+            reading,
+            columns,
+            units,
+            own.keys.count,
+            None,
+            own.keys.count > MOST_COUNTED,
+            notes,
         )

@@ -64,7 +64,7 @@ class Seen:
                 raise ValueError(f"{who} has {'' if has else 'no '}{what}, unlike what came before")
         if len(other.layouts) != len(self.layouts):
             check_same_layout(other.layouts, self.layouts, who)
-        if ours.plan.classes != theirs.plan.classes:
+        if not ours.plan.has_classes_of(theirs.plan):
             raise ValueError(f"{who} has other classes; let each first chunk hold every class")
         if not ours.plan.is_like(theirs.plan):
             raise ValueError(

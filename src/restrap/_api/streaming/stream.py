@@ -37,7 +37,7 @@ from ..weighting import written_out
 from . import checkpoint
 from .buffer import Setting
 from .seen import Seen
-from .values import encoded
+from .values import decoded, encoded
 
 
 class Stream:
@@ -326,7 +326,7 @@ def _by_label(
     if labels is None:
         return {None: [None] * len(samples)}, {None: [each.reading for each in samples]}
     values, splits = split_by(labels, samples)
-    encoded(values)  # which refuses what a checkpoint could not hold
+    values = decoded(encoded(values))  # as a checkpoint will give them back
     rows: dict[Any, list[Ints | None]] = {
         x: [s.rows(j) for s in splits] for j, x in enumerate(values)
     }

@@ -22,6 +22,12 @@ from ...stats._tracing.graph import Expression, Node
 from ...stats._tracing.recording.trace import Trace
 from ...stats._tracing.statistic import Recording
 
+
+def _in_utc(time: datetime.datetime) -> str:
+    """Unless it has no zone. An hour that a zone repeats equals no time in another."""
+    return (time.astimezone(datetime.UTC) if time.tzinfo else time).isoformat()
+
+
 FUNCTION = ["function"]
 # Each type's tag, and how it becomes text and comes back. A subclass goes before its base.
 _AS_TEXT: dict[str, tuple[type, Callable[[Any], str], Callable[[str], Any]]] = {
@@ -29,7 +35,7 @@ _AS_TEXT: dict[str, tuple[type, Callable[[Any], str], Callable[[str], Any]]] = {
     "float": (float, float.hex, float.fromhex),
     "flag": (np.bool_, str, lambda text: np.bool_(text == "True")),
     "bytes": (bytes, bytes.hex, bytes.fromhex),
-    "datetime": (datetime.datetime, lambda x: x.isoformat(), datetime.datetime.fromisoformat),
+    "datetime": (datetime.datetime, _in_utc, datetime.datetime.fromisoformat),
     "date": (datetime.date, datetime.date.isoformat, datetime.date.fromisoformat),
     "datetime64": (np.datetime64, str, np.datetime64),
     "decimal": (decimal.Decimal, str, decimal.Decimal),

@@ -145,6 +145,13 @@ class Features:
         other.monomials = monomials
         return other
 
+    def of_group(self, group: int) -> "Features":
+        other = copy.copy(self)
+        for name in ("columns", "centres", "scales", "shifts"):
+            setattr(other, name, getattr(self, name)[group : group + 1])
+        other.groups = 1
+        return other
+
     def standardised_as(self, other: "Features") -> "Features":
         """`other` must have the same ranges."""
         moved = copy.copy(other)

@@ -74,6 +74,7 @@ class OfQuantiles(NamedTuple):
     parts: Sequence[QuantilePart]
     combination: Combination = None
     sizes: Sequence[Size] = ()  # of each part, once the design is known
+    correlation: Floats | None = None  # of the parts' errors, unless the rows are independent
 
     def with_masses(self, masses: Masses) -> "OfQuantiles":
         if masses is None:

@@ -124,6 +124,7 @@ class Sampler:
     ragged = False  # whether resamples differ in length, and so are gathered one at a time
     independent_rows = True  # if not, standard errors need `error_from_influence`
     falls_short = False  # whether its `shortfall` differs from that of independent rows
+    splits_into_parts = False  # whether it has `sums_and_counts`
     has_scores = False  # whether it draws from a model whose scores give BCa's acceleration
     fails_when = ""  # a sentence, if a resample can fail whatever the statistic
     partition: Partition | None = None
@@ -200,6 +201,19 @@ class Sampler:
 
         There is a value for each row. The result is indexed by (rank, replicate).
         """
+        return None
+
+    def sums_and_counts(self, table: Floats, units: Ints) -> Route[tuple[Floats, Floats]] | None:
+        """A fast way to the sums of a table by (feature, unit), and to the counts of a few units.
+
+        They are by (feature, replicate) and by (replicate, unit). The units are those of the
+        `partition`, or else the rows, and must be in the order of their strata.
+        """
+        return None
+
+    def split_in_two(self, rows: int) -> Callable[[int, int], Ints] | None:
+        """If the rows are drawn alike and independently, as many as there are: how many of each
+        replicate's draws fall among that many of them."""
         return None
 
     def inner_moments(

@@ -1,5 +1,8 @@
 """What strata, clusters and serial dependence do to the variance that replicates show."""
 
+import itertools
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..._base.contracts import Estimator, Sampler, Shortfall
@@ -58,7 +61,8 @@ def form_of(job: Job, component: int) -> Form | None:
         estimator, component = job.statistic._bind(samples), 0
     form = estimator.form(component)
     if isinstance(form, OfQuantiles):
-        return form._replace(sizes=[_of_a_quantile(x, samplers[x.sample]) for x in form.parts])
+        own = [_of_a_quantile(x, samplers[x.sample]) for x in form.parts]
+        return form._replace(sizes=own, correlation=_correlation(form.parts, samplers))
     if form is None or (any(map(_varies_in_size, samplers)) and _grows(estimator, component)):
         return None
     sizes = []
@@ -99,12 +103,32 @@ def _grows(estimator: Estimator, component: int) -> bool:
     return bool(abs(twice - once) > 0.25 * abs(once))
 
 
+def _steady_influence(part: QuantilePart) -> Floats:
+    least = min(_FEWEST_BEYOND / part.observations, 0.5)
+    return part.influence(min(max(part.level, least), 1 - least))
+
+
+def _correlation(parts: Sequence[QuantilePart], samplers: Sequence[Sampler]) -> Floats | None:
+    """From the design's variances of the sum and of the difference of two parts' influences."""
+    pairs = itertools.combinations(enumerate(parts), 2)
+    related = [(i, j) for (i, a), (j, b) in pairs if a.sample == b.sample]
+    if not any(samplers[parts[i].sample].falls_short for i, _ in related):
+        return None
+    found, influences = np.eye(len(parts)), list(map(_steady_influence, parts))
+    for i, j in related:
+        x, y, shortfall = influences[i], influences[j], samplers[parts[i].sample].shortfall
+        a, b = np.sqrt(shortfall(np.c_[x, y]).variance)
+        if a * b > 0:
+            together, apart = shortfall(np.c_[x / a + y / b, x / a - y / b]).variance
+            found[i, j] = found[j, i] = (together - apart) / (together + apart)
+    return found
+
+
 def _of_a_quantile(part: QuantilePart, sampler: Sampler) -> Size:
     rows = part.observations
     if not (sampler.falls_short or sampler.sample.reading.weighted):
         return Size(rows)
-    least = min(_FEWEST_BEYOND / rows, 0.5)
-    influence = part.influence(min(max(part.level, least), 1 - least))
+    influence = _steady_influence(part)
     masses = None if part.masses is None else part.for_every_row(part.masses)
     size = _effective(sampler, rows, influence, masses)
     if not sampler.sample.reading.weighted:

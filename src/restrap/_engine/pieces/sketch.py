@@ -107,6 +107,20 @@ class Sketch:
         return drawn
 
 
+def coarseness(drawn: DrawnQuantile) -> str | None:
+    """If the quantile's bucket holds so much of its tail that even spacing is a poor guess."""
+    whole, level = drawn.histogram, drawn.level
+    bucket = int(whole.bucket_of(np.array(int(level * (whole.n - 1)))))
+    rows, wide = whole.rows[bucket], whole.highs[bucket] > whole.lows[bucket]
+    if not (wide and rows > max(0.4 * min(level, 1 - level) * whole.n, 10)):
+        return None
+    return (
+        "The sketch is coarse beside the spread of these data, so the estimate and standard error "
+        "are rough, though intervals allow for that. Lower relative_error, or subtract a typical "
+        "value from the data."
+    )
+
+
 def _read(whole: Histogram, masses: Floats, levels: tuple[float, ...], nearest: bool) -> Floats:
     """The quantiles and the shares below their cuts, by (which, level, replicate). A replicate's
     masses are scaled to add up to the rows."""

@@ -28,7 +28,7 @@ def of_quantiles(form: OfQuantiles) -> ConfidenceLimits | None:
     name = HUTSON if all(each.freedom == math.inf for each in form.sizes) else WOODRUFF
     limits: Limits | None = ranks[0].limit
     if form.combination is not None:
-        points = zip(ranks, _related_points(form.parts), strict=True)
+        points = zip(ranks, _related_points(form), strict=True)
         parts = [each.at(z, lattice.as_student(z, each.size.freedom)) for each, z in points]
         with np.errstate(all="ignore"):
             limits = lattice.limits_from(form.value(parts))
@@ -43,7 +43,15 @@ def of_quantiles(form: OfQuantiles) -> ConfidenceLimits | None:
     return ConfidenceLimits(name, limit, least_tail=bool(form.combination) / lattice.POINTS)
 
 
-def _related_points(parts: Sequence[QuantilePart]) -> Floats:
+def _related_points(form: OfQuantiles) -> Floats:
+    correlation = _correlation(form.parts) if form.correlation is None else form.correlation
+    sizes, axes = np.linalg.eigh(correlation)
+    root = axes * np.sqrt(sizes.clip(0)) @ axes.T
+    points: Floats = np.einsum("ij,jk->ik", root, lattice.normal_points(len(root)))
+    return points
+
+
+def _correlation(parts: Sequence[QuantilePart]) -> Floats:
     """Quantiles of one sample err together, as the shares of rows above them do."""
     correlation, influence = np.eye(len(parts)), functools.cache(lambda i: parts[i].influence())
     for (i, a), (j, b) in itertools.combinations(enumerate(parts), 2):
@@ -54,10 +62,7 @@ def _related_points(parts: Sequence[QuantilePart]) -> Floats:
             x, y = influence(i), influence(j)
             correlation[i, j] = x @ y / max(math.sqrt((x @ x) * (y @ y)), 1e-300)
         correlation[j, i] = correlation[i, j]
-    sizes, axes = np.linalg.eigh(correlation)
-    root = axes * np.sqrt(sizes.clip(0)) @ axes.T
-    points: Floats = np.einsum("ij,jk->ik", root, lattice.normal_points(len(parts)))
-    return points
+    return correlation
 
 
 @functools.lru_cache(maxsize=64)

@@ -79,7 +79,7 @@ class _OnRows:
     shape: tuple[int, ...]
 
     def output(self, values: Floats) -> Any:
-        return self.function(values.reshape(*values.shape[:-1], *self.shape).copy())
+        return self.function(values.reshape((*values.shape[:-1], *self.shape)).copy())
 
     def __call__(self, values: Floats) -> Floats:
         output = self.output(values)

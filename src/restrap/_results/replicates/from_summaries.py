@@ -255,10 +255,16 @@ class FromSummaries(Stored):
         return "for this statistic on a stream or on Dask data"
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {**self.__dict__, "plan": None, "_values": None, "redraw": None}
+        state = {**self.__dict__, "_values": None, "redraw": None}
+        state["plan"] = self.plan if can_pickle(self.plan) else None
         if self.mapping is None or can_pickle(self.mapping):
             return state
-        return {**state, "_function": None, "mapping": self.mapping._replace(function=np.copy)}
+        return {
+            **state,
+            "plan": None,
+            "_function": None,
+            "mapping": self.mapping._replace(function=np.copy),
+        }
 
 
 def _in_turn(

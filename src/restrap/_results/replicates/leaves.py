@@ -101,10 +101,17 @@ class Leaves:
         chosen = [self.quantiles[j] for j in places]
         # Only their number is read, and whether two parts have the same.
         rows = {(i, j): np.broadcast_to(0.0, x.histogram.n) for i, j, x, _ in chosen}
-        if len(rows) > len({sample for sample, _ in rows}):
-            return None  # how two columns err together is not known
         parts = [
             QuantilePart(i, x.level, rows[i, j], x.histogram.order_statistics)
             for i, j, x, _ in chosen
         ]
-        return OfQuantiles(parts, combination, [size for *_, size in chosen])
+        sizes, drawn = [size for *_, size in chosen], [x for _, _, x, _ in chosen]
+        apart = len(rows) == len({i for i, _ in rows}) and all(x.shares is None for x in drawn)
+        if apart or len(parts) == 1:
+            return OfQuantiles(parts, combination, sizes)
+        # A share below rises as a quantile falls. Two samples may share keys.
+        moves = np.array([x.replicates if x.shares is None else -x.shares for x in drawn])
+        with np.errstate(all="ignore"):
+            correlation = np.nan_to_num(np.corrcoef(moves[:, np.isfinite(moves).all(axis=0)]))
+        np.fill_diagonal(correlation, 1)
+        return OfQuantiles(parts, combination, sizes, correlation)

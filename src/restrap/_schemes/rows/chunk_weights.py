@@ -1,6 +1,6 @@
 """Weights for one piece of data that are never all in memory.
 
-The Poisson ones give the sums of monomials by (monomial, replicate, group). The first is empty.
+Each function gives the sums of monomials by (monomial, replicate, group). The first is empty.
 """
 
 import datetime
@@ -15,40 +15,9 @@ from ..._base.contracts.features import Features, Monomials, compile_program
 from ..._base.data.labels import Labels
 from ..._base.stopping import checkpoint
 from ..._base.types import Floats, Ints, Key
-from ..._core import designs, keyed, variates
+from ..._core import designs, keyed
 from ..noise import draw_in_blocks
-from .counted import Law, Table, collapse_repeats
-
-# A binomial draw for a row costs as much as this many observations do in the kernels.
-WORTH_A_BINOMIAL = 64
-
-
-def split_draws(key: Key, totals: Ints, share: float) -> Ints:
-    """How many of each replicate's draws fall in this share of the rows."""
-    out = np.empty_like(totals)
-    variates.fill_binomial(key, totals, share, out)
-    return out
-
-
-def given_totals(table: Floats, times: Ints | None, key: Key, totals: Ints) -> Route[Floats]:
-    """Sums of a table by (feature, unit) under multinomial counts, by (feature, replicate).
-
-    A unit may stand for several, `times` over.
-    """
-    if times is None:
-        columns, repeats = collapse_repeats(np.ascontiguousarray(table))
-    else:
-        many = times > WORTH_A_BINOMIAL
-        units = np.append(np.flatnonzero(many), np.flatnonzero(~many).repeat(times[~many]))
-        columns, repeats = table.take(units, axis=1), times[many]
-    width, n = len(table), table.shape[1] if times is None else int(times.sum())
-    program = compile_program(width, tuple((j,) for j in range(width)), False)
-    largest = np.maximum(-columns.min(axis=1), columns.max(axis=1))
-    scales = np.ldexp(1.0, -np.frexp(largest)[1].clip(0))  # the kernel takes values up to 1
-    own = Table(columns, repeats, scales, np.zeros(width), program)
-    return own.sums(key, Law.MULTINOMIAL, n, totals).then(
-        lambda x: x[:, :, 0] / scales[:, np.newaxis]
-    )
+from .counted import Law, Table
 
 
 def poisson_by_row(features: Features, monomials: Monomials, key: Key) -> Route[Floats]:

@@ -47,7 +47,7 @@ class Table(NamedTuple):
     every_feature: bool = False  # even those that the program does not want
 
     def sums(self, key: Key, law: Law, draws: int, totals: Ints | None = None) -> Route[Floats]:
-        """By (feature, replicate, group). `totals` gives each replicate its own `draws`."""
+        """By (feature, replicate, group). `totals` are `draws` for each replicate of one range."""
         columns, frequent, scales, shifts, program, _ = self
         groups = len(columns) // (program.count - len(program.factors))
 
@@ -55,9 +55,8 @@ class Table(NamedTuple):
 
         def draw(start: int, stop: int) -> Floats:
             out = np.empty((program.count, stop - start, groups))
-            own = None if totals is None else totals[start:stop]
             table = columns, frequent, scales, shifts, program.factors, skipped
-            counts.feature_sums(key, start, law, draws, own, *table, out, checkpoint)
+            counts.feature_sums(key, start, law, draws, totals, *table, out, checkpoint)
             return out
 
         total = (program.count - skipped) * groups

@@ -17,6 +17,7 @@ from ..._base.seeds import child_key
 from ..._base.types import Arrays, Floats, Ints, Key
 from ..._core import designs
 from .iid import IndependentRows
+from .shared_out import FEW_STRATA, sums_and_counts
 
 # A cluster's variance grows as its size to a power: 1 for unrelated rows, and 2 for equal ones.
 _GROWTH = 1.15
@@ -150,6 +151,11 @@ class Units(Sampler):
         self.edges = np.append(0, np.bincount(partition.strata).cumsum())
         self.units = len(self.order) - len(self.edges) + 2
         self.design = Design(notes=notes)
+        many = len(self.edges) > max(FEW_STRATA, len(self.order) / 4096)
+        self.splits_into_parts = isinstance(scheme, Stratified | Cluster) and not many
+
+    def sums_and_counts(self, table: Floats, units: Ints) -> Route[tuple[Floats, Floats]]:
+        return sums_and_counts(self.key, self.partition.strata, table, units)
 
     def indices(self, start: int, stop: int) -> Ints:
         out = np.empty((stop - start, len(self.order)), np.int64)

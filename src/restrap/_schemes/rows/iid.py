@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..._core import beta_ranks, counts, gather, isa, small
 from .aggregated import ManyObservations
 from .counted import Law, Table, collapse_repeats
 from .listed import EveryResample
+from .shared_out import split_draws, sums_and_counts
 
 RESCALED_LACKS: tuple[Need, ...] = ("median_bias", "calibration")
 _WIDE = 16  # columns, which share their counts, and so repay drawing them even for few rows
@@ -90,7 +91,7 @@ class IndependentRows(Sampler):
     def _gathered_moments(self, features: Features, spread: bool) -> Route[Moments]:
         program = features.program(spread)
         total = program.count * features.groups
-        pairs = _in_pairs(features, program)
+        pairs = in_pairs(features, program)
 
         def draw(start: int, stop: int) -> Moments:
             with scratch(2 * len(pairs) * (stop - start)) as buffer:
@@ -108,13 +109,26 @@ class IndependentRows(Sampler):
         if not self.size == self.sample.n <= small.most_rows():
             return None
         program = features.program()
-        pairs = _in_pairs(features, program)
+        pairs = in_pairs(features, program)
         rows = np.pad(self.indices(start, start + len(keys)) + 1, ((0, 0), (1, 0)))
         out = np.empty((len(keys), 2 * len(pairs), inner))
         for key, own, sums in zip(keys, rows, out, strict=True):
             small.gathered_sums(key, 0, self.size, pairs.take(own, axis=1), sums)
         joined = out.swapaxes(0, 1).reshape(2 * len(pairs), -1)
         return _from_pairs(joined, program, features.groups, self.size)
+
+    @property
+    def splits_into_parts(self) -> bool:  # type: ignore[override]
+        return self.size == self.sample.n
+
+    def sums_and_counts(self, table: Floats, units: Ints) -> Route[tuple[Floats, Floats]]:
+        return sums_and_counts(self.key, np.zeros(self.size, np.int64), table, units)
+
+    def split_in_two(self, rows: int) -> Callable[[int, int], Ints] | None:
+        def draws(start: int, stop: int) -> Ints:
+            return split_draws(self.key, np.full(stop - start, self.size), rows, self.size, start)
+
+        return draws if self.splits_into_parts else None
 
     def sorted_indices(self, values: Floats, ranks: Ints) -> Route[Ints]:
         return by_beta_ranks(self, ranks, 20.0)
@@ -129,7 +143,7 @@ def by_beta_ranks(sampler: Sampler, ranks: Ints, cost: float) -> Route[Ints]:
     return Route(draw, cost * (len(ranks) + 1), 4 * len(ranks))
 
 
-def _in_pairs(features: Features, program: Program) -> Floats:
+def in_pairs(features: Features, program: Program) -> Floats:
     """As the small-sample kernel takes them: by (pair, row, member), after a row of zeros."""
     pairs = np.zeros(((program.count * features.groups + 1) // 2, features.n + 1, 2))
     small.fill_pairs(features.columns, features.scales, features.shifts, program.factors, pairs)

@@ -9,12 +9,16 @@ import numpy as np
 from ..._base.contracts import Design, Sampler, Scheme, count_indices
 from ..._base.contracts.features import Features, Moments
 from ..._base.data.sample import Sample
+from ..._base.scratch import scratch
 from ..._base.seeds import child_key
 from ..._base.types import Floats, Ints, Key
 from ..._core import groups as kernels
-from .iid import IID
+from ..._core import small
+from .iid import IID, in_pairs
 
 MOST_LISTED = kernels.most_listed_rows()
+MOST_BY_BLOCKS = 24  # rows; beyond it a group draws as any sample does, in the vector kernel
+MOST_ROWS = small.most_rows()
 
 
 @dataclass(frozen=True)
@@ -61,3 +65,17 @@ def moments(key: Key, groups: Ints, features: Features, count: int, spread: bool
     sums = np.empty((program.count, len(groups), count))
     kernels.fill_sums(child_key(key, 0), groups, rows, sums)
     return program.moments(sums.transpose(0, 2, 1), features.n)
+
+
+def moments_as_samples(
+    key: Key, groups: Ints, features: Features, count: int, spread: bool
+) -> Moments:
+    """With the draws of `IID` for each group's own key."""
+    program = features.program(spread)
+    tables = program.count + program.count % 2
+    with scratch(len(groups) * tables * count) as buffer:
+        sums = buffer.reshape(len(groups), tables, count)
+        for j, group in enumerate(groups.tolist()):
+            pairs = in_pairs(features.of_group(j), program)
+            small.gathered_sums(child_key(child_key(key, group), 0), 0, features.n, pairs, sums[j])
+        return program.moments(sums[:, : program.count].transpose(1, 2, 0), features.n)

@@ -9,10 +9,10 @@ from ..._base.arguments import check_flag
 from ..._base.contracts import Design, Evaluable, Route, Sampler, Scheme
 from ..._base.contracts.features import Features, Moments
 from ..._base.data.sample import Sample
+from ..._base.limits import MOST_NUMBERS
 from ..._base.seeds import Purpose, child_key, fixed_generator, numpy_generator
 from ..._base.types import Floats, Ints, Key
-from ..._core import counts, designs
-from ..noise import draw_in_blocks, replicates_per_stream
+from ..._core import counts, designs, dirichlet
 from .counted import Law, Table
 from .iid import IID
 
@@ -45,10 +45,6 @@ class DirichletWeights(Sampler):
     # The corrections of the other methods are worked out for multinomial counts.
     design = Design(lacks=("errors", "error_formula", "median_bias", "calibration"))
 
-    def __init__(self, scheme: Scheme, sample: Sample, key: Key) -> None:
-        super().__init__(scheme, sample, key)
-        self.block = replicates_per_stream(sample.n)
-
     def check(self, statistic: Evaluable) -> None:
         if statistic.traits.kind == "extreme":
             raise ValueError(
@@ -62,12 +58,26 @@ class DirichletWeights(Sampler):
         )
 
     def counts(self, start: int, stop: int) -> Floats:
-        shape = (self.block, self.size)
-        weights = draw_in_blocks(
-            self.key, start, stop, self.block, lambda rng: rng.standard_exponential(shape)
-        )
+        weights = np.empty((stop - start, self.size))
+        dirichlet.fill_exponentials(self.key, start, weights)
         weights *= self.size / weights.sum(axis=1, keepdims=True)
         return weights
+
+    def moments(self, features: Features, spread: bool) -> Route[Moments] | None:
+        if (
+            spread
+            or features.n * len(features.monomials) > MOST_NUMBERS // 64 + 2 * features.columns.size
+        ):
+            return None
+        table = np.ascontiguousarray(features.of_rows().transpose(0, 2, 1).reshape(-1, features.n))
+
+        def draw(start: int, stop: int) -> Moments:
+            sums = np.zeros((len(table) + 1, stop - start))
+            dirichlet.add_sums(self.key, start, table, sums)
+            means = (sums[:-1] / sums[-1]).reshape(-1, features.groups, stop - start)
+            return Moments(means.transpose(0, 2, 1), self.size)
+
+        return Route(draw, 30 + features.n * (2 + 0.2 * len(table)), 4 * len(table))
 
 
 class RoundedWeights(DirichletWeights):

@@ -20,6 +20,11 @@ def needs_classes(metric: Classifier | Loss) -> bool:
     return metric.metric != "accuracy" if isinstance(metric, Classifier) else metric._takes_any_type
 
 
+def with_both_flags(classes: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Data that have shown only a 0 or only a 1 are taken to be of both."""
+    return (0.0, 1.0) if set(classes) <= {0, 1} else classes
+
+
 def classes_in(metric: Statistic, sample: Sample) -> tuple[Any, ...]:
     if not sample.n:
         return ()

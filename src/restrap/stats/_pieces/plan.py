@@ -19,6 +19,7 @@ from ..._base.data.sample import Reading, Sample
 from ..._base.types import Bools, Floats
 from .._ranks.quantiles import OrderStatistic
 from .._tracing.statistic import Recording
+from .classes import with_both_flags
 from .formulas import Beside, Formula, OfALeaf, OfLaterLeaves, Output
 from .views import View
 
@@ -77,7 +78,10 @@ class Plan:
             [(x.trace, x.traits.names) if isinstance(x, Recording) else x for x in own.recordings]
             for own in (self, other)
         )
-        return self.classes == other.classes and (ours == theirs or repr(ours) == repr(theirs))
+        return ours == theirs or repr(ours) == repr(theirs)
+
+    def has_classes_of(self, other: "Plan") -> bool:
+        return list(map(with_both_flags, self.classes)) == list(map(with_both_flags, other.classes))
 
     def for_each_of(self, count: int) -> "Plan":
         """From a plan for one sample, the same for each of several."""

@@ -22,7 +22,7 @@ from .._tracing.recording.trace import Trace
 from .._tracing.statistic import Recording, TracedInPieces, refusal_in_pieces
 from .._ways import Function
 from .._weights.statistic import WithWeights
-from .classes import WithClasses, classes_in, needs_classes
+from .classes import WithClasses, classes_in, needs_classes, with_both_flags
 from .formulas import Beside, Compared, Formula, OfALeaf, OfATrace
 from .plan import Leaf, Plan, refuse
 from .views import Computed, SomeArrays, View
@@ -147,9 +147,8 @@ class _Planner:
         else:
             rows = self.samples[view.sample]
             found = classes_in(metric, view.of(rows)) if rows.n else ()
-            found = (0.0, 1.0) if set(found) <= {0, 1} else found
         self.classes.append(found)
-        return found
+        return with_both_flags(found)
 
     def _function(self, statistic: Function, views: tuple[View, ...], weighted: bool) -> Formula:
         if self.given_recordings is None:

@@ -5,17 +5,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..._base.contracts import Draws, Estimator, Statistic, Traits
+from ..._base.contracts import Draws, Estimator, Route, Sampler, Statistic, Traits
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
+from ..._base.seeds import child_key
 from ..._base.types import Arrays, Floats, Ints
-from ..._core import ranked
+from ..._core import isa, pairs, ranked
 from .._joint.mapped import Mapped, MappedEstimator
 from .._joint.several import is_vector_and_table
 from .._layout import grouped_columns, output_shape, sample_columns, single_sample
 from .in_order import of_models_or_classes
 from .sorted import SortedColumn, centred_ranks
 from .spearman import above_less_below
+
+_FEWEST_ROWS = 100  # under which counts are as quick
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,37 @@ class AreaEstimator(Estimator):
         for levels, positive, out in zip(self.levels, self.positive, values, strict=True):
             ranked.areas_under_curve(levels, positive, joined, out)
         return Draws(values.T)
+
+    def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
+        """Each class's rows are drawn by themselves, in the order of their scores."""
+        is_positive, (levels, *others) = self.positive[0] > 0, self.levels
+        classes = [np.sort(levels[is_positive]), np.sort(levels[~is_positive])]
+        flipped = len(classes[0]) > len(classes[1])
+        (few, many), own = classes[:: 1 - 2 * flipped], samplers[:: 1 - 2 * flipped]
+        splits = [each.split_in_two(len(few)) for each in own]
+        if others or not all(splits) or not len(few) or not _FEWEST_ROWS <= len(levels) < 2**30:
+            return None
+        cuts = np.array([many.searchsorted(few, side) for side in ("left", "right")], np.int64)
+        cuts = cuts[: 1 + (cuts[0] != cuts[1]).any()]  # a tie counts in only one of two
+        order = np.flatnonzero(cuts)[cuts[cuts > 0].argsort(kind="stable")]
+        if not len(order):
+            return None
+        query, keys = (
+            (cuts.take(order), order % len(few)),
+            (child_key(own[0].key, 0), child_key(own[-1].key, 1)),
+        )
+
+        def draw(start: int, stop: int) -> Draws:
+            sizes = np.full(stop - start, len(few))
+            if len(own) == 1 and splits[0]:
+                sizes = splits[0](start, stop)
+            totals, out = np.array([sizes, len(levels) - sizes]), np.empty(len(sizes), np.int64)
+            pairs.count_pairs(keys, start, len(few), len(many), totals, *query, out)
+            every = len(cuts) * totals.prod(axis=0)
+            with np.errstate(invalid="ignore"):
+                return Draws(((every - out if flipped else out) / every)[:, np.newaxis])
+
+        return Route(draw, 0.25 * len(levels) + len(order), 8, isa.lanes())
 
     @lazy
     def _changes(self) -> Floats:

@@ -1,5 +1,6 @@
 """Statistics that are functions of quantiles, which interpolate linearly as NumPy's do."""
 
+import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
@@ -17,6 +18,9 @@ from ..._base.types import Arrays, Floats, Ints
 from ..._core import ranked, selection
 from .._layout import grouped_columns, output_names, output_shape, sample_columns, single_sample
 from .sorted import SortedColumn, SortedWindows
+from .windows import InWindows, Window
+
+_MOST_WINDOWS = 8  # each holds a number for every unit
 
 
 class OrderStatistic(Statistic):
@@ -153,13 +157,35 @@ class OrderEstimator(Estimator):
         return Draws(self._output(quantiles))
 
     def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
-        if len(self.columns) > 1:  # ranks drawn for each column would not come from the same rows
-            return None
         plan = self._plan(samplers[0].size)
-        return Route.combine(
-            [samplers[0].sorted_indices(self.columns[0].values, plan.ranks)],
-            lambda ranks: Draws(self._from_ranks(plan, ranks[0])),
+        # Ranks drawn for each of several columns would not come from the same rows.
+        ranks = (
+            None
+            if self.columns[1:]
+            else samplers[0].sorted_indices(self.columns[0].values, plan.ranks)
         )
+        if ranks is None:
+            return self.weighted_shortcut(samplers[0], None, False)
+        return ranks.then(lambda own: Draws(self._from_ranks(plan, own)))
+
+    def weighted_shortcut(
+        self, sampler: Sampler, weights: Floats | None, frequency: bool
+    ) -> Route[Draws] | None:
+        levels, nearest = self.levels.tolist(), self.formula.nearest
+        if not (InWindows.suit(sampler) and 0 < levels[0] <= levels[-1] < 1):
+            return None
+        if len(levels) * len(self.columns) > _MOST_WINDOWS:
+            return None
+        found = InWindows(sampler, weights, frequency)
+        for column, level in itertools.product(self.columns, levels):
+            found.around(column.values, column.order, level)
+
+        def read(windows: Sequence[Window], sums: Floats, counts: Floats) -> Floats:
+            pairs = zip(windows, itertools.cycle(levels))
+            own = np.array([window.quantiles(q, nearest, sums, counts) for window, q in pairs])
+            return self._output(lambda j: own[j * len(levels) : (j + 1) * len(levels)])
+
+        return found.route(read)
 
     def part(self, level: float, column: int = 0) -> QuantilePart:
         return QuantilePart(0, level, self.columns[column].values, self.windows[column].take)

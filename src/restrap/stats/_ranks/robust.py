@@ -8,13 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.arguments import check_real
-from ..._base.contracts import Draws, Estimator, Statistic, Traits
+from ..._base.contracts import Draws, Estimator, Route, Sampler, Statistic, Traits
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats
 from ..._core import ranked, selection
 from .._layout import grouped_columns, output_names, output_shape, sample_columns, single_sample
 from .sorted import SortedColumn
+from .windows import InWindows, Window
 
 
 class SortedPass(Statistic):
@@ -33,6 +34,9 @@ class SortedPass(Statistic):
     @abstractmethod
     def _changes(self, ordered: Floats) -> Floats:
         """How it changes without each value, in sorted order."""
+
+    def _shortcut(self, column: SortedColumn, sampler: Sampler) -> Route[Draws] | None:
+        return None
 
     _by_column = True
     _paired = False
@@ -59,6 +63,9 @@ class SortedPassEstimator(Estimator):
         for column, out in zip(self.columns, values, strict=True):
             self.formula._of_counts(column, counts[0], out)
         return Draws(values.T)
+
+    def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
+        return None if self.columns[1:] else self.formula._shortcut(self.columns[0], samplers[0])
 
     @lazy
     def _changes(self) -> Floats:
@@ -88,6 +95,26 @@ class TrimmedMean(SortedPass):
 
     def _of_counts(self, column: SortedColumn, counts: Floats, out: Floats) -> None:
         ranked.trimmed_means(column.ordered, column.order, counts, self.proportion, out)
+
+    def _shortcut(self, column: SortedColumn, sampler: Sampler) -> Route[Draws] | None:
+        """The sum of a resample's least k values is that of min(value, low), less low for each of
+        the others, plus the excess over low of those in the window. Take that at both cuts."""
+        if not (InWindows.suit(sampler) and self.proportion):
+            return None
+        found, values, share = InWindows(sampler), column.values, self.proportion
+        (low, _), (high, _) = (found.around(values, column.order, q) for q in (share, 1 - share))
+        if not 0 < high - low < math.inf:
+            return None
+        middle = found.add((values.clip(low, high) - low) / (high - low))
+
+        def read(windows: Sequence[Window], sums: Floats, counts: Floats) -> Floats:
+            cut = np.floor(share * sums[0])
+            lower = windows[0].excess(cut, sums, counts)
+            upper = windows[1].excess(sums[0] - cut, sums, counts)
+            kept = (high - low) * (sums[middle] - cut) + upper - lower
+            return np.asarray(low + kept / (sums[0] - 2 * cut))[:, np.newaxis]
+
+        return found.route(read)
 
     def _changes(self, ordered: Floats) -> Floats:
         n = len(ordered)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._base.contracts import Draws, Estimator, Statistic
+from ..._base.contracts import Draws, Estimator, Route, Sampler, Statistic
 from ..._base.contracts.forms import Form, Masses
 from ..._base.data.sample import Sample
 from ..._base.types import Floats
@@ -39,6 +39,13 @@ class ByMasses(OnCounts):
 
     def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
         return self.plain.at_counts(masses_of(self.samples, self.frequency, counts))
+
+    def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
+        (sample, *others), weights = self.samples, self.samples[0].weights
+        if others or weights is None or sample.has_gaps:
+            return None
+        own = weights if self.frequency else weights / (weights.max() or 1)
+        return self.plain.weighted_shortcut(samplers[0], own, self.frequency)
 
     def form(self, component: int, masses: Masses = None) -> Form | None:
         return self.plain.form(component, masses_of(self.samples, self.frequency, masses))

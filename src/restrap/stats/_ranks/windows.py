@@ -1,0 +1,127 @@
+"""Quantiles and trimmed means under strata, clusters and weights, without a count for every row.
+
+A resample's quantile falls in a narrow window of values. Only the units that have a row inside it
+need counts of their own. Of the others it takes only three sums: their rows, their mass, and their
+mass up to the window. The window is chosen from the data alone, by Bernstein's inequality, so that
+a quantile passes either edge with a chance under 1e-13.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.contracts import Draws, Route, Sampler
+from ..._base.types import Floats, Ints
+from ..._core import windows
+
+_FEWEST_ROWS = 2000
+_SURENESS = 30.0  # less the logarithm of that chance
+
+
+def margin(squares: float, reach: float) -> float:
+    """How much mass must lie between a quantile and an edge.
+
+    A unit's term is its mass beyond the edge, less the tail's share of its whole mass. These are
+    the sum of the terms' squares, and their range. The last part allows for interpolation.
+    """
+    third = _SURENESS * reach / 3
+    return third + math.sqrt(third * third + 2 * _SURENESS * squares) + 4 * reach
+
+
+class Window(NamedTuple):
+    """The rows strictly between two edges, in order. Rows that tie with an edge need no counts."""
+
+    values: Floats  # with the edges as the first and last
+    units: Ints  # among those that have counts
+    masses: Floats
+    sums: tuple[int, int, int]  # which are the rows, the mass, and the mass up to the low edge
+
+    def quantiles(self, level: float, nearest: bool, sums: Floats, counts: Floats) -> Floats:
+        out, (rows, mass, below) = np.empty(len(counts)), (sums[j] for j in self.sums)
+        windows.quantiles(*self[:3], counts, rows, mass, below, level, nearest, out)
+        return out
+
+    def excess(self, cuts: Floats, sums: Floats, counts: Floats) -> Floats:
+        """The sum of each resample's least `cuts` values, of their excess over the low edge."""
+        out = np.empty(len(counts))
+        windows.excesses(*self[:3], counts, sums[self.sums[2]], cuts, out)
+        return out
+
+
+def add_sums(counts: Floats, table: Floats, sums: Floats) -> None:
+    windows.add_sums(counts, table, sums)
+
+
+class InWindows:
+    """Windows of a sample in memory, which gather the sums that they need."""
+
+    def __init__(self, sampler: Sampler, weights: Floats | None = None, frequency: bool = False):
+        self.sampler, self.weights, partition = sampler, weights, sampler.partition
+        self.clusters = None if partition is None else partition.clusters
+        self.strata = (
+            np.zeros(sampler.sample.n, np.int64) if partition is None else partition.strata
+        )
+        self.masses = np.ones(sampler.sample.n) if weights is None else weights
+        self.table = [self._by_unit(self.masses)]
+        self.rows = 0 if weights is None or frequency else self.add(np.sign(weights))
+        self._windows: list[tuple[Floats, Ints, int]] = []
+
+    @staticmethod
+    def suit(sampler: Sampler) -> bool:
+        return sampler.splits_into_parts and sampler.sample.n >= _FEWEST_ROWS
+
+    def _by_unit(self, values: Floats) -> Floats:
+        own = values if self.clusters is None else np.bincount(self.clusters, values)
+        return np.asarray(own, float)
+
+    def add(self, values: Floats) -> int:
+        """Where the sum of those values of the rows will stand."""
+        self.table.append(self._by_unit(values))
+        return len(self.table) - 1
+
+    def around(self, values: Floats, order: Ints, level: float) -> tuple[float, float]:
+        """Adds the window of a quantile, and returns its edges."""
+        order = order[self.masses[order] > 0]
+        low = self._edge(values, order, level, np.less)
+        high = self._edge(values, order[::-1], 1 - level, np.greater)
+        ordered = values[order]
+        rows = order[ordered.searchsorted(low, "right") : ordered.searchsorted(high)]
+        place = self.add(self.masses * (values <= low))
+        self._windows.append((np.r_[low, values[rows], high], rows, place))
+        return low, high
+
+    def _edge(
+        self, values: Floats, order: Ints, tail: float, beyond: Callable[[Floats, float], Floats]
+    ) -> float:
+        """`order` runs from the end of the tail."""
+        passed, gap = self.masses[order].cumsum(), 0.0
+        while True:
+            edge = float(values[order[passed[:-1].searchsorted(tail * passed[-1] - gap)]])
+            outside = self._by_unit(self.masses * beyond(values, edge))
+            terms = outside - tail * self.table[0]
+            needed = margin(float((terms * terms).sum()), float(np.ptp(terms)))
+            if -terms.sum() >= needed or not outside.any():
+                return edge
+            gap = 1.03 * max(gap, needed)
+
+    def route(
+        self, read: Callable[[Sequence[Window], Floats, Floats], Floats]
+    ) -> Route[Draws] | None:
+        """`read` is given the windows, the sums and the counts. None if that would save little."""
+        homes = [
+            rows if self.clusters is None else self.clusters[rows] for _, rows, _ in self._windows
+        ]
+        if 2 * sum(map(len, homes)) > len(self.masses):
+            return None
+        units = np.unique(np.concatenate(homes))
+        units = units[self.strata[units].argsort(kind="stable")]
+        places = np.zeros(len(self.strata), np.int64)
+        places[units] = np.arange(len(units))
+        own = [
+            Window(values, places[home], self.masses[rows], (self.rows, 0, place))
+            for (values, rows, place), home in zip(self._windows, homes, strict=True)
+        ]
+        route = self.sampler.sums_and_counts(np.array(self.table), units)
+        return None if route is None else route.then(lambda found: Draws(read(own, *found)))
