@@ -18,6 +18,7 @@ lint: $(VENV)/built $(VENV)/group-lint
 	$(BIN)/cython-lint $(filter %.pyx %.pxd,$(COMPILED)) examples/*/*.pyx
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python .ci/check_docstrings.py
 
 docs: $(VENV)/group-docs
 	$(BIN)/mkdocs build -f .ci/mkdocs.yml
