@@ -25,37 +25,55 @@ plugins:
             show_root_heading: true
             show_source: false
 nav:
-  - index.md
-  - Using it:
-      - guide.md
-      - functions.md
-      - choosing.md
-      - weights.md
-      - comparing.md
-      - experiments.md
-      - surveys.md
-      - regression.md
-      - time-series.md
-      - subsampling.md
-      - models.md
-      - failures.md
-      - plots.md
-      - switching.md
+  - Start: index.md
+  - tutorial.md
+  - Worked examples:
+      - how-to/ab-test.md
+      - how-to/best-model.md
+      - how-to/survey.md
+      - how-to/few-clusters.md
+      - how-to/forecast.md
+      - how-to/service.md
+      - how-to/dask.md
+      - how-to/switching.md
+  - Explanations:
+      - topics/data.md
+      - topics/functions.md
+      - topics/choosing.md
+      - topics/default.md
+      - topics/failures.md
+      - topics/weights.md
+      - topics/designs.md
+      - topics/surveys.md
+      - topics/many-numbers.md
+      - topics/regression.md
+      - topics/time-series.md
+      - topics/subsampling.md
+      - topics/models.md
   - In production:
-      - services.md
-      - streams.md
-      - dask.md
-      - checkpoints.md
-      - extending.md
-      - embedding.md
+      - production/runtime.md
+      - production/streams.md
+      - production/checkpoints.md
+      - production/reproducibility.md
+      - production/extending.md
+      - production/embedding.md
       - platforms.md
-      - reproducibility.md
   - Reference:
-      - default.md
-      - formulas.md
-      - methods.md
-      - coverage.md
-      - speed.md
-      - api.md
-      - changes.md
+      - reference/methods.md
+      - reference/formulas.md
+      - reference/plots.md
+      - reference/coverage.md
+      - reference/speed.md
+      - reference/changes.md
       - architecture.md
+  - API:
+      - api/bootstrap.md
+      - api/schemes.md
+      - api/series.md
+      - api/statistics.md
+      - api/tests.md
+      - api/regression.md
+      - api/jackknife.md
+      - api/plots.md
+      - api/compat.md
+      - api/tools.md

@@ -1,8 +1,10 @@
-"""Draws the README's picture: python examples/picture.py [file]."""
+"""Draws the manual's pictures. Each worked example's is the last figure that its code makes."""
 
-import sys
+import contextlib
+import doctest
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -30,5 +32,16 @@ def draw(path):
     figure.savefig(path, dpi=160)
 
 
+def draw_example(page, path):
+    with contextlib.chdir(ROOT):
+        doctest.testfile(str(page), False, optionflags=doctest.ELLIPSIS, encoding="utf-8")
+    plt.gcf().savefig(path, dpi=110, bbox_inches="tight")
+    plt.close("all")
+
+
 if __name__ == "__main__":
-    draw(sys.argv[1] if len(sys.argv) > 1 else ROOT / "docs/images/replicates.png")
+    images = ROOT / "docs/images"
+    draw(images / "replicates.png")
+    for page in (ROOT / "docs/how-to").glob("*.md"):
+        if f"images/{page.stem}.png" in page.read_text("utf-8"):
+            draw_example(page, images / f"{page.stem}.png")

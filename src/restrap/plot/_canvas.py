@@ -59,7 +59,7 @@ def label_rows(ax: Axes, heights: Iterable[float], labels: Iterable[object]) -> 
     ax.tick_params(axis="y", length=0)
 
 
-def legend(ax: Axes, corner: Literal["upper left", "upper right"]) -> None:
+def legend(ax: Axes, corner: Literal["upper left", "upper right", "best"]) -> None:
     ax.legend(frameon=False, fontsize="small", loc=corner)
 
 

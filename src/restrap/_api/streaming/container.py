@@ -1,5 +1,4 @@
-"""A checkpoint's bytes: a version, a JSON header, arrays and a checksum. docs/checkpoints.md
-describes them."""
+"""A checkpoint's bytes, as docs/production/checkpoints.md describes them."""
 
 import json
 import math

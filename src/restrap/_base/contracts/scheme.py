@@ -203,7 +203,9 @@ class Sampler:
         """
         return None
 
-    def sums_and_counts(self, table: Floats, units: Ints) -> Route[tuple[Floats, Floats]] | None:
+    def sums_and_counts(
+        self, table: Sequence[Floats], units: Ints
+    ) -> Route[tuple[Floats, Floats]] | None:
         """A fast way to the sums of a table by (feature, unit), and to the counts of a few units.
 
         They are by (feature, replicate) and by (replicate, unit). The units are those of the

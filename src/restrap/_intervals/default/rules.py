@@ -1,6 +1,6 @@
 """The default: the method that covers best among those that the statistic and scheme allow.
 
-docs/default.md states the rules, and benchmarks/ holds the studies that chose them.
+docs/topics/default.md states the rules, and benchmarks/ holds the studies that chose them.
 """
 
 import math

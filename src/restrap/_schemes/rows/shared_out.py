@@ -1,13 +1,17 @@
 """Multinomial draws in parts. Binomial draws share out the total, and given its share, each part's
 counts are multinomial by themselves."""
 
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from ..._base.contracts import Route
 from ..._base.contracts.features import compile_program
 from ..._base.data.sample import is_binary
 from ..._base.seeds import child_key
-from ..._base.types import Floats, Ints, Key
+from ..._base.types import Bools, Floats, Ints, Key
 from ..._core import counts, designs, isa, variates, windows
 from .counted import Law, Table, collapse_repeats
 
@@ -67,16 +71,17 @@ def counts_given_totals(
 
 
 def sums_and_counts(
-    key: Key, strata: Ints, table: Floats, units: Ints
+    key: Key, strata: Ints, table: Sequence[Floats], units: Ints
 ) -> Route[tuple[Floats, Floats]]:
     """As `Sampler.sums_and_counts`, for units that are drawn within those strata."""
     sizes, chosen = np.bincount(strata), np.zeros(len(strata), bool)
     chosen[units] = True
     edges = strata[units].searchsorted(np.arange(len(sizes) + 1))
-    own_table, flags = table.take(units, axis=1), [x for x in table if is_binary(x)]
-    kinds = sum((x.astype(np.int64) << j for j, x in enumerate(flags)), np.zeros_like(strata))
+    own_table, kinds = np.array([x[units] for x in table], float), np.zeros(len(strata), np.uint16)
+    for flags in [x for x in table if is_binary(x)][:16]:
+        kinds = 2 * kinds + (flags > 0)
     rests = [
-        _Rest(child_key(key, h), int(size), table, np.flatnonzero((strata == h) & ~chosen), kinds)
+        _Rest(child_key(key, h), int(size), table, (strata == h) & ~chosen, kinds)
         for h, size in enumerate(sizes)
     ]
 
@@ -95,17 +100,25 @@ class _Rest:
     """A stratum's units that need no counts. Those with the same flags are a part by themselves, in
     which a flag's sum is only the number of draws."""
 
-    def __init__(self, key: Key, size: int, table: Floats, units: Ints, kinds: Ints) -> None:
-        self.key, self.size, own = key, size, kinds[units]
-        distinct = np.unique(own)
-        self.parts = []
+    def __init__(
+        self,
+        key: Key,
+        size: int,
+        table: Sequence[Floats],
+        units: Bools,
+        kinds: np.ndarray[Any, Any],
+    ) -> None:
+        self.key, self.size, self.parts = key, size, []
+        distinct = np.flatnonzero(np.bincount(kinds[units]))
         for part in (
-            [units[own == x] for x in distinct] if len(distinct) <= _MOST_KINDS else [units]
+            (units & (kinds == x) for x in distinct) if len(distinct) <= _MOST_KINDS else [units]
         ):
-            columns = table.take(part, axis=1)
-            varies = np.ptp(columns, axis=1) > 0
-            sums = GivenTotals(columns[varies], None) if varies.any() else None
-            self.parts.append((len(part), columns[:, :1] * ~varies[:, np.newaxis], varies, sums))
+            columns = [each[part] for each in table]
+            varies = np.array([each.min() < each.max() for each in columns])
+            constants = np.array([each[:1] for each in columns], float) * ~varies[:, np.newaxis]
+            varying = np.array(list(itertools.compress(columns, varies)), float)
+            sums = GivenTotals(varying, None) if len(varying) else None
+            self.parts.append((len(columns[0]), constants, varies, sums))
         self.cost = sum(100 + (x.cost if x else 0) for *_, x in self.parts)
 
     def add_sums(self, start: int, stop: int, sums: Floats) -> Ints:

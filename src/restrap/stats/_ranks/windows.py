@@ -8,7 +8,7 @@ a quantile passes either edge with a chance under 1e-13.
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ..._base.contracts import Draws, Route, Sampler
 from ..._base.types import Floats, Ints
 from ..._core import windows
 
+Numbers = np.ndarray[Any, Any]  # floats or flags
 _FEWEST_ROWS = 2000
 _SURENESS = 30.0  # less the logarithm of that chance
 
@@ -60,30 +61,28 @@ class InWindows:
     def __init__(self, sampler: Sampler, weights: Floats | None = None, frequency: bool = False):
         self.sampler, self.weights, partition = sampler, weights, sampler.partition
         self.clusters = None if partition is None else partition.clusters
-        self.strata = (
-            np.zeros(sampler.sample.n, np.int64) if partition is None else partition.strata
-        )
-        self.masses = np.ones(sampler.sample.n) if weights is None else weights
+        n = sampler.sample.n
+        self.strata = np.broadcast_to(np.int64(0), n) if partition is None else partition.strata
+        self.masses = np.broadcast_to(True, n) if weights is None else weights  # flags are small
         self.table = [self._by_unit(self.masses)]
-        self.rows = 0 if weights is None or frequency else self.add(np.sign(weights))
+        self.rows = 0 if weights is None or frequency else self.add(weights > 0)
         self._windows: list[tuple[Floats, Ints, int]] = []
 
     @staticmethod
     def suit(sampler: Sampler) -> bool:
         return sampler.splits_into_parts and sampler.sample.n >= _FEWEST_ROWS
 
-    def _by_unit(self, values: Floats) -> Floats:
-        own = values if self.clusters is None else np.bincount(self.clusters, values)
-        return np.asarray(own, float)
+    def _by_unit(self, values: Numbers) -> Numbers:
+        return values if self.clusters is None else np.bincount(self.clusters, values)
 
-    def add(self, values: Floats) -> int:
+    def add(self, values: Numbers) -> int:
         """Where the sum of those values of the rows will stand."""
         self.table.append(self._by_unit(values))
         return len(self.table) - 1
 
     def around(self, values: Floats, order: Ints, level: float) -> tuple[float, float]:
         """Adds the window of a quantile, and returns its edges."""
-        order = order[self.masses[order] > 0]
+        order = order if self.weights is None else order[self.weights[order] > 0]
         low = self._edge(values, order, level, np.less)
         high = self._edge(values, order[::-1], 1 - level, np.greater)
         ordered = values[order]
@@ -100,8 +99,9 @@ class InWindows:
         while True:
             edge = float(values[order[passed[:-1].searchsorted(tail * passed[-1] - gap)]])
             outside = self._by_unit(self.masses * beyond(values, edge))
-            terms = outside - tail * self.table[0]
-            needed = margin(float((terms * terms).sum()), float(np.ptp(terms)))
+            terms = -tail * self.table[0]
+            terms += outside
+            needed = margin(float(np.square(terms).sum()), float(np.ptp(terms)))
             if -terms.sum() >= needed or not outside.any():
                 return edge
             gap = 1.03 * max(gap, needed)
@@ -117,11 +117,15 @@ class InWindows:
             return None
         units = np.unique(np.concatenate(homes))
         units = units[self.strata[units].argsort(kind="stable")]
-        places = np.zeros(len(self.strata), np.int64)
-        places[units] = np.arange(len(units))
+        order = units.argsort()
         own = [
-            Window(values, places[home], self.masses[rows], (self.rows, 0, place))
+            Window(
+                values,
+                order[units[order].searchsorted(home)],
+                self.masses[rows] * 1.0,
+                (self.rows, 0, place),
+            )
             for (values, rows, place), home in zip(self._windows, homes, strict=True)
         ]
-        route = self.sampler.sums_and_counts(np.array(self.table), units)
+        route = self.sampler.sums_and_counts(self.table, units)
         return None if route is None else route.then(lambda found: Draws(read(own, *found)))
