@@ -15,10 +15,11 @@ SHARED = "restrap._core._memoryviews"  # Cython's support code, compiled once fo
 CHECK_BOUNDS = os.environ.get("RESTRAP_CHECK_BOUNDS") == "1"
 # Apart, or an ordinary build would take the checked modules for up to date.
 BUILD = "build/checked" if CHECK_BOUNDS else "build"
+FREE_THREADED = bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
 # One wheel serves every Python from 3.11. Free-threaded builds have no stable ABI.
 STABLE_ABI = (
     sys.implementation.name == "cpython"
-    and not sysconfig.get_config_var("Py_GIL_DISABLED")
+    and not FREE_THREADED
     and os.environ.get("RESTRAP_STABLE_ABI") != "0"
 )
 ABI = {"py_limited_api": True, "define_macros": [("Py_LIMITED_API", "0x030B0000")]}
@@ -29,6 +30,7 @@ class BuildCore(build_ext):
         # A fused multiply-add rounds differently, and results must not depend on the CPU.
         if self.compiler.compiler_type == "msvc":
             flags = ["/O2", "/fp:precise", "/std:c11"]
+            flags += ["/DPy_GIL_DISABLED=1"] * FREE_THREADED  # Windows' headers do not say so
         else:
             level = "-O1" if CHECK_BOUNDS else "-O3"
             flags = [level, f"-g{int(CHECK_BOUNDS)}", "-ffp-contract=off", "-fno-math-errno"]
@@ -70,6 +72,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "initializedcheck": False,
+            "freethreading_compatible": True,
         },
     ),
 )

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 else:
 
     class lazy:
-        """Two threads may both compute the value, which is harmless: they get the same one."""
+        """Two threads may both compute the value, but both get the one that was stored first."""
 
         def __init__(self, compute: Callable[[Any], Any]) -> None:
             self.compute, self.name, self.__doc__ = compute, compute.__name__, compute.__doc__
@@ -21,8 +21,7 @@ else:
         def __get__(self, instance: Any, owner: Any = None) -> Any:
             if instance is None:
                 return self
-            value = instance.__dict__[self.name] = self.compute(instance)
-            return value
+            return instance.__dict__.setdefault(self.name, self.compute(instance))
 
 
 __all__ = ["lazy"]

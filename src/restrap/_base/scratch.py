@@ -4,6 +4,7 @@ A fresh array of a few hundred kilobytes costs more in page faults than a small 
 """
 
 import contextlib
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,7 +13,7 @@ from .types import Floats
 
 _NUMBERS = 2**18  # 2 MB, of which only the pages in use are ever touched
 _MOST_KEPT = 4
-_idle: list[Floats] = []
+_idle: deque[Floats] = deque(maxlen=_MOST_KEPT)  # whose pop and append are atomic
 
 
 @contextlib.contextmanager
@@ -28,5 +29,4 @@ def scratch(numbers: int) -> Iterator[Floats]:
     try:
         yield buffer[:numbers]
     finally:
-        if len(_idle) < _MOST_KEPT:
-            _idle.append(buffer)
+        _idle.append(buffer)

@@ -11,11 +11,13 @@ from .._base.contracts import Draws, Listing, Route, Scheme, refuse_if_it_grows
 from .._base.limits import BATCH_NUMBERS, check_size
 from .._base.seeds import Purpose, child_key
 from .._base.types import Floats
+from ..stats._ways import suits_threads
 from .execution.collector import Collector
 from .execution.cpus import usable_cpus
 from .execution.executors import spread
 from .execution.progress import Reporter
 from .execution.threads import most_threads, run_chunks
+from .given_errors import WithGivenErrors
 from .job import Job, checked_estimate, count_outcomes
 from .routes import choose_route, one_at_a_time
 
@@ -106,8 +108,12 @@ def collect(job: Job, route: Route[Draws], start: int, stop: int) -> Draws:
 
 
 def threads_for(job: Job) -> int:
-    compiled = job.studentizer.compiled and all(each.compiled for each in job.samplers)
-    return job.options.workers or (usable_cpus() if compiled else 1)
+    if job.options.workers:
+        return job.options.workers
+    whole = job.studentizer
+    parts = (whole.statistic, whole.std_error) if isinstance(whole, WithGivenErrors) else (whole,)
+    suited = all(each.compiled for each in job.samplers) and all(map(suits_threads, parts))
+    return usable_cpus() if suited else 1
 
 
 def outcome_probabilities(job: Job, count: int) -> Floats | None:

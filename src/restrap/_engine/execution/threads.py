@@ -2,6 +2,7 @@
 
 import _thread
 import contextlib
+import contextvars
 import threading
 import time
 from collections.abc import Callable
@@ -129,10 +130,11 @@ def _start(task: Callable[[], None], bare: bool, waits: list[Callable[[], object
     """
     running = threading.Lock()
     running.acquire()
+    context = contextvars.copy_context()  # so that the caller's np.errstate holds on every thread
 
     def run() -> None:
         try:
-            task()
+            context.run(task)
         finally:
             running.release()
 

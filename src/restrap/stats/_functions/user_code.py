@@ -5,6 +5,7 @@ import functools
 import inspect
 import math
 import pickle
+import sys
 import threading
 import time
 import types
@@ -18,10 +19,16 @@ from ..._base.stopping import checkpoint
 from .outputs import Components, MissingLabel
 
 
+def gil_is_off() -> bool:
+    """Even a free-threaded Python turns it on, when it imports a module that needs it."""
+    return not getattr(sys, "_is_gil_enabled", lambda: True)()
+
+
 class Turns:
     """Threads take turns at a light function, and draw resamples in between.
 
     Left alone they would pass the GIL to and fro at each NumPy call, at more cost than gain.
+    Without a GIL they need no turns.
     """
 
     light = 5e-5  # seconds a call
@@ -31,8 +38,9 @@ class Turns:
 
     @contextlib.contextmanager
     def taken(self, calls: int) -> Iterator[None]:
+        wanted = self.quickest < self.light and not gil_is_off()
         # The timeout covers a lock that was held when the process forked.
-        held = self.quickest < self.light and self.lock.acquire(timeout=0.1)
+        held = wanted and self.lock.acquire(timeout=0.1)
         try:
             began = time.perf_counter()
             yield
