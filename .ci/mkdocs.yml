@@ -2,6 +2,7 @@ site_name: restrap
 docs_dir: ../docs
 site_dir: ../build/site
 theme: readthedocs
+extra_css: [style.css]
 strict: true
 use_directory_urls: false
 validation:
