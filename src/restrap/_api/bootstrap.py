@@ -33,66 +33,116 @@ def bootstrap(
     axis: int | None = None,
     dim: Hashable | None = None,
 ) -> Result:
-    """Resample the data, and see how much a statistic varies.
+    """Estimate how much a statistic would vary from sample to sample, by resampling the data.
+
+    A *resample* is a new data set drawn from yours, by default by picking rows with replacement.
+    The statistic's value on a resample is a *replicate*. The spread of the replicates gives the
+    standard error and the confidence interval.
 
     Parameters
     ----------
     data
-        An array-like whose rows are observations, or a tuple of them. It is copied as float64.
-        A Dask array or data frame is bootstrapped where it lies, for a function of means or of
-        quantiles.
+        An array-like or data frame whose rows are observations, or a tuple of them. Numbers are
+        copied as float64. A Dask array or data frame is bootstrapped without being collected in
+        memory, if the statistic is made of quantiles or is a *function of means*: a smooth formula
+        in averages over rows, such as a mean, variance, ratio or correlation.
     statistic
-        A name such as "mean", an object from `rs.stats`, a function `f(*samples)` that returns a
-        number or an array, or a `scipy.LowLevelCallable`. A function is traced and run in the
-        compiled kernels where that is sure to give its values; see `Result.route`. A list or dict
-        of statistics gives one result with a component for each.
+        A name such as "mean" (`rs.stats` lists them), an object from `rs.stats`, a function
+        `f(*samples)` that returns a number or an array, or a `scipy.LowLevelCallable`. Each number
+        that it returns is called a *component*. A list or dict of statistics gives one result with
+        a component for each.
+
+        Where that is sure to give the same values, your function is *traced*: its steps are
+        recorded once, and then run in compiled code. `Result.route` says whether that happened.
     scheme
-        How to redraw; `IID()` by default. A tuple gives each independent sample its own.
+        How to draw the resamples. The default, `rs.IID()`, is for independent rows. Use
+        `rs.Cluster` for several rows from each subject, and `rs.Stationary` for a time series. A
+        tuple gives each independent sample its own scheme.
     paired
-        Whether the arrays of a tuple share rows. Built-in statistics know; a function of equally
-        long arrays must be told.
+        True if the arrays of a tuple describe the same rows, and so must be resampled together.
+        False if they are independent samples. Built-in statistics have a default. You must say
+        which for a function of your own, if the arrays are equally long.
     n_resamples
-        How many resamples to draw. "auto" draws until the ends of the default 95% interval have a
-        Monte Carlo error under 0.5% of its width, or up to 199,999. "exact" lists every resampling
-        vector with its probability, for up to 13 rows.
+        How many resamples to draw. "auto" draws until the ends of the default 95% interval vary
+        from seed to seed by under 0.5% of its width, or up to 199,999. "exact" lists every distinct
+        resample with its probability, for up to 13 rows.
     rng
         A seed, or anything else that `numpy.random.default_rng` takes.
     workers
-        Threads. By default all usable CPUs, or one for a small job or an untraced function.
+        How many threads to use. By default all usable CPUs, or one for a small job or a function
+        that is not traced.
     executor
         A `concurrent.futures.Executor` or a Dask client, to spread an expensive function over
         processes or machines. The result is that of a local run.
     std_error
-        A function like `statistic` that returns its standard error, for studentizing.
+        A function that takes the same data as `statistic`, and returns its standard error. The
+        studentized intervals use it.
     nan_policy
-        "raise"; "omit" to leave out whole rows that have a missing value; or "per_column", by which
-        each column uses the rows that it has, from the same resamples.
+        What to do with missing values. "raise" refuses them. "omit" leaves out every row that has
+        one. "per_column" lets each column use the rows that it has, from the same resamples.
     on_failure
-        For resamples on which the statistic is undefined or raises: "warn" drops and counts them,
-        and refuses an interval if they are over a fifth; "raise" stops at the first.
+        What to do if the statistic is NaN or raises on a resample. "warn" drops and counts those
+        resamples, and refuses an interval if they are over a fifth. "raise" stops at the first.
     progress
         True for a bar, False for none, or a function of (done, total), which cancels the run with
         `rs.Cancelled` if it returns False. By default a bar appears for long work on a terminal or
         in a notebook, if tqdm is installed.
     weights
-        A sampling weight for each row, or the name of that column. Rows carry their weights into
-        resamples, and the statistic is the weighted one. A function gets them as `weights` or
-        `sample_weight`. With independent samples, a tuple.
+        A sampling weight for each row, or the name of that column. Rows keep their weights in
+        resamples, and the statistic is the weighted one. A function of your own receives them
+        through a parameter named `weights` or `sample_weight`. With independent samples, give a
+        tuple.
     counts
-        How many identical observations each row stands for, given in the same way. The result is
-        that of `np.repeat`, at a cost that follows the rows.
+        How many identical observations each row stands for, given in the same way as `weights`. The
+        result is as if you had repeated the rows with `np.repeat`, but large counts cost far less.
     axis, dim
         Where the observations lie, if not along the first axis; `dim` names an xarray dimension.
         With either, a function is applied to each cell by itself, and a `DataArray` gives labelled
         results.
 
+    Returns
+    -------
+    Result
+        It has the `estimate`, `standard_error`, `bias` and `replicates`, and methods such as
+        `interval()` and `pvalue()`. It prints as a table.
+
+    See Also
+    --------
+    Result.interval : Confidence intervals from the result.
+    bootstrap_by : A bootstrap for each group of rows.
+    regression : A bootstrap of regression coefficients.
+    Stream : A bootstrap of data that arrive in chunks.
+
+    Notes
+    -----
+    The bootstrap assumes that resamples relate to your data as your data relate to the population.
+    That fails if the scheme treats dependent rows as independent. It also fails for a maximum or
+    minimum, and for data with an infinite variance; see `rs.Subsample` for those. `Result.diagnose`
+    looks for signs of such trouble.
+
+    References
+    ----------
+    Efron (1979). Bootstrap methods: another look at the jackknife. Annals of Statistics 7.
+
+    Davison and Hinkley (1997). Bootstrap Methods and their Application. Cambridge University Press.
+
     Examples
     --------
+    The mean time between failures of an aircraft's air conditioning:
+
     >>> import restrap as rs
-    >>> result = rs.bootstrap([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487], "mean", rng=1)
+    >>> hours = [3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487]
+    >>> result = rs.bootstrap(hours, "mean", rng=1)
+    >>> round(result.estimate), round(result.standard_error, -1)
+    (108, 40.0)
     >>> low, high = result.interval()
-    >>> low < result.estimate < high
+    >>> high - result.estimate > result.estimate - low  # it follows the skew of the data
     True
+
+    A function of your own works in the same way:
+
+    >>> round(rs.bootstrap(hours, lambda x: x.std() / x.mean(), rng=1).estimate, 2)
+    1.21
     """
     options = read_options(
         n_resamples,

@@ -56,10 +56,10 @@ def coverage(
     progress: Progress = None,
     **options: Any,
 ) -> Coverage:
-    """Simulate many data sets, and count how often the interval holds the truth.
+    """Simulate many data sets, and count how often the interval contains the true value.
 
-    With one seed, different methods meet the same data sets and resamples. Single trials do not
-    warn.
+    Use it to check that a method can be trusted on data like yours. `statistic` and `rng` are as in
+    `rs.bootstrap`.
 
     Parameters
     ----------
@@ -67,16 +67,36 @@ def coverage(
         `simulate(rng)` returns a data set, drawn with the NumPy generator that it is given.
     truth
         The statistic's value in the population. For an output with labels, give a pandas Series.
+    method, confidence_level, alternative
+        The interval to study, as in `Result.interval`.
+    n_trials
+        How many data sets to simulate. With 1,000, a coverage near 95% has a standard error of 0.7
+        percentage points.
     progress
         As in `rs.bootstrap`, counting trials.
-    options
+    **options
         Passed to `rs.bootstrap`, such as `scheme` or `n_resamples`.
+
+    Returns
+    -------
+    Coverage
+        The share of intervals that contained the truth, the shares that missed on each side, and
+        their median width.
+
+    Notes
+    -----
+    With the same seed, different methods see the same data sets and resamples, so they can be
+    compared closely. Warnings from single trials are silenced.
 
     Examples
     --------
+    On small, skewed samples, the 95% percentile interval covers less often than it claims:
+
     >>> import restrap as rs
-    >>> study = rs.coverage(lambda rng: rng.exponential(size=20), 1, "mean", n_trials=200, rng=1)
-    >>> 0.9 < study.coverage < 0.99
+    >>> def simulate(rng):
+    ...     return rng.exponential(size=8)
+    >>> study = rs.coverage(simulate, 1, "mean", method="percentile", n_trials=400, rng=1)
+    >>> 0.75 < study.coverage < 0.92
     True
     """
     check_callable(simulate, "simulate")

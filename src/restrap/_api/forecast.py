@@ -37,7 +37,7 @@ def forecast(
     nan_policy: str = "raise",
     progress: Progress = None,
 ) -> Forecast:
-    """Forecast a series from its last values, with limits that include the error of the fit.
+    """Forecast a time series, with prediction intervals.
 
     Arguments not listed are as in `rs.bootstrap`.
 
@@ -55,15 +55,36 @@ def forecast(
     Returns
     -------
     Forecast
-        With `estimate`, `paths`, `interval()` and `plot()`.
+        It has the point forecasts as `estimate`, the simulated futures as `paths`, and the methods
+        `interval()` and `plot()`.
+
+    See Also
+    --------
+    Sieve, Autoregressive, ARIMA : The models.
+
+    Notes
+    -----
+    Each path is the point forecast plus one draw of its error. That error allows both for the
+    future shocks, which are drawn from the residuals, and for the error in the fitted coefficients.
+    The limits hold only if the model is about right.
+
+    References
+    ----------
+    Pan and Politis (2016). Bootstrap prediction intervals for linear, nonlinear and nonparametric
+    autoregressions. Journal of Statistical Planning and Inference 177.
 
     Examples
     --------
     >>> import numpy as np
     >>> import restrap as rs
-    >>> coming = rs.forecast(np.random.default_rng(0).normal(size=80), 5, rng=1)
+    >>> from scipy.signal import lfilter
+    >>> series = lfilter([1], [1, -0.8], np.random.default_rng(0).normal(size=200))  # an AR(1)
+    >>> coming = rs.forecast(series, 5, rng=1)
     >>> coming.paths.shape
     (9999, 5)
+    >>> low, high = coming.interval()
+    >>> bool(high[4] - low[4] > high[0] - low[0])  # later values are less certain
+    True
     """
     options, seed = read_options(n_resamples, workers, progress), resolve_seed(rng)
     steps, schemes = check_count(steps, "steps"), read_schemes(scheme or Sieve(), 1)

@@ -32,10 +32,28 @@ def resamples(
     rng: Rng = None,
     nan_policy: str = "raise",
 ) -> Iterator[Any]:
-    """The resamples that `rs.bootstrap` gives a function with the same seed, one at a time.
+    """Iterate over resamples of the data, for a loop of your own.
 
-    Each is a new array or data frame, or a tuple of them if `data` is a tuple. An array of numbers
-    is float64. The arguments are those of `rs.bootstrap`, but `n_resamples` must be a number.
+    They are the resamples that `rs.bootstrap`, with the same seed, passes to a function that it
+    calls once for each. The arguments are as in `rs.bootstrap`, but `n_resamples` must be a number.
+
+    Returns
+    -------
+    iterator
+        Each item is a new array or data frame, or a tuple of them if `data` is a tuple. An array of
+        numbers is float64.
+
+    See Also
+    --------
+    indices : The row numbers in place of the rows.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> for resample in rs.resamples([1, 2, 4, 9], n_resamples=2, rng=1):
+    ...     print(len(resample), set(resample) <= {1, 2, 4, 9})
+    4 True
+    4 True
     """
     count = check_count(n_resamples, "n_resamples")
     samples = read_samples(data, paired, nan_policy, any_type=True, columns=None)
@@ -59,9 +77,38 @@ def resamples(
 def indices(
     n: int, scheme: SchemeLike = None, *, n_resamples: int = 9999, rng: Rng = None
 ) -> Iterator[Ints]:
-    """The rows behind `rs.resamples` of n rows with the same seed, one int64 array at a time.
+    """Iterate over the row numbers of resamples.
 
-    Use them to resample what is not an array of numbers.
+    Use them to resample things that are not arrays, such as files or documents. They are the rows
+    that `rs.resamples` picks with the same seed. Arguments not listed are as in `rs.bootstrap`.
+
+    Parameters
+    ----------
+    n
+        How many rows the data have.
+    scheme
+        A scheme that picks rows; `rs.IID()` by default. A block scheme needs its `length`, since
+        there are no data to choose one from.
+    n_resamples
+        How many resamples to draw, as a whole number.
+
+    Returns
+    -------
+    iterator
+        Each item is an int64 array of row numbers from 0 to n - 1.
+
+    See Also
+    --------
+    resamples : The resampled data themselves.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> data = np.array([1.0, 2.0, 4.0, 9.0])
+    >>> rows = next(rs.indices(len(data), rng=1))
+    >>> np.array_equal(data[rows], next(rs.resamples(data, rng=1)))
+    True
     """
     rows, count = check_count(n, "n"), check_count(n_resamples, "n_resamples")
     placeholder = Sample((np.empty((rows, 0)),))

@@ -33,16 +33,44 @@ class BlockLength(NamedTuple):
 
 
 def block_length(x: Any, *, nan_policy: str = "raise") -> BlockLength:
-    """Politis and White's block lengths, with the 2009 correction; for a table, each column's.
+    """Choose the block length for a block bootstrap of a time series.
 
-    They minimise the error of the bootstrap's variance of the mean, and lie between 1 and
-    min(3 sqrt(n), n / 3), rounded up.
+    The block schemes do this themselves if you give them no length.
+
+    Parameters
+    ----------
+    x
+        A series, or a table with a series in each column.
+    nan_policy
+        As in `rs.bootstrap`.
+
+    Returns
+    -------
+    BlockLength
+        Its `stationary` is the mean length for `rs.Stationary`, and `circular` is the length for
+        `rs.CircularBlock` and `rs.MovingBlock`. For a table, each has a value for every column.
+
+    Notes
+    -----
+    The lengths are estimated from the autocorrelations, so as to minimise the error in the
+    bootstrap's variance of the mean. Other statistics may do better with other lengths. They lie
+    between 1 and min(3 sqrt(n), n / 3), rounded up.
+
+    References
+    ----------
+    Politis and White (2004). Automatic block-length selection for the dependent bootstrap.
+    Econometric Reviews 23. Corrected by Patton, Politis and White (2009), in volume 28.
 
     Examples
     --------
+    Dependent values need longer blocks than independent ones:
+
+    >>> import numpy as np
     >>> import restrap as rs
-    >>> rs.block_length([3] * 8)
-    BlockLength(stationary=1.0, circular=1.0)
+    >>> noise = np.random.default_rng(0).normal(size=500)
+    >>> smooth = np.convolve(noise, np.ones(10), "valid")
+    >>> rs.block_length(noise).circular < 3, rs.block_length(smooth).circular > 10
+    (True, True)
     """
     (sample,) = read_samples(x, True, nan_policy)
     for note in gap_notes(sample):
@@ -63,21 +91,54 @@ def estimate_rate(
     rng: Rng = None,
     nan_policy: str = "raise",
 ) -> Rate:
-    """How fast a statistic converges, from nested subsamples of several sizes.
+    """Estimate how fast a statistic's error shrinks as the sample grows.
 
-    The exponent is minus the slope of the log spread of subsample estimates on the log size. For
-    a statistic with several components it is the smallest. Arguments not listed are as in
-    `rs.bootstrap`.
+    The error is taken to fall as `n ** -exponent`. The exponent is 0.5 for most statistics, but not
+    for extremes or under very heavy tails. Arguments not listed are as in `rs.bootstrap`.
 
     Parameters
     ----------
     sizes
-        At least two; by default up to nine from n^0.4 to n^0.65. With several samples they are
-        sizes for the shortest, and the others keep in proportion.
+        At least two sizes of subsample; by default up to nine from n^0.4 to n^0.65. With several
+        samples they are sizes for the shortest, and the others keep in proportion.
     blocks
         For a time series: use all runs of consecutive rows.
     n_resamples
-        Subsamples of each size; a whole number.
+        How many subsamples of each size to draw, as a whole number.
+
+    Returns
+    -------
+    Rate
+        Its `exponent` can be passed to `rs.Subsample` as `rate`. For a statistic with several
+        components, it is the smallest of theirs.
+
+    See Also
+    --------
+    Subsample : The scheme that needs a rate.
+    restrap.plot.rate : A plot for judging the fit.
+
+    Notes
+    -----
+    The statistic is computed on subsamples of each size. The exponent is minus the slope of the
+    logarithm of their spread against the logarithm of the size. It is rough unless the sample is
+    large.
+
+    References
+    ----------
+    Bertail, Politis and Romano (1999). On subsampling estimators with unknown rate of convergence.
+    Journal of the American Statistical Association 94.
+
+    Examples
+    --------
+    The maximum of uniform values converges faster than their mean:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> x = np.random.default_rng(0).random(10_000)
+    >>> round(rs.estimate_rate(x, "mean", rng=1).exponent, 1)
+    0.5
+    >>> round(rs.estimate_rate(x, "max", rng=1).exponent)
+    1
     """
     options = read_options(n_resamples, least=20)
     job = read_job(data, statistic, options, rng, paired=paired, nan_policy=nan_policy)

@@ -73,9 +73,21 @@ class Forecast:
         return pandas.DataFrame(values, self.index, self._labels, copy=True)
 
     def interval(self, confidence_level: float = 0.95, alternative: str = "two-sided") -> Interval:
-        """Prediction limits, for each step by itself: the quantiles of `paths`.
+        """Compute prediction limits, as the quantiles of `paths`.
 
-        `alternative` is "less" for an upper limit only, and "greater" for a lower one.
+        The limits hold for each step by itself, and not for the whole path.
+
+        Parameters
+        ----------
+        confidence_level
+            The chance that a coming value falls within its limits.
+        alternative
+            "two-sided"; "less" for an upper limit only; "greater" for a lower limit only.
+
+        Returns
+        -------
+        Interval
+            It unpacks as `low, high`, each shaped like `estimate`.
         """
         level = check_level(confidence_level)
         side = check_choice(alternative, "alternative", ALTERNATIVES)
@@ -99,7 +111,18 @@ class Forecast:
         return self.names or range(self._history.shape[1])
 
     def to_frame(self, confidence_level: float = 0.95, alternative: str = "two-sided") -> Any:
-        """A pandas data frame of `estimate`, `low` and `high`, by step and then any column."""
+        """Put the forecasts and their limits in a pandas data frame.
+
+        Parameters
+        ----------
+        confidence_level, alternative
+            As in `interval`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has the columns `estimate`, `low` and `high`, and a row for each step and series.
+        """
         pandas, (low, high) = (
             require("pandas", None, "to_frame"),
             self.interval(confidence_level, alternative),
@@ -117,7 +140,19 @@ class Forecast:
     def to_dict(
         self, confidence_level: float = 0.95, alternative: str = "two-sided"
     ) -> dict[str, Any]:
-        """The summary, without the paths, in types that strict JSON can hold. The seed is text."""
+        """Summarise the forecast, without its paths, in types that strict JSON can hold.
+
+        Parameters
+        ----------
+        confidence_level, alternative
+            As in `interval`.
+
+        Returns
+        -------
+        dict
+            With `estimate`, `interval`, `index`, `names`, `scheme`, `n_resamples` and `seed`. The
+            seed is text, since most JSON readers would round it.
+        """
         return {
             "estimate": plain_numbers(np.asarray(self.estimate)),
             "interval": self.interval(confidence_level, alternative).to_dict(),
@@ -129,7 +164,18 @@ class Forecast:
         }
 
     def plot(self, *, component: int | str | None = None, ax: Axes | None = None) -> Axes:
-        """A fan chart, by `rs.plot.forecast`."""
+        """Draw the forecast as a fan chart.
+
+        Parameters
+        ----------
+        component, ax
+            As in `rs.plot.forecast`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from ..plot import forecast
 
         return forecast(self, component=component, ax=ax)

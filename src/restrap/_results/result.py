@@ -32,9 +32,13 @@ T = TypeVar("T")
 
 
 class Result(Summary[Value]):
-    """The replicates of a statistic, and what follows from them. It is immutable.
+    """The outcome of `rs.bootstrap`: a statistic's replicates, and what follows from them.
 
-    Values are floats for a scalar statistic, and otherwise read-only arrays of its shape.
+    A *replicate* is the statistic's value on one resample. If the statistic returns several
+    numbers, each is a *component*, and `result[name]` or `result[position]` picks one out.
+
+    Values are floats for a scalar statistic, and otherwise read-only arrays of its shape. A result
+    is immutable.
     """
 
     _replicates: Stored
@@ -114,32 +118,96 @@ class Result(Summary[Value]):
         acceleration: ArrayLike | None = None,
         simultaneous: bool = False,
     ) -> Interval:
-        """A confidence interval for each component.
+        """Compute a confidence interval for each component of the statistic.
 
         Parameters
         ----------
         method
-            "auto", "normal", "basic", "percentile", "bc", "bca", "studentized", "symmetric",
-            "calibrated" or "tilted". What "auto" picks may improve between releases; the others
-            never change. For quantiles and rates, "auto" uses the binomial law in place of the
-            replicates.
+            How the interval is found. Start with "auto". Its choice may improve between releases,
+            so name another method if the formula must never change.
+
+            - "auto" picks a method to suit the statistic and the scheme, and adjusts it for small
+              samples. For quantiles and for rates of 0s and 1s, it usually works from the binomial
+              distribution in place of the replicates.
+            - "normal" is the estimate plus or minus a normal quantile times the standard error.
+              Choose it if the replicates look normal and you can afford only a few.
+            - "percentile" takes the quantiles of the replicates. Choose it for its simplicity in a
+              large sample; in a small one it is too short.
+            - "basic" reflects the percentile interval about the estimate. Choose it under
+              `rs.Subsample`, or to match another library.
+            - "bc" shifts the percentile interval's levels to correct for bias, judged by the share
+              of replicates below the estimate. Choose it if BCa's jackknife costs too much.
+            - "bca" also corrects for a standard error that changes with the true value (the
+              acceleration). Choose it for a skewed statistic with no formula for its standard
+              error, or to match SciPy's default.
+            - "studentized" (the bootstrap-t) divides each replicate's error by its own standard
+              error, and uses those ratios in place of Student's t. Choose it for a mean, or if you
+              passed `std_error`. It can be very wide in a small sample.
+            - "symmetric" uses the absolute values of those ratios. Choose it if you want limits at
+              equal distances from the estimate.
+            - "calibrated" (the double bootstrap) resamples each resample, to find the levels at
+              which the percentile interval covers as it should. Choose it for a small sample and a
+              statistic that is not smooth, if you have time.
+            - "tilted" shifts weight among the rows until the estimate would be just surprising, and
+              takes the statistic at those weights as the limit. Choose it for a smooth statistic of
+              independent rows, to compare with exponential tilting in R.
         confidence_level
-            Between 0 and 1.
+            The share of samples in which the interval should contain the true value; between 0 and
+            1.
         alternative
             "two-sided"; "less" for an upper limit only; "greater" for a lower limit only.
         scale
-            Work on this scale and transform back: "log", "log1p", "sqrt", "fisher", "logit", or an
-            increasing function and its inverse as a pair. Percentile-type methods ignore it, as
-            they give the same answer on any scale.
+            Find the interval on this scale and transform it back: "log", "log1p", "sqrt", "fisher",
+            "logit", or an increasing function and its inverse as a pair. For example, "log" keeps
+            the limits above zero. Percentile-type methods such as "bca" ignore it, as they give the
+            same answer on any scale.
         n_inner
-            Inner resamples of each resample, where a method needs them: by default 500 to
-            calibrate, and 100 to studentize a statistic with no formula for its standard error.
+            How many times each resample is itself resampled, where a method needs that. By default
+            it is 500 to calibrate, and 100 to studentize a statistic with no formula for its
+            standard error.
         standard_error
-            The estimate's own, in place of ours, for "normal", "studentized" and "symmetric".
+            Your own standard error of the estimate, for "normal", "studentized" and "symmetric".
         acceleration
-            For "bca", in place of the jackknife's or the model's.
+            Your own acceleration for "bca", in place of the jackknife's or the model's.
         simultaneous
-            Widen the limits so that all components' hold together at that level, as for a band.
+            Widen the limits so that those of all components hold together, as for a band around a
+            curve.
+
+        Returns
+        -------
+        Interval
+            It unpacks as `low, high`. Its `method` names the method that was really used, and
+            `mc_error` says how much each end would vary with the seed.
+
+        See Also
+        --------
+        pvalue : The test that agrees with an interval.
+        diagnose : Reasons not to trust the result.
+
+        Notes
+        -----
+        A method that is not valid under the scheme, such as "bca" for a time series, raises a
+        `ValueError`. One that is undefined on your data falls back to another, with a
+        `FallbackWarning`.
+
+        References
+        ----------
+        Efron (1987). Better bootstrap confidence intervals. Journal of the American Statistical
+        Association 82.
+
+        DiCiccio and Efron (1996). Bootstrap confidence intervals. Statistical Science 11.
+
+        Examples
+        --------
+        >>> import restrap as rs
+        >>> hours = [3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487]
+        >>> result = rs.bootstrap(hours, "mean", rng=1)
+        >>> result.interval().method
+        'studentized (adjusted)'
+        >>> result.interval("bca").high > result.interval("percentile").high  # the data are skewed
+        True
+        >>> result.interval(alternative="less").low
+        -inf
         """
         request = Request.read(method, confidence_level, alternative, scale, n_inner)
         if check_flag(simultaneous, "simultaneous"):
@@ -167,15 +235,37 @@ class Result(Summary[Value]):
         n_inner: int | None = None,
         adjust: str | None = None,
     ) -> Value:
-        """The p-value for the hypothesis that the true value is `null`.
+        """Compute the p-value for the hypothesis that the true value is `null`.
 
-        It inverts `interval`, whose arguments it shares: p < a exactly when the interval at level
-        1 - a leaves `null` out. "less" is the alternative that the true value is below `null`.
-        A method that reads the replicates' quantiles reports no tail smaller than 1 / (B + 1).
+        It agrees with `interval`: p < a exactly when the interval at level 1 - a leaves `null` out.
 
-        With many components, `adjust` allows for their number. "romano-wolf" and "holm" hold the
-        chance of any false rejection, and the first has more power where components are related.
-        "fdr" holds the expected share of false ones, by Benjamini and Hochberg's rule.
+        Parameters
+        ----------
+        null
+            The value under the null hypothesis, or one for each component.
+        method, scale, n_inner
+            As in `interval`.
+        alternative
+            "two-sided"; "less" if the alternative is that the true value is below `null`; or
+            "greater" if it is above.
+        adjust
+            How to allow for testing many components; by default it is not done. "romano-wolf" and
+            "holm" limit the chance of any false rejection, and the first has more power where
+            components are correlated. "fdr" limits the expected share of rejections that are false,
+            by Benjamini and Hochberg's rule.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            A p-value for each component. With B resamples, a method that uses the replicates'
+            quantiles gives no one-sided p-value under 1 / (B + 1).
+
+        Examples
+        --------
+        >>> import restrap as rs
+        >>> result = rs.bootstrap([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487], "mean", rng=1)
+        >>> round(result.pvalue(result.interval("bca").high, "bca"), 2)
+        0.05
         """
         request = Request.read(method, alternative=alternative, scale=scale, n_inner=n_inner)
         nulls = read_by_component(null, "null", self._replicates.shape, self.names)
@@ -200,14 +290,19 @@ class Result(Summary[Value]):
     __iter__ = None  # which indexing would otherwise bring about
 
     def map(self, f: Callable[[Floats], Any]) -> "Result":
-        """The result for a function of the components, from the same resamples.
+        """Bootstrap a function of the components, with the same resamples.
 
         Parameters
         ----------
         f
-            It is given values with the components along the last axis (or axes, for a grid), and
-            any number of resamples before them. It returns a value for each resample, an array of
-            them, or a dict.
+            It is called on many resamples at once, so write `values[..., j]` for component j. If
+            the statistic is a table, its components take up the last axes. It returns a value for
+            each resample, an array of them, or a dict.
+
+        Returns
+        -------
+        Result
+            The result for the function's values.
 
         Examples
         --------
@@ -219,17 +314,56 @@ class Result(Summary[Value]):
         return Result(mapped(self._replicates, f).announce())
 
     def pairwise(self) -> "Result":
-        """The result for all differences of two components, each the earlier less the later.
+        """Bootstrap the difference between every two components, with the same resamples.
 
-        They are in the order of `itertools.combinations`.
+        Returns
+        -------
+        Result
+            It has a component for each pair, which is the earlier one minus the later one. The
+            pairs are in the order of `itertools.combinations`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import restrap as rs
+        >>> table = np.random.default_rng(0).normal([5, 3, 0], 1, (200, 3))
+        >>> rs.bootstrap(table, "mean", rng=1).pairwise().estimate.round()
+        array([2., 5., 3.])
         """
         return Result(pairwise(self._replicates))
 
     def ranks(self, method: str = "auto", confidence_level: float = 0.95) -> Interval:
-        """The ranks that the components may truly have, where 1 is the largest.
+        """Find the ranks that the components may truly have, where 1 is the largest.
 
-        All hold together at that level. A component is ranked below each one that it is surely
-        less than, by the simultaneous intervals of `pairwise` (Mogstad and others, 2024).
+        One component is ranked below another only if the simultaneous intervals of `pairwise` show
+        that it is smaller.
+
+        Parameters
+        ----------
+        method, confidence_level
+            As in `interval`. The ranges of all components hold together at that level.
+
+        Returns
+        -------
+        Interval
+            Its `low` is each component's best possible rank, and `high` is its worst.
+
+        References
+        ----------
+        Mogstad, Romano, Shaikh and Wilhelm (2024). Inference for ranks with applications to
+        mobility across neighbourhoods and academic achievement across countries. Review of Economic
+        Studies 91.
+
+        Examples
+        --------
+        The first column is surely the largest, but the others cannot be told apart:
+
+        >>> import numpy as np
+        >>> import restrap as rs
+        >>> table = np.random.default_rng(0).normal([5, 0, 0], 1, (200, 3))
+        >>> best, worst = rs.bootstrap(table, "mean", rng=1).ranks()
+        >>> best, worst
+        (array([1., 2., 2.]), array([1., 3., 3.]))
         """
         found = self.pairwise().interval(method, confidence_level, simultaneous=True)
         size = self._replicates.estimate.size
@@ -240,7 +374,24 @@ class Result(Summary[Value]):
         return replace(found, low=low, high=high, mc_error=Ends(*errors))
 
     def extend(self, n: int) -> "Result":
-        """A new result with `n` more resamples, equal to one run of that many from the start."""
+        """Draw more resamples, to reduce the Monte Carlo error. This result is left as it is.
+
+        Parameters
+        ----------
+        n
+            How many resamples to add.
+
+        Returns
+        -------
+        Result
+            The same as one run with the total number of resamples.
+
+        Examples
+        --------
+        >>> import restrap as rs
+        >>> rs.bootstrap([1, 2, 4, 9], "mean", n_resamples=999, rng=1).extend(1000).n_resamples
+        1999
+        """
         return Result(self._replicates.extended(check_count(n, "n")).announce(), self._grid)
 
     def replicate_weights(self) -> Floats:
@@ -256,7 +407,25 @@ class Result(Summary[Value]):
         return replicate_weights(self._replicates.job, self.n_resamples)
 
     def diagnose(self) -> Diagnosis:
-        """Reasons not to trust this result, each with what to do. It is empty if none is found."""
+        """Look for reasons not to trust this result.
+
+        The checks include a row that dominates the statistic, heavy tails, serial correlation and
+        too few resamples. They cannot detect a biased sample.
+
+        Returns
+        -------
+        Diagnosis
+            A tuple of findings, each of which says in words what is wrong and what to do. It is
+            empty if nothing was found.
+
+        Examples
+        --------
+        >>> import restrap as rs
+        >>> with_a_typo = [3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 48700]
+        >>> findings = rs.bootstrap(with_a_typo, "mean", rng=1).diagnose()
+        >>> "dominant" in [finding.kind for finding in findings]
+        True
+        """
         return diagnose(self._replicates)
 
     def _labelled(self, values: T, by_resample: bool = False) -> T:

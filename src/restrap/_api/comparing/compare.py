@@ -57,26 +57,61 @@ def compare(
     by, control
         The column of variants, and the one among them that the others are compared with.
     metrics
-        A dict from each metric's name to a column, whose mean it is, or to a tuple of a statistic
-        and its columns, such as `("ratio", "orders", "sessions")`. A list of columns will do too.
+        A dict from each metric's name to its definition. That is a column, to take its mean, or a
+        tuple of a statistic and its columns, such as `("ratio", "orders", "sessions")`. A list of
+        columns compares their means.
     cluster
-        The unit that was randomised, such as the user, if it can have several rows.
+        The column of the unit that was randomised, such as the user, if a unit can have several
+        rows.
     pair
-        It matches rows across variants, as when several models are scored on one test set.
+        A column that matches rows across variants, as when several models are scored on the same
+        test cases.
     covariates
-        For a metric that is a mean: a column that was measured before the experiment. The means are
-        adjusted for it (CUPED), by a slope within variants that is fitted again in each resample.
+        A dict from a metric that is a mean to a column that was measured before the experiment.
+        Adjusting for that column (CUPED) shortens the interval if it predicts the metric. The slope
+        is fitted within variants, and again in each resample.
     within
         Each value of this column is a segment, which is analysed by itself. One that is too small
         is skipped, with a warning.
     simultaneous
-        Make the intervals hold for all differences together, and adjust the p-values by Romano and
-        Wolf's rule. The lifts' intervals are widened alike.
+        Widen the intervals so that they hold for all differences together, and adjust the p-values
+        by Romano and Wolf's rule. The lifts' intervals are widened alike.
+    confidence_level
+        The level of the intervals, between 0 and 1.
 
     Returns
     -------
     Comparison
-        It prints as a table, and has `to_frame`, `to_dict` and `plot`.
+        For each metric and variant, it has the difference from the control and the *lift*, which is
+        that difference divided by the control's value. Both have intervals, and the difference has
+        a p-value. It prints as a table.
+
+    See Also
+    --------
+    restrap.stats.difference : One statistic compared between two arrays.
+    permutation_test : A test that two samples have the same distribution.
+
+    Notes
+    -----
+    If a user can have several rows, pass `cluster`. Otherwise those rows count as independent, and
+    the intervals are usually too short.
+
+    References
+    ----------
+    Deng, Xu, Kohavi and Walker (2013). Improving the sensitivity of online controlled experiments
+    by utilizing pre-experiment data. WSDM.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import restrap as rs
+    >>> bought = [1] * 100 + [0] * 900 + [1] * 150 + [0] * 850
+    >>> visits = pd.DataFrame({"page": ["old"] * 1000 + ["new"] * 1000, "bought": bought})
+    >>> (row,) = rs.compare(visits, "page", "old", ["bought"], rng=1).rows
+    >>> round(row.difference, 2), round(row.lift, 2)
+    (0.05, 0.5)
+    >>> round(row.low, 2), round(row.high, 2)
+    (0.02, 0.08)
     """
     options, seed = read_options(n_resamples, workers), resolve_seed(rng)
     request = Request.read("auto", confidence_level)

@@ -101,9 +101,8 @@ def spa(
 ) -> SuperiorAbility:
     """Test whether any of several models beats a benchmark, allowing for the search among them.
 
-    The p-value is the consistent one of Hansen's (2005) test of superior predictive ability, with
-    each difference divided by its standard error. The better models are those of Romano and Wolf's
-    (2005) StepM. Arguments not listed are as in `rs.bootstrap`.
+    The best of many models often beats a benchmark by luck. This test of superior predictive
+    ability takes that into account. Arguments not listed are as in `rs.bootstrap`.
 
     Parameters
     ----------
@@ -113,15 +112,41 @@ def spa(
         By default `rs.Stationary()`, with its length chosen from the differences in loss. For rows
         that are independent and may be sorted, pass `rs.IID()`.
     confidence_level
-        The chance that `better` holds no model that is not.
+        The chance that every model listed in `better` is truly better than the benchmark.
+
+    Returns
+    -------
+    SuperiorAbility
+        Its `pvalue` is for the hypothesis that no model has a lower expected loss than the
+        benchmark. Its `better` lists the models that were found to have one.
+
+    See Also
+    --------
+    mcs : The best models, when there is no benchmark.
+
+    Notes
+    -----
+    The p-value is Hansen's consistent one, with each difference divided by its standard error. The
+    better models are found by Romano and Wolf's StepM. With under 25 independent rows or blocks the
+    test rejects too often, and you get a warning.
+
+    References
+    ----------
+    Hansen (2005). A test for superior predictive ability. Journal of Business and Economic
+    Statistics 23.
+
+    Romano and Wolf (2005). Stepwise multiple testing as formalized data snooping. Econometrica 73.
 
     Examples
     --------
+    Of three models, only the second has a lower expected loss than the benchmark's 1:
+
     >>> import numpy as np
     >>> import restrap as rs
     >>> losses = np.random.default_rng(0).normal([1, 1, 0.5, 1.2], 1, (300, 4))
-    >>> rs.spa(losses[:, 0], losses[:, 1:], rng=1).better
-    (1,)
+    >>> test = rs.spa(losses[:, 0], losses[:, 1:], rng=1)
+    >>> test.pvalue < 0.01, test.better
+    (True, (1,))
     """
     level = check_level(confidence_level)
     rows = read_rows(
@@ -157,11 +182,38 @@ def mcs(
     rng: Rng = None,
     nan_policy: str = "raise",
 ) -> ConfidenceSet:
-    """The model confidence set: the models that cannot be told from the one with the least loss.
+    """Find the model confidence set: the models that cannot be told apart from the best one.
 
-    The worst model is dropped for as long as the greatest t statistic between two of those left is
-    significant: the range rule of Hansen, Lunde and Nason (2011). `losses` has a column for each
-    model. The other arguments are as in `rs.spa`.
+    Arguments not listed are as in `rs.bootstrap`.
+
+    Parameters
+    ----------
+    losses
+        A table with a row for each time or test case, and a column of losses for each model.
+    confidence_level
+        The chance that the set includes the model with the least expected loss.
+    scheme
+        By default `rs.Stationary()`, which suits rows in time order. For independent rows, pass
+        `rs.IID()`.
+
+    Returns
+    -------
+    ConfidenceSet
+        Its `included` lists the models in the set, and `pvalues` has a p-value for every model.
+
+    See Also
+    --------
+    spa : A test of several models against one benchmark.
+
+    Notes
+    -----
+    The models that remain are compared in pairs. While the largest t statistic is significant, the
+    worst model is dropped (the range rule). A large set may mean only that there are too few data
+    to tell the models apart.
+
+    References
+    ----------
+    Hansen, Lunde and Nason (2011). The model confidence set. Econometrica 79.
 
     Examples
     --------

@@ -48,22 +48,55 @@ def prediction_error(
     n_resamples: int = 200,
     rng: Rng = None,
 ) -> PredictionError:
-    """How large a scikit-learn estimator's error would be on new rows, by refitting to resamples.
+    """Estimate a scikit-learn model's error on new rows, by refitting it to resamples.
+
+    The *apparent* error, on the rows that a model was fitted to, is too low. Each resample leaves
+    out about 37% of the rows, which can then serve as a test set. Arguments not listed are as in
+    `rs.bootstrap`.
 
     Parameters
     ----------
     model
-        It is cloned for each fit, and is left as it was. To repeat a run, fix its `random_state`.
+        A scikit-learn estimator. It is cloned for each fit, and is left as it was. To repeat a run,
+        fix its `random_state`.
+    X, y
+        The features and the response, as the model's `fit` takes them.
     method
-        "out-of-bag" scores each row by the fits that lacked it, and is a little too high.
-        "optimism" adds to the apparent error how much better fits do on their own resamples than on
-        the data, and is too low for a model that overfits. ".632" mixes the apparent and out-of-bag
-        errors, and ".632+" leans to the second as overfitting grows (Efron and Tibshirani, 1997).
+        How to estimate the error.
+
+        - "out-of-bag" scores each row by the fits that did not see it. It is a little too high.
+        - "optimism" adds to the apparent error how much better the fits do on their own resamples
+          than on the data. It is too low for a model that overfits.
+        - ".632" is 0.632 times the out-of-bag error plus 0.368 times the apparent error.
+        - ".632+" gives the out-of-bag error more weight, the more the model overfits.
     loss
-        `loss(y, predicted)` gives each row's. By default it is 1 for a classifier's miss, and
-        otherwise the squared error.
+        `loss(y, predicted)` returns the loss of each row. By default it is 1 for a classifier's
+        miss, and the squared error for any other model.
     scheme
-        One that picks rows, such as `rs.Cluster(labels)`.
+        A scheme that picks rows, such as `rs.Cluster(labels)`. By default `rs.IID()`.
+
+    Returns
+    -------
+    PredictionError
+        A float, which also has the attributes `apparent` and `out_of_bag`.
+
+    References
+    ----------
+    Efron and Tibshirani (1997). Improvements on cross-validation: the .632+ bootstrap method.
+    Journal of the American Statistical Association 92.
+
+    Examples
+    --------
+    A full tree fits pure noise perfectly, but cannot predict it:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> from sklearn.tree import DecisionTreeClassifier
+    >>> X, y = np.random.default_rng(0).normal(size=(100, 3)), np.arange(100) % 2
+    >>> tree = DecisionTreeClassifier(random_state=0)
+    >>> error = rs.prediction_error(tree, X, y, n_resamples=30, rng=1)
+    >>> error.apparent, 0.35 < error < 0.65
+    (0.0, True)
     """
     base = require("sklearn.base", None, "prediction_error")
     take = require("sklearn.utils", None, "prediction_error")._safe_indexing

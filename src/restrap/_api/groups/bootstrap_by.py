@@ -58,11 +58,23 @@ def bootstrap_by(
         Each row's group, or the name of that column. With independent samples, a tuple that has
         each sample's labels.
     scheme
-        It applies within each group. Its own labels, if it has any, are for all the rows. Under
-        `Survey`, each group is a domain of the whole design.
+        How to draw within each group. If the scheme has labels of its own, give them for all the
+        rows. Under `Survey`, each group is analysed as a subpopulation (a domain) of the whole
+        design.
     on_failure
-        As well as failed resamples, "warn" skips a group that has no result at all, such as one of
-        a single row, and lists it in `Groups.skipped`; "raise" stops there.
+        As in `rs.bootstrap`. In addition, "warn" skips a group that gives no result at all, such as
+        a group of one row, and lists it in `Groups.skipped`. "raise" stops there.
+
+    Returns
+    -------
+    Groups
+        A mapping from each label to that group's `Result`. It also has `estimate`, `standard_error`
+        and `interval()` for all the groups at once.
+
+    See Also
+    --------
+    compare : Differences between groups and a control.
+    Stratified : One statistic of all the rows, with the groups' sizes held fixed.
 
     Examples
     --------

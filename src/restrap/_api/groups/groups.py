@@ -113,9 +113,30 @@ class Groups(Summary[Floats], Mapping[Any, Result]):
         n_inner: int | None = None,
         simultaneous: bool = False,
     ) -> Interval:
-        """As `Result.interval`, for each group.
+        """Compute a confidence interval for each group.
 
-        A group on which over a fifth of the resamples failed gets NaN, with a warning.
+        A group in which over a fifth of the resamples failed gets NaN, with a warning.
+
+        Parameters
+        ----------
+        method, confidence_level, alternative, scale, n_inner
+            As in `Result.interval`.
+        simultaneous
+            Widen the intervals so that those of all groups and components hold together.
+
+        Returns
+        -------
+        Interval
+            Its `low` and `high` have the groups along their first axis, in the order of `labels`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import restrap as rs
+        >>> values = np.random.default_rng(0).normal([0, 10], 1, (50, 2)).ravel()
+        >>> low, high = rs.bootstrap_by(values, ["a", "b"] * 50, "mean", rng=1).interval()
+        >>> bool(high[0] < 1 and low[1] > 9)
+        True
         """
         request = Request.read(method, confidence_level, alternative, scale, n_inner)
         if check_flag(simultaneous, "simultaneous"):

@@ -51,25 +51,30 @@ def permutation_test(
     strata: Any = None,
     cluster: Any = None,
 ) -> Significance:
-    """Compare a statistic with its values on rearranged data.
+    """Test a null hypothesis by comparing a statistic with its values on rearranged data.
 
-    If there are at most `n_resamples` arrangements, all are used. Arguments not listed are as in
-    `rs.bootstrap`.
+    Arguments not listed are as in `rs.bootstrap`.
 
     Parameters
     ----------
     kind
-        "independent": two or more samples come from one law. "paired": the two values of each pair
-        are exchangeable, or one sample is symmetric about 0. "association": two arrays are
-        independent.
+        The null hypothesis, which decides how the data are rearranged.
+
+        - "independent": two or more samples have the same distribution. Their rows are pooled and
+          dealt out again.
+        - "paired": the two values of each pair are exchangeable, and are swapped at random. A
+          single sample is taken to be symmetric about 0, and gets random signs.
+        - "association": two arrays are independent of each other. Their rows are matched at random.
     alternative
-        "less" or "greater" if that is how the statistic would be against the null.
+        "two-sided"; "less" if small values of the statistic are evidence against the null; or
+        "greater" if large ones are.
     two_sided
-        "double" doubles the smaller tail; "absolute" compares absolute values. For a statistic
-        that is only ever large against the null, such as F or chi-squared, pass
-        `alternative="greater"` instead.
+        How a two-sided p-value is found. "double" doubles the smaller tail, and "absolute" compares
+        absolute values. For a statistic such as F or chi-squared, where only large values are
+        evidence, pass `alternative="greater"` instead.
     n_resamples
-        A whole number.
+        How many random arrangements to draw. If there are no more than that in all, each is used
+        once, and the p-value is exact.
     strata
         Each row's stratum, such as a block of an experiment. Rows move only within their own. With
         independent samples it is a tuple, in which equal labels mean one stratum. It may be the
@@ -77,6 +82,28 @@ def permutation_test(
     cluster
         Each row's cluster, given in the same way. Clusters move whole, and each sample keeps its
         number of them. Their labels are read within each sample and stratum.
+
+    Returns
+    -------
+    Significance
+        It has the observed `statistic`, the `pvalue` and the `null_distribution`.
+
+    See Also
+    --------
+    bootstrap_test : A test of equal means, or of a statistic's value.
+
+    Notes
+    -----
+    With "independent", the null hypothesis is that the whole distributions are equal. If the
+    samples differ in spread and in size, a test of the difference in means can reject too often
+    even though the means are equal.
+
+    A p-value from random arrangements counts the data as one more arrangement, so it is never 0.
+
+    References
+    ----------
+    Phipson and Smyth (2010). Permutation p-values should never be zero. Statistical Applications in
+    Genetics and Molecular Biology 9.
 
     Examples
     --------
@@ -153,22 +180,61 @@ def bootstrap_test(
     nan_policy: str = "raise",
     progress: Progress = None,
 ) -> Significance:
-    """Compare a statistic with its values on resamples for which a null hypothesis holds.
+    """Test a null hypothesis by comparing a statistic with its values on resamples that obey it.
 
-    Arguments not listed are as in `rs.permutation_test` and `rs.bootstrap`.
+    Arguments not listed are as in `rs.bootstrap`.
 
     Parameters
     ----------
     null
-        "same_distribution": the samples are redrawn from their pooled rows. "equal_means": each is
-        shifted to the pooled mean and redrawn by itself. A number: that is the statistic's true
-        value, and the test compares estimate - null with replicate - estimate.
-        For a number, and for equal means of a function of means, both are divided by their
-        standard errors where the statistic has a formula for them.
+        The null hypothesis.
+
+        - "same_distribution": the samples come from one distribution. Each is redrawn from their
+          pooled rows.
+        - "equal_means": the samples have the same mean, but may differ otherwise. Each is shifted
+          to the pooled mean, and redrawn by itself.
+        - A number: that is the statistic's true value. The test compares `estimate - null` with the
+          values of `replicate - estimate`.
+    alternative, two_sided
+        As in `rs.permutation_test`.
     scheme
         How to redraw, when `null` is a number.
     n_resamples
-        A whole number.
+        How many resamples to draw, as a whole number.
+
+    Returns
+    -------
+    Significance
+        It has the observed `statistic`, the `pvalue` and the `null_distribution`.
+
+    See Also
+    --------
+    permutation_test : An exact test that distributions are equal.
+    Result.pvalue : The p-value that agrees with a confidence interval.
+
+    Notes
+    -----
+    When `null` is a number, or is "equal_means" and the statistic is a contrast such as a
+    difference, the values are divided by their standard errors if there is a formula for those.
+    That makes the test more accurate, and the `statistic` of the result is then a t statistic.
+    There is such a formula for a function of means: a smooth formula in averages over rows, such as
+    a mean, variance, ratio or correlation.
+
+    References
+    ----------
+    Efron and Tibshirani (1993). An Introduction to the Bootstrap, chapter 16. Chapman and Hall.
+
+    Examples
+    --------
+    The survival times of treated mice are longer, but that could well be chance:
+
+    >>> import restrap as rs
+    >>> treated = [94, 197, 16, 38, 99, 141, 23]
+    >>> control = [52, 104, 146, 10, 50, 31, 40, 27, 46]
+    >>> difference = rs.stats.difference("mean")
+    >>> test = rs.bootstrap_test((treated, control), difference, null="equal_means", rng=1)
+    >>> round(test.pvalue, 1)
+    0.3
     """
     sides = Sides.read(alternative, two_sided)
     options = read_options(n_resamples, workers, progress)

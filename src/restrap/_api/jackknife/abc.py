@@ -33,10 +33,37 @@ def abc_interval(
     paired: bool | None = None,
     nan_policy: str = "raise",
 ) -> Interval:
-    """The approximate bootstrap confidence interval: BCa from derivatives, with no resampling.
+    """Compute the approximate bootstrap confidence (ABC) interval, which needs no resampling.
 
-    It needs a smooth built-in, `of_means` or `weighted` statistic. The arguments are as in
-    `rs.bootstrap` and `Result.interval`.
+    It approximates the BCa interval from the derivatives of the statistic with respect to the rows'
+    weights. Arguments not listed are as in `rs.bootstrap`.
+
+    Parameters
+    ----------
+    statistic
+        A statistic from `rs.stats.weighted`, or a function of means: a smooth formula in averages
+        over rows, such as a mean, variance, ratio or correlation. A quantile is not smooth, and is
+        refused.
+    confidence_level, alternative
+        As in `Result.interval`.
+
+    Returns
+    -------
+    Interval
+        It unpacks as `low, high`.
+
+    See Also
+    --------
+    Result.interval : Intervals from resamples, for any statistic.
+
+    Notes
+    -----
+    At a high level or in a small sample, the method may need weights at which the statistic is
+    undefined. The normal interval is then returned, with a `FallbackWarning`.
+
+    References
+    ----------
+    DiCiccio and Efron (1996). Bootstrap confidence intervals. Statistical Science 11.
 
     Examples
     --------

@@ -25,15 +25,18 @@ _MANY = 2**18
 
 @dataclass(frozen=True, eq=False)
 class Influence:
-    """A plane that stands in for the statistic T(P): `intercept + P @ values`.
+    """The outcome of `rs.influence`: each row's influence value, and what follows from them.
+
+    They give a linear approximation of the statistic. If the rows had the weights `p`, which sum to
+    one in each sample, it would be about `intercept + p @ values`.
 
     Attributes
     ----------
     values
         Each row's influence; one sample's rows after another's. A sample's values sum to zero.
     intercept
-        The plane's height at the data: the estimate for the tangent plane, and the mean of the
-        jackknife replicates for the plane through them.
+        The approximation's value at equal weights. It is the estimate for the "infinitesimal"
+        method, and the mean of the leave-one-out values for "jackknife".
     standard_error, bias
         The infinitesimal jackknife's, or the jackknife's.
     acceleration
@@ -76,15 +79,39 @@ def influence(
     weights: Any = None,
     counts: Any = None,
 ) -> Influence:
-    """How much each row moves a statistic.
+    """Measure how much each row moves a statistic.
 
-    "infinitesimal" gives the tangent plane, and needs a function of means (built-in, traced or
-    `of_means`) or a `weighted` statistic. "jackknife" gives the plane through the delete-one
-    points, for any statistic. The other arguments are as in `rs.bootstrap`. With `counts`, a
-    row's value is that of each of its observations.
+    A row's influence value is the rate at which the statistic changes as weight is shifted to that
+    row. Arguments not listed are as in `rs.bootstrap`.
+
+    Parameters
+    ----------
+    method
+        "infinitesimal" takes derivatives. It needs a statistic from `rs.stats.weighted`, or a
+        function of means: a smooth formula in averages over rows, such as a mean, variance, ratio
+        or correlation. "jackknife" leaves out each row in turn, and takes any statistic.
+    counts
+        As in `rs.bootstrap`. A row's value is then that of each of its observations.
+
+    Returns
+    -------
+    Influence
+        It has the influence `values`, and the `standard_error`, `bias` and BCa `acceleration` that
+        follow from them.
+
+    See Also
+    --------
+    jackknife : The statistic without each row.
+    restrap.plot.influence : A plot of the values.
+
+    References
+    ----------
+    Efron (1982). The Jackknife, the Bootstrap and Other Resampling Plans. SIAM.
 
     Examples
     --------
+    A row's influence on the mean is its distance from the mean:
+
     >>> import restrap as rs
     >>> rs.influence([1, 2, 4, 9], "mean").values
     array([-3., -2.,  0.,  5.])

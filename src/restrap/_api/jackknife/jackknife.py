@@ -100,11 +100,9 @@ def jackknife(
     weights: Any = None,
     counts: Any = None,
 ) -> Jackknife:
-    """Bias and standard error from leaving rows out.
+    """Estimate the bias and standard error of a statistic by leaving out one row at a time.
 
-    Built-in statistics and most traced functions use closed forms, in O(n) or O(n log n) time. Any
-    other function is computed once for each deletion. `data`, `statistic`, `paired` and
-    `nan_policy` are as in `rs.bootstrap`.
+    Arguments not listed are as in `rs.bootstrap`.
 
     Parameters
     ----------
@@ -114,19 +112,47 @@ def jackknife(
         Groups count equally whatever their sizes, as clusters do. Replicates follow the sorted
         labels, or the order that an ordered categorical declares.
     delete
-        Leave out this many rows at a time, from each sample in turn. For a quantile, where deleting
-        one is inconsistent, delete between sqrt(n) and n / 2.
+        Leave out this many rows at a time, from each sample in turn. For a quantile, choose a
+        number between sqrt(n) and n / 2.
     n_resamples, rng
         With `delete`, all subsets are used if there are at most `n_resamples`, and otherwise that
         many are drawn with `rng`.
     weights, counts
         As in `rs.bootstrap`. With counts, a row's replicate leaves out one of its observations.
 
+    Returns
+    -------
+    Jackknife
+        It has the `estimate`, `bias` and `standard_error`, the estimate `corrected` for its bias,
+        and the `replicates` and `pseudovalues`.
+
+    See Also
+    --------
+    influence : Each row's effect on the statistic.
+    bootstrap : Standard errors and intervals, also for quantiles.
+
+    Notes
+    -----
+    Leaving out single rows fails for a median or other quantile: the standard error does not become
+    accurate however many rows there are. Use `delete`, or the bootstrap.
+
+    Built-in statistics and most traced functions have closed forms, which take O(n) or O(n log n)
+    time. Any other function is called once for each deletion.
+
+    References
+    ----------
+    Efron (1982). The Jackknife, the Bootstrap and Other Resampling Plans. SIAM.
+
+    Shao and Wu (1989). A general theory for jackknife variance estimation. Annals of Statistics 17.
+
     Examples
     --------
+    Correcting the variance that divides by n gives the one that divides by n - 1:
+
     >>> import restrap as rs
-    >>> rs.jackknife([1, 2, 4, 9], "var").corrected  # the variance that divides by n - 1
-    12.666666666666...
+    >>> result = rs.jackknife([1, 2, 4, 9], "var")
+    >>> round(result.estimate, 2), round(result.corrected, 2)
+    (9.5, 12.67)
     """
     size, options = check_count(delete, "delete"), read_options(n_resamples)
     by_row = {"weights": weights, "counts": counts, "others": {"groups": groups}}

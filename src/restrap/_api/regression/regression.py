@@ -48,41 +48,70 @@ def regression(
         a data frame; fixed effects follow the bar. A formula needs formulaic, and is evaluated as
         code, so never take one from untrusted text.
     method
-        "pairs" redraws rows, and counts singular resamples as failures. The others keep X and make
-        new errors: "residual" draws the centred residuals, "scaled" draws them in units of
-        `sigma`, and "wild" multiplies each row's own residual by a random weight. A wild fit's
-        default interval and p-value are those of `Regression.test`.
+        What is redrawn. A resample on which the fit is singular counts as a failure.
+
+        - "pairs" draws whole rows, and assumes only that rows or clusters are independent.
+        - "wild" keeps X, and multiplies each residual by a random weight. Choose it when there are
+          few clusters. Its default interval and p-value are those of `Regression.test`.
+        - "residual" keeps X, and draws the centred residuals. It assumes that all errors have the
+          same distribution.
+        - "scaled" draws the residuals in units of `sigma`, for errors that differ only in scale.
+    intercept
+        Whether to fit an intercept, which is then the first coefficient.
     cluster
         Each row's cluster, for "pairs" and "wild". Like `absorb` and `weights`, it may be the name
         of a column of the data frame.
     wild_weights
-        For "wild" and for `Regression.test`: "rademacher", "mammen", or "webb" for under a dozen
-        clusters.
+        The distribution of the random weights, for "wild" and for `Regression.test`. "rademacher"
+        gives random signs, and "mammen" has two values that keep the residuals' skewness. "webb"
+        has six values, and is the better choice for under a dozen clusters.
     sigma
         For "scaled", the errors' standard deviation up to a factor: a number for each row, or a
         function of X. By default its logarithm is fitted as linear in X.
     model
-        `model(X, y, X_new)` fits any regression and returns its predictions at `X_new`.
+        A regression of your own: `model(X, y, X_new)` fits it and returns its predictions at
+        `X_new`. The result is then for the fitted values, and not for coefficients.
     n_resamples
         A whole number, or "auto" to draw until the coefficients' default intervals are steady.
     absorb
-        A fixed effect, as each row's label, or a list or table of several. They are swept out, and
-        the result has no intercept. Groups of one row are left out, with a warning.
+        A fixed effect, given as each row's label, or a list or table of several. The effects are
+        allowed for but not reported, and the result has no intercept. Groups of one row are left
+        out, with a warning.
     weights
         For weighted least squares, or a weighted likelihood. Rows carry them into resamples.
     family
-        "gaussian", "logit" or "poisson". The last two are fitted anew to each resample of pairs.
+        "gaussian" for least squares, "logit" or "poisson". The last two need `method="pairs"`.
     covariance
-        For `sandwich_error`, `test` and a wild fit's default interval: "hc0", "hc1" or "hc3", or
-        with clusters their kin CRV0, CRV1 and CRV3. By default it is "hc3" for a wild fit and
-        otherwise "hc0". The named studentized intervals always use "hc0".
+        The kind of robust standard error for `sandwich_error`, `test` and a wild fit's default
+        interval: "hc0", "hc1" or "hc3". With clusters, they mean CRV0, CRV1 and CRV3. By default it
+        is "hc3" for a wild fit and otherwise "hc0". The "studentized" and "symmetric" intervals
+        always use "hc0".
+
+    Returns
+    -------
+    Regression
+        A `Result` whose components are the coefficients. It also has the methods `test`, `curve`
+        and `prediction_interval`.
+
+    References
+    ----------
+    Freedman (1981). Bootstrapping regression models. Annals of Statistics 9.
+
+    Cameron, Gelbach and Miller (2008). Bootstrap-based improvements for inference with clustered
+    errors. Review of Economics and Statistics 90.
 
     Examples
     --------
+    >>> import numpy as np
     >>> import restrap as rs
-    >>> fit = rs.regression(range(8), [1.1, 2.8, 5.2, 7.0, 8.9, 11.2, 12.8, 15.0], rng=1)
-    >>> fit.names, fit.estimate.round(1)
+    >>> x = np.linspace(0, 10, 100)
+    >>> y = 1 + 2 * x + np.random.default_rng(0).normal(size=100)
+    >>> fit = rs.regression(x, y, rng=1)
+    >>> fit.names, fit.estimate.round()
     (('intercept', 'x0'), array([1., 2.]))
+    >>> low, high = fit["x0"].interval()
+    >>> 1.9 < low < 2 < high < 2.1
+    True
     """
     method = check_choice(method, "method", ("pairs", "residual", "scaled", "wild"))
     if cluster is not None and method not in ("pairs", "wild"):

@@ -24,7 +24,10 @@ from .tests import RegressionTest, wild_test
 
 
 class Regression(Result):
-    """A `Result` over the coefficients, intercept first; with `model`, over the fitted values."""
+    """The outcome of `rs.regression`: a `Result` whose components are the coefficients.
+
+    Any intercept comes first. With a `model` of your own, the components are the fitted values.
+    """
 
     _kept_problem: Problem | None
 
@@ -52,24 +55,85 @@ class Regression(Result):
         return self.__dict__ if whole else {**self.__dict__, "_kept_problem": None}
 
     def extend(self, n: int) -> "Regression":
+        """Draw more resamples. This result is left as it is.
+
+        Parameters
+        ----------
+        n
+            How many resamples to add.
+
+        Returns
+        -------
+        Regression
+            The same as one run with the total number of resamples.
+        """
         options = replace(self._problem.options, count=self.n_resamples + check_count(n, "n"))
         return Regression(replace(self._problem, options=options))
 
     def curve(self, X: Any) -> Result:
-        """The fitted values at new rows, from the same resamples.
+        """Bootstrap the fitted values at new rows, with the same resamples.
 
-        For logit and Poisson they are means. After a formula, X is a data frame with its columns.
-        Intervals are pointwise; `interval(simultaneous=True)` gives a band.
+        Parameters
+        ----------
+        X
+            The new rows, with the same columns as in the fit. After a formula, it is a data frame.
+
+        Returns
+        -------
+        Result
+            It has a component for each new row. For logit and Poisson fits they are means:
+            probabilities or expected counts. Each interval holds by itself, and
+            `interval(simultaneous=True)` gives a band that holds for all.
+
+        See Also
+        --------
+        prediction_interval : Limits for a new observation, and not for its mean.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import restrap as rs
+        >>> x = np.linspace(0, 10, 100)
+        >>> y = 1 + 2 * x + np.random.default_rng(0).normal(size=100)
+        >>> rs.regression(x, y, rng=1).curve([2, 5]).estimate.round()
+        array([ 5., 11.])
         """
         return Result(self._problem.replicates_at(self._problem.read_rows(X)).announce())
 
     def prediction_interval(
         self, X: Any, confidence_level: float = 0.95, *, sigma: Any = None
     ) -> Interval:
-        """For a new response at each row of X: the curve's error plus a drawn residual.
+        """Compute limits for a new response at each row of X.
 
-        New errors are taken to be alike, except by the "scaled" method. If that was given `sigma`
-        as numbers, give them here for the new rows.
+        They allow for the error of the fitted curve, and for a new error drawn from the residuals.
+        That error has the same distribution at every row, unless the method is "scaled". Only least
+        squares without weights is supported.
+
+        Parameters
+        ----------
+        X
+            The new rows, as in `curve`.
+        confidence_level
+            The chance that a new response falls within its limits.
+        sigma
+            If a "scaled" fit was given `sigma` as numbers: those for the new rows.
+
+        Returns
+        -------
+        Interval
+            Its `low` and `high` have a value for each new row.
+
+        Examples
+        --------
+        Errors with a standard deviation of 1 give limits about 4 apart:
+
+        >>> import numpy as np
+        >>> import restrap as rs
+        >>> x = np.linspace(0, 10, 500)
+        >>> y = 1 + 2 * x + np.random.default_rng(0).normal(size=500)
+        >>> low, high = rs.regression(x, y, rng=1).prediction_interval([2, 5])
+        >>> (high - low).round()
+        array([4., 4.])
         """
         problem, level = self._problem, check_level(confidence_level)
         if sigma is None and isinstance(problem.sigma, np.ndarray) and problem.sigma.ndim:
@@ -118,24 +182,37 @@ class Regression(Result):
         alternative: str = "two-sided",
         two_sided: str = "double",
     ) -> RegressionTest:
-        """The wild bootstrap test of a coefficient, with the null imposed.
+        """Test the value of a coefficient by the wild bootstrap, with the null hypothesis imposed.
 
-        It uses this regression's `cluster`, `wild_weights` and `covariance`, whatever its method.
+        The model is fitted under the null, and its residuals are multiplied by random weights. The
+        test uses this regression's `cluster`, `wild_weights` and `covariance`, whatever its method.
         If there are no more patterns of Rademacher's or Webb's weights than resamples, each is used
-        once. The keyword arguments are as in `rs.permutation_test`.
+        once.
 
         Parameters
         ----------
         coefficient
             A name or a position, for a t test. A list of them is tested jointly, by Wald's
-            statistic over their number.
+            statistic divided by their number.
         null
             The value under the null hypothesis, or one for each of a list.
+        alternative, two_sided
+            As in `rs.permutation_test`. A joint test takes no `alternative`.
 
         Returns
         -------
         RegressionTest
             With `pvalue`, and `interval()` for the values that it would not reject.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import restrap as rs
+        >>> x = np.linspace(0, 10, 100)
+        >>> y = 1 + 2 * x + np.random.default_rng(0).normal(size=100)
+        >>> fit = rs.regression(x, y, rng=1)
+        >>> fit.test("x0").pvalue < 0.001, fit.test("x0", null=2).pvalue > 0.05
+        (True, True)
         """
         problem, sides = self._with_coefficients(), Sides.read(alternative, two_sided)
         return wild_test(problem, self._replicates, coefficient, null, sides)

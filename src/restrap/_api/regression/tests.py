@@ -31,10 +31,20 @@ class RegressionTest(Significance):
     _test: OfATest | None = field(default=None, repr=False)
 
     def interval(self, confidence_level: float = 0.95) -> Interval:
-        """The values of the coefficient that this test would not reject, with the same weights.
+        """Find the values of the coefficient that this test would not reject.
 
-        A one-sided test gives a one-sided interval. An end is infinite, with a warning, if no
-        value on that side can be rejected.
+        A one-sided test gives a one-sided interval. An end is infinite, with a warning, if no value
+        on that side can be rejected. A joint test has no interval.
+
+        Parameters
+        ----------
+        confidence_level
+            Between 0 and 1.
+
+        Returns
+        -------
+        Interval
+            It unpacks as `low, high`.
         """
         level, side = check_level(confidence_level), self.alternative
         if self._test is None:

@@ -41,23 +41,30 @@ from .values import decoded, encoded
 
 
 class Stream:
-    """A Poisson bootstrap in one pass, over chunks that never fit in memory together.
+    """Bootstrap data in one pass, from chunks that need never be in memory together.
 
-    Its memory does not grow with the rows, and how they are cut into chunks changes no result.
-    Arguments not listed are as in `rs.bootstrap`.
+    Pass each chunk to `update`, and then call `result`. The memory needed does not grow with the
+    number of rows, and how they are cut into chunks changes no result. Arguments not listed are as
+    in `rs.bootstrap`.
 
     Parameters
     ----------
     statistic
-        A function of means or of quantiles: a moment, a quantile, a classifier's metric, a function
-        of yours that is made of those, or a contrast or list of them.
+        It must be made of quantiles, or be a function of means: a smooth formula in averages over
+        rows, such as a mean, variance, ratio or correlation. That includes classifiers' metrics
+        such as F1, functions of yours that are made of those, and contrasts or lists of them.
     n_resamples
         A whole number, since the rows are gone before an interval can be judged.
     rng
         Streams that are to be merged need different seeds, or with `keys` the same seed.
     relative_error
-        Quantiles come from a sketch, and are off by at most this share of their size. Intervals
-        are widened to allow for it. With `keys`, memory grows as it falls.
+        Quantiles come from a histogram of the data, and are off by at most this share of their
+        size. Intervals are widened to allow for it. With `keys`, a smaller value needs more memory.
+
+    See Also
+    --------
+    Poisson : The way of resampling that makes one pass possible.
+    bootstrap : For data in memory or in Dask.
 
     Examples
     --------
@@ -114,21 +121,26 @@ class Stream:
         counts: Any = None,
         labels: Any = None,
     ) -> "Stream":
-        """Takes in more rows, and returns this stream. A refused chunk leaves it as it was.
+        """Add rows to the stream. If a chunk is refused, the stream is left as it was.
 
         Parameters
         ----------
         chunk
             Like `data` in `rs.bootstrap`, with any number of rows.
         keys
-            Each row's cluster, such as a user id; with independent samples, a tuple of those. Rows
-            of one key get one weight, in any chunk or stream. Give keys with every chunk or none.
-            They may be the name of a column.
+            Each row's cluster, such as a user id, or the name of that column. With independent
+            samples, a tuple of those. Rows with the same key are resampled together, even if they
+            come in different chunks or streams. Give keys with every chunk or with none.
         weights, counts
             As in `rs.bootstrap`. Give weights with every chunk or none.
         labels
             Each row's group, given as `keys` are. Each group is bootstrapped by itself, and
             `groups()` gives the results.
+
+        Returns
+        -------
+        Stream
+            This stream, so that calls can be chained.
         """
         others = {name: x for name, x in (("keys", keys), ("labels", labels)) if x is not None}
         raw, given, _, found = read_rows(
@@ -195,7 +207,27 @@ class Stream:
         return self
 
     def merge(self, other: "Stream") -> "Stream":
-        """Takes in all that another stream has, and returns this stream. The other is unchanged."""
+        """Add all the rows of another stream to this one, as to combine the work of processes.
+
+        Parameters
+        ----------
+        other
+            A stream with the same statistic, `n_resamples` and `relative_error`. Its seed must
+            differ from this one's, or with `keys` be the same. It is left unchanged.
+
+        Returns
+        -------
+        Stream
+            This stream.
+
+        Examples
+        --------
+        >>> import restrap as rs
+        >>> first = rs.Stream("mean", rng=1).update(range(50))
+        >>> second = rs.Stream("mean", rng=2).update(range(50, 101))
+        >>> round(first.merge(second).result().estimate, 6)
+        50.0
+        """
         if not isinstance(other, Stream):
             raise TypeError(f"other must be a Stream; got {other!r:.60}")
         alike = (other._count, other._relative_error) == (self._count, self._relative_error)
@@ -229,7 +261,13 @@ class Stream:
         return self
 
     def result(self) -> Result:
-        """For the rows so far. The stream can go on."""
+        """Compute the result for the rows so far. You can go on adding rows afterwards.
+
+        Returns
+        -------
+        Result
+            As from `rs.bootstrap`. For a stream that was given `labels`, call `groups` instead.
+        """
         if (seen := self._seen).labelled:
             raise ValueError(
                 "this stream has labels, and so a result for each group; call groups()"
@@ -237,7 +275,20 @@ class Stream:
         return Result(self._replicates(seen, _summaries(seen, None)).announce())
 
     def groups(self) -> Groups:
-        """For the rows so far, as `rs.bootstrap_by` gives them. The stream can go on."""
+        """Compute a result for each of the `labels` so far. You can go on adding rows afterwards.
+
+        Returns
+        -------
+        Groups
+            As from `rs.bootstrap_by`.
+
+        Examples
+        --------
+        >>> import restrap as rs
+        >>> stream = rs.Stream("mean", rng=1).update(range(100), labels=["even", "odd"] * 50)
+        >>> stream.groups().estimate.round(6)
+        array([49., 50.])
+        """
         if not (seen := self._seen).labelled:
             raise ValueError("this stream has no groups; pass labels to update, or call result()")
         found: dict[Any, list[Summary]] = {}
@@ -263,10 +314,13 @@ class Stream:
         return replicates
 
     def to_bytes(self) -> bytes:
-        """A checkpoint, which `from_bytes` opens in this and every later release.
+        """Save the stream as a checkpoint, which `from_bytes` opens in this and later releases.
 
-        It holds the last rows that came, and a few typical and extreme ones, so guard it as you
-        would the data.
+        Returns
+        -------
+        bytes
+            The checkpoint. It holds the last rows that came, and a few typical and extreme ones, so
+            guard it as you would the data.
 
         Examples
         --------
@@ -288,7 +342,7 @@ class Stream:
     def from_bytes(
         cls, data: bytes, statistic: StatisticLike | None = None, *, workers: int | None = None
     ) -> "Stream":
-        """The stream that `to_bytes` saved. It gives the same bits as if it had never stopped.
+        """Restore a stream from a checkpoint that `to_bytes` made.
 
         Parameters
         ----------
@@ -300,6 +354,11 @@ class Stream:
             raises if the function takes other steps than the one that was saved.
         workers
             As for a new stream.
+
+        Returns
+        -------
+        Stream
+            Its results are exactly those that it would have given had it never stopped.
         """
         given = None if statistic is None else as_statistic(statistic)
         workers = read_options(2, workers).workers

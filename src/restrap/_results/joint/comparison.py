@@ -66,7 +66,14 @@ class Comparison:
     notes: tuple[str, ...]
 
     def to_frame(self) -> Any:
-        """The rows as a pandas data frame. Any segments are its first column, under its name."""
+        """Put the rows in a pandas data frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has a column for each field of `rows`. The first is that of the segments, named as in
+            your data, and is left out if there are none. `attrs` holds the other attributes.
+        """
         frame = require("pandas", None, "to_frame").DataFrame(self.rows, columns=Contrast._fields)
         frame.attrs.update({k: v for k, v in self.to_dict().items() if k != "rows"})
         if self.within is None:
@@ -74,7 +81,14 @@ class Comparison:
         return frame if self.within in frame else frame.rename(columns={"segment": self.within})
 
     def to_dict(self) -> dict[str, Any]:
-        """The attributes, in types that strict JSON can hold. The seed is text."""
+        """Give the attributes in types that strict JSON can hold.
+
+        Returns
+        -------
+        dict
+            It has a key for each attribute, with `rows` as a list of dicts. The seed is text, since
+            most JSON readers would round it.
+        """
         rows = [[*map(plain_label, row[:3]), *plain_numbers(row[3:])] for row in self.rows]
         for row in rows if self.within is None else ():
             row[0] = None
@@ -89,7 +103,18 @@ class Comparison:
         }
 
     def plot(self, *, axes: Sequence[Axes] | None = None) -> Any:
-        """The differences and their intervals, by `rs.plot.comparison`."""
+        """Draw the differences and their intervals, with a panel for each metric.
+
+        Parameters
+        ----------
+        axes
+            As in `rs.plot.comparison`.
+
+        Returns
+        -------
+        list of matplotlib.axes.Axes
+            One for each metric.
+        """
         from ...plot import comparison
 
         return comparison(self, axes=axes)

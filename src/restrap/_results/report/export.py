@@ -100,9 +100,12 @@ class Summary(ABC, Generic[V]):
         scale: str | tuple[Function, Function] | None = None,
         n_inner: int | None = None,
     ) -> dict[str, Any]:
-        """The summary, without the replicates, in types that strict JSON can hold.
+        """Summarise the result, without its replicates, in types that strict JSON can hold.
 
-        The arguments are as in `interval`.
+        Parameters
+        ----------
+        method, confidence_level, alternative, scale, n_inner
+            As in `interval`.
 
         Returns
         -------
@@ -138,7 +141,12 @@ class Summary(ABC, Generic[V]):
         scale: str | tuple[Function, Function] | None = None,
         n_inner: int | None = None,
     ) -> Any:
-        """The summary with a row for each group and component. The arguments are as in `interval`.
+        """Summarise the result in a data frame, with a row for each group and component.
+
+        Parameters
+        ----------
+        method, confidence_level, alternative, scale, n_inner
+            As in `interval`.
 
         Returns
         -------
@@ -169,7 +177,20 @@ class Summary(ABC, Generic[V]):
         *,
         ax: Axes | None = None,
     ) -> Axes:
-        """`rs.plot.replicates` for one number, and `rs.plot.forest` for groups or components."""
+        """Draw the result, by `rs.plot.replicates` for one number or `rs.plot.forest` for more.
+
+        Parameters
+        ----------
+        method, confidence_level, alternative
+            As in `interval`.
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from ...plot import forest, replicates
 
         draw: Callable[..., Axes] = (
