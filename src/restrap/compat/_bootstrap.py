@@ -48,10 +48,11 @@ def bootstrap(
     rng: Any = None,
     random_state: Any = None,
 ) -> BootstrapResult:
-    """`scipy.stats.bootstrap`, with known and traced functions run in the kernels.
+    """Compute a bootstrap confidence interval, as a drop-in for `scipy.stats.bootstrap`.
 
-    Replicates have the same distribution as SciPy's, but a seed does not give the same draws.
-    A limit that is undefined is NaN, with a `scipy.stats.DegenerateDataWarning`.
+    Functions that restrap knows or can trace are run in compiled code. Replicates have the same
+    distribution as SciPy's, but a seed does not give the same draws. A limit that is undefined is
+    NaN, with a `scipy.stats.DegenerateDataWarning`.
 
     Parameters
     ----------
@@ -83,8 +84,13 @@ def bootstrap(
 
     Returns
     -------
-    An object with `confidence_interval` (`low`, `high`), `standard_error`, and
-    `bootstrap_distribution`, whose last axis is the resamples.
+    BootstrapResult
+        It has `confidence_interval` (with `low` and `high`), `standard_error`, and
+        `bootstrap_distribution`, whose last axis is the resamples.
+
+    See Also
+    --------
+    restrap.bootstrap : The same with more schemes and intervals.
 
     Examples
     --------

@@ -42,12 +42,15 @@ def permutation_test(
     rng: Any = None,
     random_state: Any = None,
 ) -> PermutationTestResult:
-    """`scipy.stats.permutation_test`, with known and traced functions run in the kernels.
+    """Run a permutation test, as a drop-in for `scipy.stats.permutation_test`.
 
-    Arguments not listed are as in `rs.compat.bootstrap`.
+    Functions that restrap knows or can trace are run in compiled code. A seed does not give the
+    same draws as in SciPy.
 
     Parameters
     ----------
+    data, statistic, vectorized, batch, axis, rng, random_state
+        As in `rs.compat.bootstrap`.
     permutation_type
         "independent" deals the pooled observations out again. "samples" shuffles each
         observation's values among the samples, or flips the signs of a single sample. "pairings"
@@ -60,8 +63,12 @@ def permutation_test(
 
     Returns
     -------
-    An object with `statistic`, `pvalue`, and `null_distribution`, whose first axis is the
-    arrangements.
+    PermutationTestResult
+        It has `statistic`, `pvalue`, and `null_distribution`, whose first axis is the arrangements.
+
+    See Also
+    --------
+    restrap.permutation_test : The same with strata and clusters.
 
     Examples
     --------

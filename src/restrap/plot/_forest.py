@@ -39,22 +39,36 @@ def forest(
     ax: Axes | None = None,
     simultaneous: bool = False,
 ) -> Axes:
-    """A point and an interval for each component or group, from the top down.
+    """Draw a point and an interval for each component or group, from the top down.
 
-    An arrow marks an infinite end. Of over 40 rows all are drawn, but only some are labelled. A
-    line marks zero if it is near. Where one component's size would shrink another's interval to a
-    dot, and no `ax` is given, each gets a panel with its own scale, and the first is returned.
+    An arrow marks an infinite end, and a line marks zero if it is near. If there are over 40 rows,
+    all are drawn but only some are labelled.
 
     Parameters
     ----------
     result
         A `Result`, or `Groups` from `rs.bootstrap_by`.
+    method, confidence_level, alternative, simultaneous
+        As in `Result.interval`.
     component
         Draw only this one, as to compare groups. By default all are drawn.
-    method, confidence_level, alternative, ax
-        As in `replicates`.
-    simultaneous
-        As in `Result.interval`.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on. If you give no `ax` and the components differ greatly in size,
+        each gets a panel with its own scale, and the first panel is returned.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> x = np.random.default_rng(0).normal(size=90)
+    >>> ax = rs.plot.forest(rs.bootstrap_by(x, ["a", "b", "c"] * 30, "mean", rng=1))
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['a', 'b', 'c']
     """
     check_axes(ax)
     check_kind(result, "result", (Result, Groups), "rs.bootstrap or rs.bootstrap_by")
@@ -93,7 +107,7 @@ def forest(
 
 
 def comparison(report: Comparison, *, axes: Sequence[Axes] | None = None) -> list[Axes]:
-    """Each variant's difference from the control, with a panel for each metric and a line at zero.
+    """Draw each variant's difference from the control, with a panel for each metric.
 
     Parameters
     ----------
@@ -101,6 +115,22 @@ def comparison(report: Comparison, *, axes: Sequence[Axes] | None = None) -> lis
         From `rs.compare`.
     axes
         One for each metric. By default they are made, on a new figure.
+
+    Returns
+    -------
+    list of matplotlib.axes.Axes
+        One for each metric.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import restrap as rs
+    >>> spend = np.random.default_rng(0).exponential(size=200)
+    >>> visits = pd.DataFrame({"page": ["old", "new"] * 100, "spend": spend})
+    >>> (ax,) = rs.plot.comparison(rs.compare(visits, "page", "old", ["spend"], rng=1))
+    >>> ax.get_xlabel()
+    'spend: difference from old'
     """
     check_kind(report, "report", (Comparison,), "rs.compare")
     metrics = list(dict.fromkeys(row.metric for row in report.rows))

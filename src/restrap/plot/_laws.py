@@ -39,11 +39,7 @@ def replicates(
     component: int | str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The distribution of the replicates, with the estimate and an interval.
-
-    Up to 40 distinct values are drawn as stems, and more as a histogram. Exact results are weighted
-    by their probabilities. Replicates are recentred and rescaled if the scheme asks, as they are
-    for intervals. If too many resamples failed for an interval, the legend says so.
+    """Draw the distribution of the replicates, with the estimate and an interval.
 
     Parameters
     ----------
@@ -54,7 +50,31 @@ def replicates(
     component
         Which one to draw if there are several: a name, or a position in the flattened estimate.
     ax
-        The axes to draw on, which are returned; by default those of a new figure.
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    normal_quantiles : A closer look at the tails.
+    forest : Many components or groups at once.
+
+    Notes
+    -----
+    Up to 40 distinct values are drawn as stems, and more as a histogram. Exact results are weighted
+    by their probabilities. Replicates are recentred and rescaled if the scheme asks, as they are
+    for intervals. If too many resamples failed for an interval, the legend says so.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> hours = [3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487]
+    >>> ax = rs.plot.replicates(rs.bootstrap(hours, "mean", rng=1), "bca")
+    >>> ax.get_xlabel()
+    'mean'
     """
     check_axes(ax)
     index, name = pick_component(result, component)
@@ -76,10 +96,29 @@ def replicates(
 def normal_quantiles(
     result: Result, *, component: int | str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The replicates' quantiles against the normal law's, to show skewness, tails and atoms.
+    """Draw the quantiles of the replicates against those of the normal distribution (a Q-Q plot).
 
-    The line is the law that the normal interval assumes: estimate + z * standard error. Of over
-    10,000 replicates, a selection is drawn that is even in z. The arguments are as in `replicates`.
+    The line is the distribution that the normal interval assumes. Points that curve away from it
+    show skewness or heavy tails, and flat steps show values that many replicates share. If there
+    are over 10,000 replicates, only a selection is drawn.
+
+    Parameters
+    ----------
+    result, component, ax
+        As in `replicates`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> hours = [3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487]
+    >>> ax = rs.plot.normal_quantiles(rs.bootstrap(hours, "mean", rng=1))
+    >>> ax.get_xlabel(), ax.get_ylabel()
+    ('standard normal quantile', 'mean')
     """
     from scipy.special import ndtri
 
@@ -107,7 +146,7 @@ def normal_quantiles(
 def null_distribution(
     result: Significance, *, component: int | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A test's null distribution, with the observed statistic and its p-value.
+    """Draw a test's null distribution, with the observed statistic and its p-value.
 
     Parameters
     ----------
@@ -115,6 +154,19 @@ def null_distribution(
         From `rs.permutation_test`, `rs.bootstrap_test` or `Regression.test`.
     component, ax
         As in `replicates`; components go by position.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> test = rs.permutation_test(([1, 2, 3, 4], [5, 6, 8, 20]), rs.stats.difference("mean"))
+    >>> ax = rs.plot.null_distribution(test)
+    >>> "observed -7.25 (p = 0.0286)" in ax.get_legend_handles_labels()[1]
+    True
     """
     check_axes(ax)
     check_kind(result, "result", Significance, "rs.permutation_test or rs.bootstrap_test")

@@ -17,7 +17,7 @@ _LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 def influence(result: Influence, *, component: int | None = None, ax: Axes | None = None) -> Axes:
-    """Each row's influence value, with the three largest numbered.
+    """Draw each row's influence value, and number the three rows with the most influence.
 
     Parameters
     ----------
@@ -25,6 +25,22 @@ def influence(result: Influence, *, component: int | None = None, ax: Axes | Non
         From `rs.influence`. Rows are numbered as in its `values`.
     component, ax
         As in `replicates`; components go by position.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    See Also
+    --------
+    jackknife_after_bootstrap : Each row's effect on the whole bootstrap distribution.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> ax = rs.plot.influence(rs.influence([5, 1, 6, 30, 7, 8], "mean"))
+    >>> [text.get_text() for text in ax.texts]
+    ['3', '1', '0']
     """
     check_axes(ax)
     check_kind(result, "result", Influence, "rs.influence")
@@ -48,12 +64,14 @@ def influence(result: Influence, *, component: int | None = None, ax: Axes | Non
 def jackknife_after_bootstrap(
     result: Result, *, component: int | str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """How the bootstrap distribution would change without each row.
+    """Draw how the bootstrap distribution would change without each row.
 
-    The resamples that miss a row are a bootstrap of the other rows. Their quantiles, less their
-    mean, are drawn against that row's jackknife influence; dashed lines are those of all resamples.
-    A row at which the curves pinch together accounts for much of the spread. The three most
-    influential rows are numbered as in the caller's data.
+    The resamples that happen to miss a row are a bootstrap of the other rows. Their quantiles, less
+    their mean, are drawn against that row's jackknife influence. Dashed lines are the quantiles of
+    all resamples.
+
+    If the curves pinch together at a row, that row accounts for much of the spread. The three most
+    influential rows are numbered as in your data.
 
     Parameters
     ----------
@@ -62,6 +80,24 @@ def jackknife_after_bootstrap(
         real resamples, since its fast route keeps none.
     component, ax
         As in `replicates`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Efron (1992). Jackknife-after-bootstrap standard errors and influence functions. Journal of the
+    Royal Statistical Society B 54.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> hours = [3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487]
+    >>> ax = rs.plot.jackknife_after_bootstrap(rs.bootstrap(hours, "mean", rng=1))
+    >>> "11" in [text.get_text() for text in ax.texts]  # the row of 487 hours
+    True
     """
     check_axes(ax)
     index, name = pick_component(result, component)

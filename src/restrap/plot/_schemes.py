@@ -21,16 +21,31 @@ _MOST_SERIES = 40
 
 
 def rate(result: Rate, *, ax: Axes | None = None) -> Axes:
-    """The spread of subsample estimates against their size, on log scales, with the fitted line.
+    """Draw the spread of subsample estimates against their size, with the fitted line.
 
-    Points that bend away from the line mean that no one rate fits these sizes.
+    Both scales are logarithmic. If the points bend away from the line, no single rate fits these
+    sizes.
 
     Parameters
     ----------
     result
         From `rs.estimate_rate`.
     ax
-        As in `replicates`.
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> x = np.random.default_rng(0).random(1000)
+    >>> ax = rs.plot.rate(rs.estimate_rate(x, "max", rng=1))
+    >>> ax.get_xlabel(), ax.get_xscale()
+    ('subsample size', 'log')
     """
     check_axes(ax)
     check_kind(result, "result", Rate, "rs.estimate_rate")
@@ -58,7 +73,7 @@ def resampled_series(
     nan_policy: str = "raise",
     ax: Axes | None = None,
 ) -> Axes:
-    """A series above a few of its resamples, all on one scale.
+    """Draw a series above a few of its resamples, all on one scale.
 
     If the data stand out from the resamples, the scheme misses some of their structure.
 
@@ -69,7 +84,21 @@ def resampled_series(
     scheme, n_resamples, rng, nan_policy
         As in `rs.resamples`, for up to 40 resamples.
     ax
-        As in `replicates`.
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> series = np.convolve(np.random.default_rng(0).normal(size=200), np.ones(10), "valid")
+    >>> ax = rs.plot.resampled_series(series, rs.Stationary(), n_resamples=2, rng=1)
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['data', 'resample 1', 'resample 2']
     """
     check_axes(ax)
     count = check_count(n_resamples, "n_resamples")

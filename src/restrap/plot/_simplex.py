@@ -26,14 +26,12 @@ def simplex(
     component: int | str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A statistic of three rows over the triangle of their weights.
+    """Draw a statistic of three rows over the triangle of all their possible weights.
 
-    The ten bootstrap resamples are circles whose areas follow their probabilities, with the data in
-    the middle. The three jackknife samples are squares. Each is labelled with its value. Straight,
-    evenly spaced contours mean a linear statistic, on which the two methods agree.
-
-    A statistic that is not known to be smooth in the weights is coloured by its value on 60 rows in
-    those proportions. The surface is blank where the statistic is undefined.
+    It is a teaching aid, which shows how the bootstrap and the jackknife explore the same surface.
+    The ten distinct resamples are circles whose areas follow their probabilities, with the data in
+    the middle. The three jackknife samples are squares. Straight, evenly spaced contours mean a
+    linear statistic, on which the two methods agree.
 
     Parameters
     ----------
@@ -41,6 +39,23 @@ def simplex(
         As in `rs.bootstrap`, for one sample of three rows.
     component, ax
         As in `replicates`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Notes
+    -----
+    A statistic that is not known to be smooth in the weights is coloured by its value on 60 rows in
+    those proportions. The surface is blank where the statistic is undefined.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> ax = rs.plot.simplex([1, 2, 9], "mean")
+    >>> "4" in [text.get_text() for text in ax.texts]  # the mean of the data, in the middle
+    True
     """
     check_axes(ax)
     job = read_job(data, statistic, paired=paired, nan_policy="raise")

@@ -140,16 +140,44 @@ class Autocorrelation(LagStatistic):
 
 
 def ar(order: int = 1, *, tuples: bool = False) -> Statistic:
-    """The least-squares coefficients of a series, centred on its mean, on its last `order` values.
+    """The coefficients of an autoregression, fitted by least squares to a series less its mean.
 
-    It is a number for order 1, and otherwise an array. The order is at most 1,000.
+    Parameters
+    ----------
+    order
+        How many earlier values each one is regressed on, up to 1,000.
+    tuples
+        Resample the rows (x[t], x[t - 1], ..., x[t - order]) in place of single values, so that
+        each value keeps its own past. There are then n - order rows, and any labels or weights must
+        be for those.
 
-    Joining blocks breaks the dependence at each joint, which pulls replicates toward zero. With
-    `tuples=True` the scheme resamples the rows (x[t], x[t - 1], ..., x[t - order]) instead, and no
-    joint falls inside a row. There are then n - order rows, and any labels or weights must be for
-    those.
+    Returns
+    -------
+    Statistic
+        It gives a number for order 1, and otherwise an array. Use it with a scheme for time series.
 
-    It is undefined where the lags are collinear to ten digits, or with `tuples=True` to four.
+    See Also
+    --------
+    autocorr : The autocorrelation at one lag.
+    restrap.Autoregressive : The scheme that draws from such a model.
+
+    Notes
+    -----
+    Under a block scheme, neighbouring values are unrelated where two blocks meet, which pulls the
+    replicates toward zero. `tuples=True` avoids that.
+
+    The statistic is undefined if the lags are collinear to ten digits, or with `tuples=True` to
+    four.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> from scipy.signal import lfilter
+    >>> series = lfilter([1], [1, -0.6], np.random.default_rng(0).normal(size=500))  # an AR(1)
+    >>> result = rs.bootstrap(series, rs.stats.ar(1, tuples=True), scheme=rs.Stationary(), rng=1)
+    >>> round(result.estimate, 1)
+    0.6
     """
     order, tuples = check_count(order, "order", most=MOST_ORDER), check_flag(tuples, "tuples")
     names = tuple(f"lag {k}" for k in range(1, order + 1)) if order > 1 else None
@@ -162,10 +190,39 @@ def ar(order: int = 1, *, tuples: bool = False) -> Statistic:
 
 
 def autocorr(lag: int = 1, *, tuples: bool = False) -> Statistic:
-    """sum(z[t] z[t - lag]) / sum(z[t]²), where z is the series less its mean.
+    """The autocorrelation of a series at one lag.
 
-    For `tuples`, see `ar`. The denominator then averages the squares of the pairs' two members,
-    which leaves out half of the first and last `lag` values' squares.
+    It is sum(z[t] z[t - lag]) / sum(z[t]²), where z is the series less its mean.
+
+    Parameters
+    ----------
+    lag
+        How many steps apart the values are; at least 1.
+    tuples
+        Resample the pairs (x[t], x[t - lag]), for the reason given in `ar`. The denominator then
+        averages the squares of the pairs' two members, so the first and last `lag` values count for
+        half.
+
+    Returns
+    -------
+    Statistic
+        Use it with a scheme for time series, such as `rs.Stationary` or `rs.Sieve`.
+
+    See Also
+    --------
+    ar : The coefficients of an autoregression.
+
+    Examples
+    --------
+    Neighbouring sums of two independent values share one, and so have a correlation of 0.5:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> noise = np.random.default_rng(0).normal(size=1000)
+    >>> series = noise[1:] + noise[:-1]
+    >>> result = rs.bootstrap(series, rs.stats.autocorr(1), scheme=rs.Stationary(), rng=1)
+    >>> round(result.estimate, 1)
+    0.5
     """
     lag = check_count(lag, "lag")
     traits = Traits(f"autocorr({lag})", "lagged", (-1.0, 1.0), "fisher", needs_order=True)

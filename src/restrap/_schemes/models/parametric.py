@@ -16,11 +16,10 @@ from .families import Model, MultivariateNormal, OwnModel, SciPyModel
 
 @dataclass(frozen=True)
 class Parametric(Scheme):
-    """Fit a model to the data, and draw new data from it.
+    """Fit a model to the data, and draw new data from it: the parametric bootstrap.
 
-    Give either a SciPy distribution, or `fit` and `sample`. In `result.scheme`, `fitted` holds the
-    parameters. BCa takes its acceleration from the model's scores, so a model of your own needs
-    `log_density` or `sufficient` for it.
+    Give either a SciPy distribution, or the functions `fit` and `sample`. After a run,
+    `result.scheme.fitted` holds the parameters.
 
     Parameters
     ----------
@@ -37,6 +36,29 @@ class Parametric(Scheme):
         `log_density(parameters, *arrays)` returns each row's log density.
     sufficient
         For an exponential family, `sufficient(*arrays)` returns each row's sufficient statistics.
+
+    See Also
+    --------
+    Smoothed : New values without a parametric model.
+
+    Notes
+    -----
+    It helps most in a small sample, but the intervals are only as good as the model.
+
+    The "bca" interval needs the model's scores, which are the derivatives of its log density. For
+    that interval, give a model of your own either `log_density` or `sufficient`.
+
+    Examples
+    --------
+    The mean of n exponential values has a standard error of the mean over sqrt(n):
+
+    >>> import restrap as rs
+    >>> from scipy import stats
+    >>> hours = [3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487]
+    >>> scheme = rs.Parametric(stats.expon, fixed={"loc": 0})
+    >>> result = rs.bootstrap(hours, "mean", scheme=scheme, rng=1)
+    >>> round(result.scheme.fitted["scale"]), round(result.standard_error * 12**0.5, -1)
+    (108, 110.0)
     """
 
     model: Any = None

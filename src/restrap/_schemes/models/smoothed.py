@@ -20,7 +20,8 @@ from ..rows.iid import IndependentRows
 class Smoothed(Scheme):
     """Draw rows with replacement, and add a little Gaussian noise to each.
 
-    It steadies the standard error of a quantile. The noise has the data's correlations.
+    This is the same as drawing from a kernel density estimate. It steadies the standard error of a
+    quantile, whose replicates would otherwise take only a few values.
 
     Parameters
     ----------
@@ -30,6 +31,24 @@ class Smoothed(Scheme):
         0.9 min(sd, IQR / 1.34) n^(-1/5) for one column and sd (n (d + 2) / 4)^(-1/(d + 4)) for d.
     preserve_variance
         Shrink the draws toward the mean, so that their covariance is the data's.
+
+    Notes
+    -----
+    The noise has the same correlations as the data. It ignores any bounds, so positive data can
+    give negative draws.
+
+    References
+    ----------
+    Silverman and Young (1987). The bootstrap: to smooth or not to smooth? Biometrika 74.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> x = [3, 5, 7, 18, 43, 85, 91, 98, 100]
+    >>> len(set(rs.bootstrap(x, "median", rng=1).replicates)) <= 9
+    True
+    >>> len(set(rs.bootstrap(x, "median", scheme=rs.Smoothed(), rng=1).replicates))
+    9999
     """
 
     bandwidth: ArrayLike | None = None

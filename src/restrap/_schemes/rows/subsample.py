@@ -26,21 +26,48 @@ _SLOWEST = 0.05
 class Subsample(Scheme):
     """Compute the statistic on smaller samples, and rescale its spread to the full size.
 
-    It works where the ordinary bootstrap fails: extremes, heavy tails, estimates on a boundary.
-    Deviations from the estimate are multiplied by rate(size) / rate(n).
+    It works in cases where the ordinary bootstrap fails: extremes, very heavy tails, and estimates
+    on a boundary. Deviations from the estimate are multiplied by rate(size) / rate(n).
 
     Parameters
     ----------
     size
-        Rows in each subsample. By default, the size between n^0.4 and n^0.65 around which the 90%
-        interval changes least (minimum volatility).
+        How many rows each subsample has. By default, several sizes between n^0.4 and n^0.65 are
+        tried, and the one where the 90% interval is most stable is used (the minimum-volatility
+        rule).
     rate
-        How fast the estimate converges: an exponent of n (0.5 for most statistics, 1 for the end of
-        a uniform law), a function of n, or "estimate".
+        How fast the estimate converges. Give an exponent of n, which is 0.5 for most statistics and
+        1 for the maximum of uniform values. It may also be a function of n, or "estimate" to have
+        it estimated from the data.
     blocks
         For a time series: use all n - size + 1 runs of consecutive rows, whatever `n_resamples` is.
     replace
         Draw with replacement: the m out of n bootstrap.
+
+    See Also
+    --------
+    estimate_rate : The rate by itself.
+
+    Notes
+    -----
+    The size must be large, and yet small beside n, so this needs a large sample. Where the ordinary
+    bootstrap works, it is usually more accurate. After a run, `result.scheme` holds the size and
+    rate that were used.
+
+    References
+    ----------
+    Politis, Romano and Wolf (1999). Subsampling. Springer.
+
+    Examples
+    --------
+    The interval for the upper end of a distribution reaches past the largest value:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> x = np.random.default_rng(0).random(10_000)
+    >>> low, high = rs.bootstrap(x, "max", scheme=rs.Subsample(rate=1), rng=1).interval()
+    >>> bool(x.max() < 1 < high < 1.001)
+    True
     """
 
     size: int | None = None

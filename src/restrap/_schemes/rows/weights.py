@@ -19,10 +19,12 @@ from .iid import IID
 
 @dataclass(frozen=True)
 class Bayesian(Scheme):
-    """Weight the rows by a flat Dirichlet draw, so that replicates are a posterior.
+    """Give the rows random weights from a flat Dirichlet distribution: the Bayesian bootstrap.
 
-    No row is ever left out. The weights are not whole numbers, so a function of your own should
-    take them: write it with `rs.stats.weighted` or `rs.stats.of_means`.
+    The replicates are draws from a posterior distribution of the statistic. No row is ever left
+    out, which helps if the statistic needs a rare kind of row. The weights are not whole numbers,
+    so a function of your own should take them: write it with `rs.stats.weighted` or
+    `rs.stats.of_means`.
 
     Parameters
     ----------
@@ -30,6 +32,24 @@ class Bayesian(Scheme):
         Lets any function be used, by giving it 32 n rows in which each row stands in proportion to
         its weight, rounded at random. That adds about 0.02% to the variance. The function must
         not depend on the number of rows, as a sum does.
+
+    Notes
+    -----
+    A minimum or maximum never varies under these weights, and is refused. So are the "bc", "bca",
+    "studentized", "symmetric", "calibrated" and "tilted" intervals.
+
+    References
+    ----------
+    Rubin (1981). The Bayesian bootstrap. Annals of Statistics 9.
+
+    Examples
+    --------
+    After 7 successes in 10 trials, the posterior probability that the rate is over a half:
+
+    >>> import restrap as rs
+    >>> result = rs.bootstrap([1] * 7 + [0] * 3, "mean", scheme=rs.Bayesian(), rng=1)
+    >>> round(float((result.replicates > 0.5).mean()), 1)
+    0.9
     """
 
     approximate: bool = field(default=False, kw_only=True)
@@ -133,10 +153,31 @@ def _on_copies(statistic: Evaluable, rows: Sequence[Ints], times: int) -> Floats
 
 @dataclass(frozen=True)
 class Poisson(Scheme):
-    """Take each row an independent Poisson(1) number of times.
+    """Take each row a random number of times, drawn independently from Poisson(1).
 
-    Resamples vary in length, and an empty one is a failure. Built-in functions of means scale the
-    counts to add up to n, so that "sum" varies as it does under `IID`.
+    In a large sample it behaves like `IID`. Each row's count is independent of the others, which is
+    what allows a bootstrap in one pass.
+
+    See Also
+    --------
+    Stream : A bootstrap of data that arrive in chunks.
+
+    Notes
+    -----
+    Resamples vary in length. In a tiny sample one can be empty, and it then counts as a failure.
+    The built-in "sum" scales the counts to add up to n, so that it varies as it does under `IID`.
+
+    References
+    ----------
+    Hanley and MacGibbon (2006). Creating non-parametric bootstrap samples using Poisson
+    frequencies. Computer Methods and Programs in Biomedicine 83.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> lengths = [len(rows) for rows in rs.indices(100, rs.Poisson(), n_resamples=999, rng=1)]
+    >>> min(lengths) < 100 < max(lengths), round(sum(lengths) / 999, -1)
+    (True, 100.0)
     """
 
     def _bind(self, sample: Sample, key: Key) -> Sampler:
@@ -176,10 +217,26 @@ class PoissonCounts(Sampler):
 
 @dataclass(frozen=True)
 class Balanced(Scheme):
-    """As `IID`, but over all resamples each row is drawn equally often.
+    """Draw rows as `IID` does, but so that each row is used equally often over all the resamples.
 
-    That removes most of the Monte Carlo error of the bias. Every resample depends on their number,
-    so the result cannot be extended.
+    That removes most of the Monte Carlo error from the estimate of the bias. It does little for the
+    ends of an interval.
+
+    Notes
+    -----
+    Every resample depends on how many there are, so `Result.extend` cannot add more.
+
+    References
+    ----------
+    Davison, Hinkley and Schechtman (1986). Efficient bootstrap simulation. Biometrika 73.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> rows = list(rs.indices(4, rs.Balanced(), n_resamples=100, rng=1))
+    >>> np.bincount(np.concatenate(rows)).tolist()
+    [100, 100, 100, 100]
     """
 
     _count: int = field(default=0, init=False, repr=False, compare=False)

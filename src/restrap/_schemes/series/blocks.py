@@ -60,10 +60,37 @@ class _FixedLength(Scheme):
 
 @dataclass(frozen=True)
 class MovingBlock(_FixedLength):
-    """Join blocks of `length` consecutive rows, starting anywhere that a whole block fits.
+    """Resample a time series in blocks of consecutive rows, which start anywhere that they fit.
 
-    The last block is cut so that a resample has n rows. By default the length is
-    `block_length(x).circular`, rounded.
+    Blocks keep the dependence between neighbouring values. They are drawn with replacement and
+    joined, and the last is cut so that a resample has n rows.
+
+    Parameters
+    ----------
+    length
+        How many rows a block has. By default it is `rs.block_length(x).circular`, rounded.
+
+    See Also
+    --------
+    CircularBlock, Stationary : Blocks that draw every row equally often.
+
+    Notes
+    -----
+    The series should have no trend or season. Rows near its two ends fall in fewer blocks, so the
+    replicates are not centred on the estimate. Intervals correct for that if the statistic can take
+    weights, as most built-in ones can. Otherwise prefer `CircularBlock`.
+
+    References
+    ----------
+    Künsch (1989). The jackknife and the bootstrap for general stationary observations. Annals of
+    Statistics 17.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> blocks = next(rs.indices(12, rs.MovingBlock(4), rng=1)).reshape(3, 4)
+    >>> (blocks - blocks[:, :1]).tolist()  # each is a run of consecutive rows
+    [[0, 1, 2, 3], [0, 1, 2, 3], [0, 1, 2, 3]]
     """
 
     def _starts(self, n: int, length: int) -> range:
@@ -72,7 +99,33 @@ class MovingBlock(_FixedLength):
 
 @dataclass(frozen=True)
 class CircularBlock(_FixedLength):
-    """As `MovingBlock`, but blocks wrap from the end to the start, so no row is favoured."""
+    """Resample a time series in blocks of consecutive rows, which wrap from the end to the start.
+
+    It is like `MovingBlock`, but every row has the same chance of being drawn. The series should
+    have no trend or season.
+
+    Parameters
+    ----------
+    length
+        How many rows a block has. By default it is `rs.block_length(x).circular`, rounded.
+
+    See Also
+    --------
+    Stationary : Blocks of random length.
+    TaperedBlock : Blocks that give a less biased standard error.
+
+    References
+    ----------
+    Politis and Romano (1992). A circular block-resampling procedure for stationary data. In
+    Exploring the Limits of Bootstrap. Wiley.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> resamples = rs.indices(6, rs.CircularBlock(3), n_resamples=200, rng=1)
+    >>> sorted({tuple(rows[:3].tolist()) for rows in resamples})  # all possible blocks
+    [(0, 1, 2), (1, 2, 3), (2, 3, 4), (3, 4, 5), (4, 5, 0), (5, 0, 1)]
+    """
 
     def _starts(self, n: int, length: int) -> range:
         return range(n)
@@ -80,9 +133,31 @@ class CircularBlock(_FixedLength):
 
 @dataclass(frozen=True)
 class NonOverlappingBlock(_FixedLength):
-    """As `MovingBlock`, but blocks start only at rows 0, length, 2 * length and so on.
+    """Cut a time series into consecutive blocks, and draw those with replacement.
 
-    The last n % length rows fill no block and are never drawn.
+    There are fewer blocks to choose from than under `MovingBlock`, so the standard error is usually
+    less precise. The last `n % length` rows fill no block, and are never drawn.
+
+    Parameters
+    ----------
+    length
+        How many rows a block has. By default it is `rs.block_length(x).circular`, rounded.
+
+    See Also
+    --------
+    MovingBlock, CircularBlock : Blocks that may overlap.
+
+    References
+    ----------
+    Carlstein (1986). The use of subseries values for estimating the variance of a general statistic
+    from a stationary sequence. Annals of Statistics 14.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> resamples = rs.indices(9, rs.NonOverlappingBlock(3), n_resamples=200, rng=1)
+    >>> sorted({tuple(rows[:3].tolist()) for rows in resamples})  # all possible blocks
+    [(0, 1, 2), (3, 4, 5), (6, 7, 8)]
     """
 
     def _starts(self, n: int, length: int) -> range:
@@ -91,9 +166,44 @@ class NonOverlappingBlock(_FixedLength):
 
 @dataclass(frozen=True)
 class Stationary(Scheme):
-    """Join circular blocks whose lengths are geometric with mean `length`.
+    """Resample a time series in blocks of random length: the stationary bootstrap.
 
-    By default that is `block_length(x).stationary`.
+    This is the scheme to try first for a series. Each block starts at a random row, has a length
+    from the geometric distribution, and wraps from the end of the series to its start.
+
+    Parameters
+    ----------
+    length
+        The mean length of a block, at least 1. By default it is `rs.block_length(x).stationary`.
+        After a run, `result.scheme.length` holds the one that was used.
+
+    See Also
+    --------
+    SeasonalBlock : For a series with a season.
+    ARIMA : For a series with a trend or a unit root.
+    Sieve : Resamples from a fitted autoregression.
+
+    Notes
+    -----
+    The series must vary about a steady level. Where two blocks meet, neighbouring values are
+    unrelated, which weakens the autocorrelation. Standard errors therefore tend to be too small for
+    a short or strongly dependent series. The default interval is widened to allow for that.
+
+    References
+    ----------
+    Politis and Romano (1994). The stationary bootstrap. Journal of the American Statistical
+    Association 89.
+
+    Examples
+    --------
+    Taking dependent values as independent understates the error of their mean:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> series = np.convolve(np.random.default_rng(0).normal(size=500), np.ones(10), "valid")
+    >>> result = rs.bootstrap(series, "mean", scheme=rs.Stationary(), rng=1)
+    >>> result.standard_error > 2 * rs.bootstrap(series, "mean", rng=1).standard_error
+    True
     """
 
     length: float | None = None
@@ -116,7 +226,10 @@ class Stationary(Scheme):
 
 @dataclass(frozen=True, eq=False)
 class GeneralizedBlock(Scheme):
-    """Join circular blocks whose lengths and starts are drawn independently from given laws.
+    """Resample a time series in blocks whose lengths and starts follow distributions that you give.
+
+    Lengths and starts are drawn independently, and blocks wrap from the end of the series to its
+    start.
 
     Parameters
     ----------
@@ -124,7 +237,22 @@ class GeneralizedBlock(Scheme):
         Equally likely lengths, a mapping from length to weight, or a frozen discrete SciPy
         distribution on 1, 2, ...
     starts
-        A weight for each row; by default they are equal.
+        For each row, a weight in proportion to the chance that a block starts there. By default
+        they are equal.
+
+    See Also
+    --------
+    CircularBlock, Stationary : The cases of a fixed and of a geometric length.
+
+    Examples
+    --------
+    Blocks of two or three rows, which all start at the first row:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> scheme = rs.GeneralizedBlock([2, 3], starts=[1] + [0] * 99)
+    >>> np.unique(next(rs.indices(100, scheme, rng=1))).tolist()
+    [0, 1, 2]
     """
 
     lengths: Any

@@ -23,17 +23,38 @@ _PHASE_NOTE = (
 
 @dataclass(frozen=True)
 class FrequencyDomain(Scheme):
-    """The transformation-based bootstrap of a series.
+    """Resample the Fourier coefficients of a time series: the transformation-based bootstrap.
 
-    Fourier coefficients are divided by an estimate of the spectrum's square root, resampled, and
-    multiplied back. It suits statistics of the dependence, such as autocorrelations. Every resample
-    has the series' own mean, so a statistic that moves with the level is refused. It does not see
-    the kurtosis of the shocks, and so misjudges the error of a variance unless they are normal.
+    The coefficients of a stationary series are nearly independent. They are divided by the square
+    root of an estimate of the spectrum, resampled, and multiplied back. That suits statistics of
+    the dependence, such as autocorrelations, and needs no block length.
 
     Parameters
     ----------
     random_phases
-        Keep each coefficient's size, and draw only its phase.
+        Keep each coefficient's size, and draw only its phase. That makes surrogate series for
+        testing linearity, but gives no standard error for a variance or an autocorrelation.
+
+    See Also
+    --------
+    Stationary, Sieve : Schemes that also suit the mean.
+
+    Notes
+    -----
+    Every resample has the same mean as the series, so a statistic that moves with the level is
+    refused. Resamples are nearly normal, so skewness and kurtosis are refused too, and the error of
+    a variance is misjudged unless the series is normal.
+
+    Examples
+    --------
+    The autocorrelation of 400 independent values has a standard error near 1 / sqrt(400):
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> noise = np.random.default_rng(0).normal(size=400)
+    >>> result = rs.bootstrap(noise, rs.stats.autocorr(), scheme=rs.FrequencyDomain(), rng=1)
+    >>> 0.04 < result.standard_error < 0.06
+    True
     """
 
     random_phases: bool = field(default=False, kw_only=True)

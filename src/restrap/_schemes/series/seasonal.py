@@ -20,17 +20,35 @@ _FEWEST_SEASONS = 3
 
 @dataclass(frozen=True)
 class SeasonalBlock(Scheme):
-    """Join blocks, each taken from the same point in the season as the place that it fills.
+    """Resample a seasonal series in blocks that keep their place in the season.
 
-    A January is then only ever replaced by a January (Dudek and others, 2014).
-    A block that passes the end goes on from the first row with the right season.
+    A January is then only ever replaced by a January. A block that passes the end of the series
+    goes on from the first row with the right season. The series should have no trend.
 
     Parameters
     ----------
     period
-        The rows in one season, such as 12 for monthly data. The series needs three seasons.
+        How many rows one cycle has, such as 12 for monthly data. The series needs at least three
+        cycles.
     length
-        By default that of `CircularBlock` for the series less its seasonal means.
+        How many rows a block has. By default it is chosen as for `CircularBlock`, after the
+        seasonal means are subtracted.
+
+    See Also
+    --------
+    Stationary : For a series without a season.
+
+    References
+    ----------
+    Dudek, Leśkow, Paparoditis and Politis (2014). A generalized block bootstrap for seasonal time
+    series. Journal of Time Series Analysis 35.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> rows = next(rs.indices(12, rs.SeasonalBlock(4, length=3), rng=1))
+    >>> (rows % 4).tolist()  # each row's quarter
+    [0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3]
     """
 
     period: int

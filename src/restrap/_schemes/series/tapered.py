@@ -20,11 +20,42 @@ _LONGER = 1.5  # than an untapered block, as its ends count for little
 
 @dataclass(frozen=True)
 class TaperedBlock(Scheme):
-    """As `CircularBlock`, but a row's weight falls toward its block's ends.
+    """Resample a time series in blocks whose rows count for less toward the ends of the block.
 
-    That removes most of the downward bias of a block bootstrap's variance (Paparoditis and Politis,
-    2001). The taper is on the rows' weights (Shao, 2010), so a statistic must take weights, as
-    built-in and traced ones do. By default the `length` is 1.5 times that of `CircularBlock`.
+    It is like `CircularBlock`, but the taper softens the breaks between blocks. That removes much
+    of the downward bias in the standard error.
+
+    Parameters
+    ----------
+    length
+        How many rows a block has. By default it is 1.5 times the length for `CircularBlock`, and at
+        most a third of the series.
+
+    See Also
+    --------
+    Stationary : Blocks for any statistic.
+
+    Notes
+    -----
+    The taper is applied to the rows' weights, so the statistic must take weights. Most built-in
+    statistics and traced functions do. Extremes are refused, as are `rs.stats.ar` and
+    `rs.stats.autocorr` without `tuples=True`.
+
+    References
+    ----------
+    Paparoditis and Politis (2001). Tapered block bootstrap. Biometrika 88.
+
+    Shao (2010). Extended tapered block bootstrap. Statistica Sinica 20.
+
+    Examples
+    --------
+    The mean of this moving sum has a true standard error of about 10 / sqrt(2000) = 0.22:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> series = np.convolve(np.random.default_rng(0).normal(size=2009), np.ones(10), "valid")
+    >>> round(rs.bootstrap(series, "mean", scheme=rs.TaperedBlock(), rng=1).standard_error, 1)
+    0.2
     """
 
     length: int | None = None

@@ -22,13 +22,40 @@ _LACKS: tuple[Need, ...] = ("errors", "error_formula", "calibration")
 class Nested(Scheme):
     """Draw units with replacement at each level in turn, such as animals and then their cells.
 
-    Each copy of a unit draws as many inner units as it has. Those of the last level are taken
-    whole; to redraw single rows too, make the last level `range(n)`. Labels are read within the
-    level above, and may be the names of columns.
+    Each time that a unit is drawn, its inner units are drawn anew, as many as it has. Units of the
+    last level are taken whole.
 
-    The outer units' own spread already holds that of the inner ones, so this counts the inner
-    variation twice and is conservative. `Cluster(outer)` gives shorter intervals that still cover,
-    and is the better choice unless there are only a handful of outer units.
+    Parameters
+    ----------
+    outer
+        Each row's outermost unit, or the name of that column.
+    inner
+        Each row's unit at the next level, given in the same way. Labels are read within the level
+        above, so each animal may number its own cells 1, 2, ...
+    *further
+        Any deeper levels. To redraw single rows too, make the last level `range(n)`.
+
+    See Also
+    --------
+    Cluster : Draws the outer units only.
+    Crossed : For factors that do not lie within one another.
+
+    Notes
+    -----
+    The spread of the outer units already includes that of the inner ones, so this scheme counts the
+    inner variation twice, and is conservative. `Cluster(outer)` gives shorter intervals that still
+    cover. It is the better choice unless there are only a handful of outer units.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> animals, cells = np.repeat(np.arange(20), 5), np.tile(np.arange(5), 20)
+    >>> x = np.random.default_rng(0).normal(size=100)
+    >>> nested = rs.bootstrap(x, "mean", scheme=rs.Nested(animals, cells), rng=1)
+    >>> whole = rs.bootstrap(x, "mean", scheme=rs.Cluster(animals), rng=1)
+    >>> nested.standard_error > whole.standard_error
+    True
     """
 
     levels: tuple[Any, ...]
@@ -61,9 +88,39 @@ class Nested(Scheme):
 class Crossed(Scheme):
     """Draw two crossed factors independently, such as users and items: the pigeonhole bootstrap.
 
-    A row counts as often as its first label was drawn, times how often its second was (Owen, 2007).
-    The variance is a little too large, by that of the rows' own noise counted twice more. `first`
-    and `second` are each row's labels, or the names of those columns.
+    Use it when rows are related if they share either label. A row counts as often as its first
+    label was drawn, times how often its second was.
+
+    Parameters
+    ----------
+    first, second
+        Each row's label for the two factors, or the names of those columns.
+
+    See Also
+    --------
+    Nested : For one factor that lies within the other.
+
+    Notes
+    -----
+    The variance is too large, because the noise of single rows is counted three times. That matters
+    little if the factors account for much of the variation.
+
+    References
+    ----------
+    Owen (2007). The pigeonhole bootstrap. Annals of Applied Statistics 1.
+
+    Examples
+    --------
+    These ratings depend mostly on the item, which clustering by user would miss:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> users, items = np.divmod(np.arange(400), 20)
+    >>> ratings = items % 5 + np.random.default_rng(0).normal(size=400)
+    >>> both = rs.bootstrap(ratings, "mean", scheme=rs.Crossed(users, items), rng=1)
+    >>> by_user = rs.bootstrap(ratings, "mean", scheme=rs.Cluster(users), rng=1)
+    >>> both.standard_error > 3 * by_user.standard_error
+    True
     """
 
     first: Any

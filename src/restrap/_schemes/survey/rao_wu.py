@@ -27,11 +27,9 @@ class _Frame(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Survey(Scheme):
-    """A stratified sample of clusters, by Rao and Wu's rescaled bootstrap.
+    """Resample a survey's sampling units within its strata, by Rao and Wu's rescaled bootstrap.
 
-    From a stratum of n sampling units it draws n - 1, and multiplies each row's weight by how often
-    its unit was drawn, times n / (n - 1). The variance is then right with as few as two units a
-    stratum. Give the sampling weights to `rs.bootstrap` as `weights`.
+    Give the sampling weights to `rs.bootstrap` as `weights`.
 
     Parameters
     ----------
@@ -43,6 +41,26 @@ class Survey(Scheme):
     population
         How many units each stratum has in all, for the finite-population correction: a number for
         each row, a mapping from stratum to number, or one number for every stratum.
+
+    See Also
+    --------
+    ReplicateWeights : For a survey that comes with its own replicate weights.
+    Result.replicate_weights : The weights of each resample, for other tools.
+
+    Notes
+    -----
+    From a stratum of n units it draws n - 1. Each row's weight is multiplied by how often its unit
+    was drawn, times n / (n - 1). The variance is then right with as few as two units in a stratum.
+
+    Only the weights change, so a function of your own needs a parameter named `weights`.
+
+    References
+    ----------
+    Rao and Wu (1988). Resampling inference with complex survey data. Journal of the American
+    Statistical Association 83.
+
+    Rao, Wu and Yue (1992). Some recent work on resampling methods for complex surveys. Survey
+    Methodology 18.
 
     Examples
     --------

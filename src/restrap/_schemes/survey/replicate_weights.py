@@ -18,23 +18,30 @@ from .rao_wu import refuse_rows
 
 @dataclass(frozen=True, eq=False)
 class ReplicateWeights(Scheme):
-    """Weights that a survey's publisher made, with a column for each replicate.
+    """Use the replicate weights that a survey's publisher provides, in place of random resamples.
 
-    The variance is `scale` times the sum of the replicates' squared deviations from the estimate.
-    Every column is used, whatever `n_resamples` is. Give the full sample's weights to
-    `rs.bootstrap` as `weights`.
+    The statistic is computed once with each column of weights, whatever `n_resamples` is. The
+    variance is `scale` times the sum of the replicates' squared deviations from the estimate. Give
+    the full sample's weights to `rs.bootstrap` as `weights`.
 
     Parameters
     ----------
     table
-        By (row, replicate), or a list of the names of those columns. Each is a whole set of
-        weights, and not a factor to multiply the full sample's by.
+        An array with a row for each row of the data and a column for each replicate, or a list of
+        the names of those columns. Each column is a whole set of weights, and not a factor to
+        multiply the full sample's by.
     scale
         As the survey's manual gives it. For R replicates it is 1 / R for a bootstrap or balanced
         half samples, (R - 1) / R for a jackknife, and 4 / R for successive differences.
 
+    See Also
+    --------
+    Survey : For a survey whose strata and sampling units you know.
+
     Examples
     --------
+    Jackknife weights give the usual standard error of a mean:
+
     >>> import numpy as np
     >>> import restrap as rs
     >>> jackknife = rs.ReplicateWeights(4 / 3 * (1 - np.eye(4)), scale=3 / 4)

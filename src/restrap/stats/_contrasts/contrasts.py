@@ -203,19 +203,66 @@ class Baseline(Contrast):
 
 
 def difference(stat: StatisticLike) -> Statistic:
-    """`stat` of the first sample minus `stat` of the second.
+    """A statistic of the first sample minus the same statistic of the second.
 
-    The samples are independent unless the call says `paired=True`. Data frames that have the same
-    column names are matched by name.
+    The samples are independent unless you pass `paired=True` to `rs.bootstrap`. Data frames that
+    have the same column names are matched by name.
+
+    Parameters
+    ----------
+    stat
+        The statistic of one sample, in any form that `rs.bootstrap` takes.
+
+    Returns
+    -------
+    Statistic
+        It takes the data as `(first, second)`.
+
+    See Also
+    --------
+    relative_change : The difference as a share of the second value.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> treated = [94, 197, 16, 38, 99, 141, 23]
+    >>> control = [52, 104, 146, 10, 50, 31, 40, 27, 46]
+    >>> rs.bootstrap((treated, control), rs.stats.difference("median"), rng=1).estimate
+    48.0
     """
     return Difference(as_statistic(stat))
 
 
 def relative_change(stat: StatisticLike) -> Statistic:
-    """(first - second) / second, of `stat` on two samples.
+    """The change in a statistic between two samples, as (first - second) / second.
 
-    The second is the baseline. If it is positive, 0.1 means that the first is 10% higher. If it is
-    negative, the sign is reversed: 0.1 means that the first is lower, by 10% of the baseline's
-    size. A baseline that is negative, or may be zero, is warned of.
+    The second sample is the baseline. If its value is positive, 0.1 means that the first is 10%
+    higher.
+
+    Parameters
+    ----------
+    stat
+        The statistic of one sample, in any form that `rs.bootstrap` takes.
+
+    Returns
+    -------
+    Statistic
+        It takes the data as `(first, second)`. They are independent unless you pass `paired=True`.
+
+    See Also
+    --------
+    difference : The safer choice if the baseline may be near zero.
+
+    Notes
+    -----
+    A negative baseline reverses the sign, so that 0.1 means that the first value is lower. You get
+    a warning if the baseline is negative or may be zero.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> new, old = [11, 12, 13, 12, 12], [9, 10, 11, 10, 10]
+    >>> round(rs.bootstrap((new, old), rs.stats.relative_change("mean"), rng=1).estimate, 2)
+    0.2
     """
     return RelativeChange(as_statistic(stat))

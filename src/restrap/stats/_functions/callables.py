@@ -301,10 +301,20 @@ class WeightedEstimator(PlainEstimator):
 
 
 def opaque(f: Callable[..., Any]) -> Statistic:
-    """A statistic that calls `f` once on every resample, and is never run in a faster way.
+    """Mark a function so that it is called once on every resample, and never run in a faster way.
 
     Use it to time a function, to step through it in a debugger, or to compare it with its traced
     form. It also serves as a decorator.
+
+    Parameters
+    ----------
+    f
+        A function `f(*samples)` that returns a number or an array.
+
+    Returns
+    -------
+    Statistic
+        Pass it as the `statistic` of `rs.bootstrap`.
 
     Examples
     --------
@@ -318,20 +328,65 @@ def opaque(f: Callable[..., Any]) -> Statistic:
 
 
 def vectorized(f: Callable[..., Any]) -> Statistic:
-    """A statistic `f(*samples, axis)` that is called on many resamples at once.
+    """Mark a function as able to compute a statistic on many resamples in one call.
 
-    As in SciPy, `axis` is -1: observations lie along the last axis, resamples along the one
-    before, and a table's columns come first. The result must keep resamples along its last axis.
+    That saves the cost of a Python call for each resample, for a function that cannot be traced.
+
+    Parameters
+    ----------
+    f
+        A function `f(*samples, axis)`. As in SciPy, `axis` is -1: observations lie along the last
+        axis, resamples along the one before, and a table's columns come first. It must reduce
+        `axis`, and keep the resamples along the last axis of its result.
+
+    Returns
+    -------
+    Statistic
+        Pass it as the `statistic` of `rs.bootstrap`.
+
+    See Also
+    --------
+    of_means : A faster way, for a formula in averages.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> def largest_gap(x, axis):
+    ...     return np.diff(np.sort(x, axis=axis), axis=axis).max(axis=axis)
+    >>> rs.bootstrap([3, 5, 7, 18, 43, 85], rs.stats.vectorized(largest_gap), rng=1).estimate
+    42.0
     """
     check_callable(f, "f")
     return Vectorized(f)
 
 
 def weighted(f: Callable[..., Any]) -> Statistic:
-    """A statistic `f(data, p)` of a resampling vector `p`, which sums to one.
+    """Define a statistic as a function of the data and of a weight for each row.
 
-    `data` is the sample itself. Several arrays come as a tuple, or one by one if `f` has an
-    argument for each. With independent samples, `p` is a tuple of vectors.
+    A resample is then given by the share of the draws that each row got. This form works with
+    schemes whose weights are not whole numbers, such as `rs.Bayesian`. It also allows
+    `rs.influence` and `rs.abc_interval` to take derivatives, so it should be smooth in the weights.
+
+    Parameters
+    ----------
+    f
+        A function `f(data, p)`, where `data` is the original sample and the weights `p` sum to one.
+        Several arrays come as a tuple, or one by one if `f` has an argument for each. With
+        independent samples, `p` is a tuple with the weights of each.
+
+    Returns
+    -------
+    Statistic
+        Pass it as the `statistic` of `rs.bootstrap`.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> harmonic_mean = rs.stats.weighted(lambda x, p: 1 / (p @ (1 / x)))
+    >>> result = rs.bootstrap([1, 2, 4, 4], harmonic_mean, scheme=rs.Bayesian(), rng=1)
+    >>> round(result.estimate, 6)
+    2.0
     """
     check_callable(f, "f")
     return Weighted(f)

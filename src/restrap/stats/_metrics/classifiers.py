@@ -176,14 +176,26 @@ def averaged(metric: str, average: str | None, pos_label: Any) -> Statistic:
 
 
 def f1(average: str | None = "binary", *, pos_label: Any = 1) -> Statistic:
-    """The harmonic mean of precision and recall, of `(truth, predicted)`.
+    """A classifier's F1 score: the harmonic mean of its precision and recall.
 
     Parameters
     ----------
     average
-        As in scikit-learn. "binary" scores the class `pos_label` alone. "macro" is the mean over
-        the classes that a resample has, "weighted" weights them by their true rows, and "micro"
-        pools all rows. None gives a value for each class.
+        How to combine the classes, as in scikit-learn. "binary" scores the class `pos_label` alone.
+        "macro" is the mean over the classes that a resample has, "weighted" weights each class by
+        how many rows truly belong to it, and "micro" pools all rows. None gives a value for each
+        class.
+    pos_label
+        The class that counts as positive, for "binary".
+
+    Returns
+    -------
+    Statistic
+        It takes the data as `(truth, predicted)`, which are classes as whole numbers or text.
+
+    See Also
+    --------
+    precision, recall : Its two parts.
 
     Examples
     --------
@@ -196,10 +208,58 @@ def f1(average: str | None = "binary", *, pos_label: Any = 1) -> Statistic:
 
 
 def precision(average: str | None = "binary", *, pos_label: Any = 1) -> Statistic:
-    """The share of a class's predictions that are right, or 0 if there are none. See `f1`."""
+    """A classifier's precision: the share of its predictions of a class that are right.
+
+    It is 0 if the class is never predicted.
+
+    Parameters
+    ----------
+    average, pos_label
+        As in `f1`.
+
+    Returns
+    -------
+    Statistic
+        It takes the data as `(truth, predicted)`, which are classes as whole numbers or text.
+
+    See Also
+    --------
+    recall, f1 : Related scores.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> truth, predicted = [1, 1, 1, 1, 0, 0] * 10, [1, 1, 0, 0, 1, 0] * 10
+    >>> round(rs.bootstrap((truth, predicted), rs.stats.precision(), rng=1).estimate, 2)
+    0.67
+    """
     return averaged("precision", average, pos_label)
 
 
 def recall(average: str | None = "binary", *, pos_label: Any = 1) -> Statistic:
-    """The share of a class's rows that are found, or 0 if there are none. See `f1`."""
+    """A classifier's recall: the share of the rows of a class that it finds.
+
+    It is 0 if no row belongs to the class.
+
+    Parameters
+    ----------
+    average, pos_label
+        As in `f1`.
+
+    Returns
+    -------
+    Statistic
+        It takes the data as `(truth, predicted)`, which are classes as whole numbers or text.
+
+    See Also
+    --------
+    precision, f1 : Related scores.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> truth, predicted = [1, 1, 1, 1, 0, 0] * 10, [1, 1, 0, 0, 1, 0] * 10
+    >>> round(rs.bootstrap((truth, predicted), rs.stats.recall(), rng=1).estimate, 2)
+    0.5
+    """
     return averaged("recall", average, pos_label)

@@ -201,17 +201,40 @@ def _differencing_steps(features: Features, rows: int) -> Floats:
 
 
 def of_means(g: Callable[[Floats], Any], features: Callable[..., Any] | None = None) -> Statistic:
-    """A smooth function `g(m)` of column means. It runs at kernel speed.
+    """Define a function of means: a statistic that is a smooth formula in averages over rows.
+
+    A mean, variance, ratio or correlation can be written in this way. Only the averages are needed
+    from each resample, so it runs in compiled code and works on streams and Dask data. Its standard
+    error follows from the derivatives of the formula.
 
     Parameters
     ----------
     g
-        `m[..., j]` is the mean of column j, for many resamples at once. With independent samples,
-        `m` holds the first sample's means, then the second's.
+        The formula `g(m)`. It is called on many resamples at once, so write `m[..., j]` for the
+        mean of column j. With independent samples, `m` holds the first sample's means, then the
+        second's.
     features
-        Maps the data to a table, or a tuple of columns, with a row for each observation that
-        depends on that observation alone. By default the data's own columns are used. Several
-        arrays come as a tuple, or one by one if `features` has an argument for each.
+        A function that makes the columns to be averaged, as a table or a tuple of columns. Each of
+        its rows must depend on that observation alone. By default the data's own columns are used.
+        Several arrays come as a tuple, or one by one if `features` has an argument for each.
+
+    Returns
+    -------
+    Statistic
+        Pass it as the `statistic` of `rs.bootstrap`.
+
+    See Also
+    --------
+    weighted : For a smooth statistic that is not a formula in averages.
+
+    Examples
+    --------
+    The variance is the mean of the squares less the square of the mean:
+
+    >>> import restrap as rs
+    >>> variance = rs.stats.of_means(lambda m: m[..., 1] - m[..., 0] ** 2, lambda x: (x, x**2))
+    >>> round(rs.bootstrap([1, 2, 4, 9], variance, rng=1).estimate, 6)
+    9.5
     """
     check_callable(g, "g")
     if features is not None:

@@ -231,10 +231,57 @@ def _fourth_moment(m: Floats) -> Floats:
 
 
 def var(ddof: int = 0) -> Statistic:
-    """The variance, dividing by n - ddof."""
+    """The variance, dividing by n - ddof.
+
+    Parameters
+    ----------
+    ddof
+        0 gives the same as the name "var", and 1 gives the unbiased sample variance.
+
+    Returns
+    -------
+    Statistic
+        Pass it as the `statistic` of `rs.bootstrap`. On a table it is computed for each column.
+
+    See Also
+    --------
+    std : Its square root.
+
+    Notes
+    -----
+    A small sample from a skewed distribution usually lacks the large values that make up much of
+    the variance. Intervals for it then tend to be too low.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> round(rs.bootstrap([1, 2, 4, 9], rs.stats.var(ddof=1), rng=1).estimate, 2)
+    12.67
+    """
     return Variance(check_count(ddof, "ddof", least=0))
 
 
 def std(ddof: int = 0) -> Statistic:
-    """The standard deviation, dividing by n - ddof."""
+    """The standard deviation: the square root of the variance that divides by n - ddof.
+
+    Parameters
+    ----------
+    ddof
+        0 gives the same as the name "std", and 1 gives the usual sample standard deviation.
+
+    Returns
+    -------
+    Statistic
+        Pass it as the `statistic` of `rs.bootstrap`. On a table it is computed for each column.
+
+    See Also
+    --------
+    var : Its square.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> round(rs.bootstrap([1, 2, 4, 9], rs.stats.std(ddof=1), rng=1).estimate, 2)
+    3.56
+    """
     return StandardDeviation(check_count(ddof, "ddof", least=0))

@@ -223,7 +223,30 @@ class OrderEstimator(Estimator):
 
 
 def quantile(q: ArrayLike) -> Statistic:
-    """The quantile at level `q`, or those at several levels, interpolated as by `np.quantile`."""
+    """A quantile, or several, interpolated linearly as by `np.quantile`.
+
+    Parameters
+    ----------
+    q
+        A level between 0 and 1, such as 0.9 for the 90th percentile, or a list of levels.
+
+    Returns
+    -------
+    Statistic
+        Pass it as the `statistic` of `rs.bootstrap`. On a table it is computed for each column.
+
+    Notes
+    -----
+    No resample has a value beyond the sample's largest, so a quantile far in the tail needs many
+    rows. A 95% interval for the 99th percentile needs 368, and the default interval warns if there
+    are too few.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> rs.bootstrap(range(101), rs.stats.quantile([0.25, 0.75]), rng=1).estimate
+    array([25., 75.])
+    """
     levels = np.asarray(q)
     if levels.dtype.kind not in "iuf" or levels.ndim > 1 or levels.size == 0:
         raise TypeError(f"q must be a number or a flat sequence of numbers; got {q!r}")

@@ -168,7 +168,26 @@ def _medians_without(ordered: Floats, removed: Floats) -> Floats:
 
 
 def trimmed_mean(proportion: float) -> Statistic:
-    """The mean without the lowest and the highest `int(proportion * n)` values."""
+    """The mean after the lowest and the highest values are cut off, which resists outliers.
+
+    Parameters
+    ----------
+    proportion
+        The share to cut from each end, at least 0 and under 0.5. Of n values, `int(proportion * n)`
+        are cut from each.
+
+    Returns
+    -------
+    Statistic
+        Pass it as the `statistic` of `rs.bootstrap`. On a table it is computed for each column.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> x = [1, 2, 3, 4, 5, 6, 7, 8, 9, 1000]
+    >>> rs.bootstrap(x, rs.stats.trimmed_mean(0.2), rng=1).estimate
+    5.5
+    """
     share = check_real(proportion, "proportion")
     if not 0 <= share < 0.5:
         raise ValueError(

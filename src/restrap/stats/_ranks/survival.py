@@ -66,12 +66,34 @@ class _Curve(OnCounts):
 
 
 def survival(at: ArrayLike) -> Statistic:
-    """Kaplan and Meier's estimate of the share that survives past a time, from `(time, event)`.
+    """The Kaplan-Meier estimate of the share that survives past a time.
 
     Parameters
     ----------
     at
         A time, or a list of them for a curve. Past the last row's time, the curve stays level.
+
+    Returns
+    -------
+    Statistic
+        It takes the data as `(time, event)`. `event` is 1 if the event happened at that time, and 0
+        if the row was censored then.
+
+    See Also
+    --------
+    median_survival : The time at which the curve falls to a half.
+
+    Notes
+    -----
+    It assumes that being censored says nothing about how long a subject would have survived.
+
+    References
+    ----------
+    Kaplan and Meier (1958). Nonparametric estimation from incomplete observations. Journal of the
+    American Statistical Association 53.
+
+    Efron (1981). Censored data and the bootstrap. Journal of the American Statistical Association
+    76.
 
     Examples
     --------
@@ -87,9 +109,33 @@ def survival(at: ArrayLike) -> Statistic:
 
 
 def median_survival() -> Statistic:
-    """The first time at which Kaplan and Meier's curve is at most a half, from `(time, event)`.
+    """The median survival time: the first time at which the Kaplan-Meier curve is at most a half.
 
-    It is infinite if the curve never falls so far. Where the curve stays at exactly a half, it is
-    the middle of that stretch, as in R. It also goes by the name "median_survival".
+    It also goes by the name "median_survival".
+
+    Returns
+    -------
+    Statistic
+        It takes the data as `(time, event)`, as `survival` does.
+
+    See Also
+    --------
+    survival : The share that survives past a given time.
+
+    Notes
+    -----
+    It is infinite if the curve never falls so far, which can happen in resamples when many rows are
+    censored. Where the curve stays at exactly a half, it is the middle of that stretch, as in R.
+
+    Examples
+    --------
+    Each subject is observed until a relapse, or until week 30 if that comes first:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> relapse = np.arange(1, 42)
+    >>> data = np.minimum(relapse, 30).repeat(5), (relapse <= 30).repeat(5)
+    >>> rs.bootstrap(data, rs.stats.median_survival(), rng=1).estimate
+    21.0
     """
     return KaplanMeier()

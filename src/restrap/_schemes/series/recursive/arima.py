@@ -40,7 +40,8 @@ class ARIMAFit:
 class ARIMA(Scheme):
     """Fit an ARIMA model by maximum likelihood, and rebuild the series from resampled residuals.
 
-    It needs statsmodels. A differenced series' resamples start from its first values.
+    Use it for a series that has a trend or wanders like a random walk. It needs statsmodels. After
+    a run, `result.scheme.fitted` holds the model.
 
     Parameters
     ----------
@@ -50,6 +51,27 @@ class ARIMA(Scheme):
     drift
         Whether the differences have a mean, as for a series with a trend. Without differences, the
         series always has one.
+
+    See Also
+    --------
+    Sieve : An autoregression whose order is chosen for you.
+    forecast : Prediction intervals from the model.
+
+    Notes
+    -----
+    The results hold only if the order is about right and the residuals are independent. If the
+    series is differenced, every resample starts from its first values.
+
+    Examples
+    --------
+    The forecast of a random walk with drift climbs by the mean step:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> walk = np.random.default_rng(0).normal(2, 1, 200).cumsum()
+    >>> coming = rs.forecast(walk, 3, rs.ARIMA((1, 1, 0), drift=True), n_resamples=999, rng=1)
+    >>> np.diff(coming.estimate).round()
+    array([2., 2.])
     """
 
     order: tuple[int, int, int]

@@ -73,7 +73,8 @@ class _Recursive(Scheme):
 class Autoregressive(_Recursive):
     """Fit an autoregression by least squares, and rebuild the series from resampled residuals.
 
-    A table gets a vector autoregression, and its residuals are drawn as whole rows.
+    A table gets a vector autoregression, whose residuals are drawn as whole rows so that the
+    columns stay related. After a run, `result.scheme.fitted` holds the model.
 
     Parameters
     ----------
@@ -85,6 +86,31 @@ class Autoregressive(_Recursive):
     shocks
         "resampled" draws the residuals. "wild" keeps each at its own time with a random sign, for a
         series whose variance changes.
+
+    See Also
+    --------
+    Sieve : The same, with the order chosen from the data.
+    Stationary : A scheme that needs no model.
+
+    Notes
+    -----
+    Resamples have only the dependence that the model captures, so too low an order gives wrong
+    standard errors. A fit that is not stationary gets a warning; use `ARIMA` for such a series.
+
+    References
+    ----------
+    Bose (1988). Edgeworth correction by bootstrap in autoregressions. Annals of Statistics 16.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> from scipy.signal import lfilter
+    >>> series = lfilter([1], [1, -0.6], np.random.default_rng(0).normal(size=500))  # an AR(1)
+    >>> result = rs.bootstrap(series, rs.stats.ar(1), scheme=rs.Autoregressive(1), rng=1)
+    >>> low, high = result.interval()
+    >>> 0.4 < low < 0.6 < high < 0.8
+    True
     """
 
     order: int
@@ -106,17 +132,41 @@ class Autoregressive(_Recursive):
 
 @dataclass(frozen=True)
 class Sieve(_Recursive):
-    """`Autoregressive`, with the order that minimises AIC.
+    """Rebuild a time series from an autoregression whose order is chosen by AIC.
+
+    It is like `Autoregressive`, but the model serves only to approximate the dependence, and its
+    order can grow with the length of the series. After a run, `result.scheme.fitted` holds it.
 
     Parameters
     ----------
     max_order
-        By default min(10 log10(n), n / 5), over the number of columns.
+        The highest order to try. By default it is min(10 log10(n), n / 5), divided by the number of
+        columns.
     burn_in
-        By default, long enough for the start to fade to a millionth, up to 5,000 steps; none if the
-        fit is not stationary or the shocks are wild.
+        How many steps to run and drop before each resample begins. By default it is long enough for
+        the effect of the start to fade to a millionth, up to 5,000 steps. There is none if the fit
+        is not stationary or the shocks are wild.
     shocks
         As in `Autoregressive`.
+
+    See Also
+    --------
+    Stationary : For dependence that is not linear.
+    forecast : Prediction intervals, for which this is the default model.
+
+    References
+    ----------
+    Bühlmann (1997). Sieve bootstrap for time series. Bernoulli 3.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> from scipy.signal import lfilter
+    >>> series = lfilter([1], [1, -0.6], np.random.default_rng(0).normal(size=500))  # an AR(1)
+    >>> fit = rs.bootstrap(series, "mean", scheme=rs.Sieve(), rng=1).scheme.fitted
+    >>> fit.order, fit.coefficients.round(1)
+    (1, array([0.6]))
     """
 
     max_order: int | None = None
