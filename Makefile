@@ -30,6 +30,9 @@ package: $(VENV)/group-package
 
 platforms: package $(VENV)/group-release
 	.ci/platforms $(PYTHONS)
+	.ci/without-gil
+	.ci/on-windows
+	.ci/on-arm
 
 sanitize: $(VENV)/group-test
 	.ci/sanitize

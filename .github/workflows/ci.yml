@@ -26,6 +26,17 @@ jobs:
       - run: sudo apt-get update && sudo apt-get install -y libsimde-dev
       - run: make sanitize
 
+  free-threaded:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.14t"
+      - run: python -m pip install -U pip
+      - run: python -m pip install . --group test-core
+      - run: python -m pytest -q -n auto
+
   elsewhere:
     strategy:
       fail-fast: false
