@@ -5,6 +5,7 @@ import importlib
 import pkgutil
 import re
 import runpy
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,16 +17,18 @@ ROOT = Path(__file__).parents[2]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 PAGES = [
     page
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
     if ">>>" in page.read_text("utf-8")
 ]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_page(page, monkeypatch):
+def test_page(page, monkeypatch, request):
     monkeypatch.chdir(ROOT)
     for package in re.findall(
-        r"^>>> import (pandas|matplotlib|dask)", page.read_text("utf-8"), re.M
+        r"^>>> (?:import|from) (pandas|matplotlib|dask|sklearn|statsmodels)",
+        page.read_text("utf-8"),
+        re.M,
     ):
         pytest.importorskip(package)
     failed, tried = doctest.testfile(str(page), False, optionflags=FLAGS, encoding="utf-8")

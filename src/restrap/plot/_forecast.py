@@ -15,7 +15,7 @@ _LEAST_HISTORY = 60
 def forecast(
     result: Forecast, *, component: int | str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The end of a series, and then its forecast within bands of 50%, 80% and 95%.
+    """Draw the end of a series, and then its forecast within bands of 50%, 80% and 95%.
 
     Parameters
     ----------
@@ -24,7 +24,21 @@ def forecast(
     component
         The column to draw, for a table.
     ax
-        As in `replicates`.
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> series = np.random.default_rng(0).normal(size=80)
+    >>> ax = rs.plot.forecast(rs.forecast(series, 12, rng=1))
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['95%', '80%', '50%']
     """
     check_axes(ax)
     check_kind(result, "result", Forecast, "rs.forecast")
@@ -45,5 +59,5 @@ def forecast(
     label_axes(ax, "time" * (result.index is None), unit.label("" if name is None else str(name)))
     if result.index is not None:
         ax.tick_params(axis="x", labelrotation=30)
-    legend(ax, "upper left")
+    legend(ax, "best")
     return ax

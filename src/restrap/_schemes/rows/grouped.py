@@ -1,7 +1,7 @@
 """Strata and clusters."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -27,8 +27,32 @@ _GROWTH = 1.15
 class Stratified(Scheme):
     """Draw rows with replacement within each stratum, so that the strata keep their sizes.
 
-    Row i of a resample comes from the stratum of row i, so `labels` describe resamples too. They
-    may be the name of a column.
+    Use it if the size of each group was fixed when the data were collected, or if every resample
+    must include a rare group.
+
+    Parameters
+    ----------
+    labels
+        Each row's stratum, or the name of that column. Row i of a resample comes from the stratum
+        of row i, so the same labels describe the resamples too.
+
+    See Also
+    --------
+    Cluster : For groups that were themselves sampled.
+    Survey : For a design with sampling weights.
+
+    Notes
+    -----
+    With only a few rows in each stratum, the replicates vary too little. The default and
+    studentized intervals allow for that, but the standard error does not. A stratum of one row
+    never varies.
+
+    Examples
+    --------
+    >>> import restrap as rs
+    >>> scheme = rs.Stratified(["a", "a", "a", "b", "b", "b"])
+    >>> next(rs.resamples([1, 2, 3, 101, 102, 103], scheme, rng=1)) > 100
+    array([False, False, False,  True,  True,  True])
     """
 
     labels: Any
@@ -55,19 +79,49 @@ class Stratified(Scheme):
 
 @dataclass(frozen=True)
 class Cluster(Scheme):
-    """Draw whole clusters with replacement, as many as there are.
+    """Draw whole clusters of rows with replacement, as many as the data have.
 
-    A function with a parameter named `clusters` is given each row's cluster as integers, in which
-    two copies of one cluster differ.
+    Use it when rows come in groups that are independent of each other, such as the visits of each
+    user or the pupils of each school.
 
     Parameters
     ----------
     labels
         Each row's cluster, or the name of that column.
     strata
-        Each row's stratum, to draw clusters within strata. A cluster lies in one stratum. Strata
-        are held fixed, so they are no second level of clusters: if they too were sampled, make
-        them the clusters.
+        Each row's stratum, to draw clusters within strata. A cluster must lie in one stratum.
+        Strata are held fixed, so if they too were sampled, make them the clusters instead.
+
+    See Also
+    --------
+    Nested, Crossed : For rows that are grouped in more than one way.
+    Stratified : For groups that were not sampled.
+
+    Notes
+    -----
+    The accuracy depends on the number of clusters, and not of rows. The default interval is widened
+    when there are few.
+
+    If your function has a parameter named `clusters`, it receives each row's cluster as an integer.
+    Two copies of one cluster get different integers.
+
+    References
+    ----------
+    Field and Welsh (2007). Bootstrapping clustered data. Journal of the Royal Statistical Society B
+    69.
+
+    Examples
+    --------
+    Nine equal rows from each user say no more than one. Taken as independent, they give a standard
+    error that is three times too small:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> users = np.repeat(np.arange(50), 9)
+    >>> x = np.random.default_rng(0).normal(size=50)[users]
+    >>> by_user = rs.bootstrap(x, "mean", scheme=rs.Cluster(users), rng=1)
+    >>> round(by_user.standard_error / rs.bootstrap(x, "mean", rng=1).standard_error)
+    3
     """
 
     labels: Any
@@ -154,7 +208,7 @@ class Units(Sampler):
         many = len(self.edges) > max(FEW_STRATA, len(self.order) / 4096)
         self.splits_into_parts = isinstance(scheme, Stratified | Cluster) and not many
 
-    def sums_and_counts(self, table: Floats, units: Ints) -> Route[tuple[Floats, Floats]]:
+    def sums_and_counts(self, table: Sequence[Floats], units: Ints) -> Route[tuple[Floats, Floats]]:
         return sums_and_counts(self.key, self.partition.strata, table, units)
 
     def indices(self, start: int, stop: int) -> Ints:

@@ -26,13 +26,36 @@ _WIDE = 16  # columns, which share their counts, and so repay drawing them even 
 
 @dataclass(frozen=True)
 class IID(Scheme):
-    """Draw rows independently, with replacement: the default scheme.
+    """Draw rows independently, with replacement: the ordinary bootstrap, and the default scheme.
+
+    It assumes that the rows are independent and identically distributed.
 
     Parameters
     ----------
     size
-        Rows in each resample; by default as many as the sample has. With m of n rows, standard
-        errors and intervals are rescaled by sqrt(m / n).
+        How many rows each resample has; by default as many as the sample. With m of n rows, the
+        replicates' deviations are multiplied by sqrt(m / n), so that standard errors and intervals
+        are still for the whole sample.
+
+    See Also
+    --------
+    Cluster : For rows that come in groups.
+    Stationary : For a time series.
+    Subsample : For extremes and very heavy tails.
+
+    References
+    ----------
+    Efron (1979). Bootstrap methods: another look at the jackknife. Annals of Statistics 7.
+
+    Examples
+    --------
+    The mean of 100 values with a standard deviation of 1 has a standard error of 0.1:
+
+    >>> import numpy as np
+    >>> import restrap as rs
+    >>> x = np.random.default_rng(0).normal(size=100)
+    >>> round(rs.bootstrap(x, "mean", scheme=rs.IID(), rng=1).standard_error, 1)
+    0.1
     """
 
     size: int | None = None
@@ -121,8 +144,8 @@ class IndependentRows(Sampler):
     def splits_into_parts(self) -> bool:  # type: ignore[override]
         return self.size == self.sample.n
 
-    def sums_and_counts(self, table: Floats, units: Ints) -> Route[tuple[Floats, Floats]]:
-        return sums_and_counts(self.key, np.zeros(self.size, np.int64), table, units)
+    def sums_and_counts(self, table: Sequence[Floats], units: Ints) -> Route[tuple[Floats, Floats]]:
+        return sums_and_counts(self.key, np.broadcast_to(np.int64(0), self.size), table, units)
 
     def split_in_two(self, rows: int) -> Callable[[int, int], Ints] | None:
         def draws(start: int, stop: int) -> Ints:

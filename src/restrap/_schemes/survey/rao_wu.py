@@ -74,7 +74,7 @@ class Survey(Scheme):
     strata: Any = None
     psu: Any = None
     population: Any = field(default=None, repr=False)
-    _frame: _Frame | None = field(default=None, repr=False, kw_only=True)  # of part of the rows
+    _frame: _Frame | None = field(default=None, repr=False, init=False)  # of part of the rows
 
     _reweights = True
 
@@ -91,7 +91,9 @@ class Survey(Scheme):
 
     def _for_rows(self, sample: Sample, rows: Ints) -> Scheme:
         frame = self._frame_of(sample)
-        return replace(self, _frame=frame._replace(units=frame.units[rows]))
+        domain = replace(self)
+        object.__setattr__(domain, "_frame", frame._replace(units=frame.units[rows]))
+        return domain
 
     def _count_units(self, sample: Sample) -> tuple[int | None, int | None]:
         frame = self._frame_of(sample)
