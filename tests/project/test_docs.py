@@ -31,6 +31,8 @@ def test_page(page, monkeypatch, request):
         re.M,
     ):
         pytest.importorskip(package)
+    if re.search(r"^>>> .*\.plot\(", page.read_text("utf-8"), re.M):
+        request.addfinalizer(partial(pytest.importorskip("matplotlib.pyplot").close, "all"))
     failed, tried = doctest.testfile(str(page), False, optionflags=FLAGS, encoding="utf-8")
     assert tried and not failed
 
