@@ -4,17 +4,20 @@ import json
 import pickle
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from oracles import dataset
 from same_resamples import quietly
 from scipy.signal import lfilter
-from statsmodels.tsa.api import ARIMA, VAR, AutoReg
 
 import restrap as rs
 from restrap._base.data.sample import Sample
 from restrap._schemes.series.recursive.future import Future
+
+pytest.importorskip("statsmodels")
+from statsmodels.tsa.api import ARIMA, VAR, AutoReg
+
+pd = pytest.importorskip("pandas")
 
 RNG = np.random.default_rng(0)
 LH = dataset("lh")

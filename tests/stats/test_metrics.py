@@ -3,18 +3,21 @@
 from functools import partial
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import assert_same_law
 from same_resamples import both_ways, quietly
 from scipy import stats
-from sklearn import metrics
 
 import restrap as rs
 from restrap._api.arguments import read_job, read_options
 from restrap._base.contracts import count_indices
+
+pytest.importorskip("sklearn")
+from sklearn import metrics
+
+pd = pytest.importorskip("pandas")
 
 OF_CLASSES = {
     "accuracy": ("accuracy", metrics.accuracy_score),

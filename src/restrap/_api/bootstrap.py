@@ -70,7 +70,8 @@ def bootstrap(
         A seed, or anything else that `numpy.random.default_rng` takes.
     workers
         How many threads to use. By default all usable CPUs, or one for a small job or a function
-        that is not traced.
+        that is not traced. On free-threaded Python, such a function gets all CPUs if it has no
+        state or effects.
     executor
         A `concurrent.futures.Executor` or a Dask client, to spread an expensive function over
         processes or machines. The result is that of a local run.

@@ -1,14 +1,17 @@
 """`rs.spa`, `rs.mcs` and `rs.prediction_error`, against plain twins of their definitions."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from oracles import Z_LIMIT
 from same_resamples import quietly
+
+import restrap as rs
+
+pytest.importorskip("sklearn")
 from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
 
-import restrap as rs
+pd = pytest.importorskip("pandas")
 
 RNG = np.random.default_rng(3)
 LOSSES = RNG.normal([1, 0.84, 0.88, 0.95, 1.1, 2], [1, 1, 0.5, 2, 1, 3], (300, 6))

@@ -4,15 +4,18 @@ import json
 import pickle
 
 import numpy as np
-import pandas as pd
-import polars as pl
-import pyarrow as pa
 import pytest
 from same_resamples import quietly
 from scipy import stats
-from sklearn.metrics import f1_score
 
 import restrap as rs
+
+pytest.importorskip("sklearn")
+from sklearn.metrics import f1_score
+
+pd = pytest.importorskip("pandas")
+pl = pytest.importorskip("polars")
+pa = pytest.importorskip("pyarrow")
 
 RNG = np.random.default_rng(0)
 USER = RNG.integers(600, size=2400)

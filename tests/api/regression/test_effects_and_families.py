@@ -3,10 +3,7 @@
 import pickle
 
 import numpy as np
-import pandas as pd
-import polars as pl
 import pytest
-import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -16,6 +13,10 @@ from same_resamples import quietly
 from scipy import special, stats
 
 import restrap as rs
+
+pd = pytest.importorskip("pandas")
+pl = pytest.importorskip("polars")
+sm = pytest.importorskip("statsmodels.api")
 
 RNG = np.random.default_rng(0)
 N = 300

@@ -3,7 +3,6 @@
 import pickle
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from oracles import DATA, FALSE_ALARM, from_r
@@ -13,6 +12,8 @@ from scipy import stats
 
 import restrap as rs
 from restrap.stats._regression import wild
+
+pd = pytest.importorskip("pandas")
 
 RNG = np.random.default_rng(0)
 N = 150

@@ -4,13 +4,14 @@ import itertools
 import pickle
 
 import numpy as np
-import pandas as pd
 import pytest
 from oracles import assert_same_law
 from same_resamples import quietly
 from scipy import stats
 
 import restrap as rs
+
+pd = pytest.importorskip("pandas")
 
 RNG = np.random.default_rng(0)
 X = RNG.exponential(size=80)

@@ -3,7 +3,6 @@
 import pickle
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,10 +10,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from oracles import assert_same_law, dataset
 from same_resamples import quietly
 from scipy.signal import lfilter
-from statsmodels.tsa.api import ARIMA, VAR
 
 import restrap as rs
 from restrap._core import recursions
+
+pytest.importorskip("statsmodels")
+from statsmodels.tsa.api import ARIMA, VAR
+
+pd = pytest.importorskip("pandas")
 
 RNG = np.random.default_rng(0)
 LAGS = np.array([[[0.5, 0.2, 0], [-0.3, 0.4, 0.1], [0, 0, 0.2]], np.diag([-0.3, 0.2, 0.3])])

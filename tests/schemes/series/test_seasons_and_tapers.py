@@ -1,7 +1,6 @@
 """Seasonal and tapered blocks, and what `diagnose()` says of trends and seasons."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from oracles import FALSE_ALARM, Z_LIMIT, assert_frequencies
@@ -9,6 +8,8 @@ from same_resamples import quietly
 from scipy import signal, stats
 
 import restrap as rs
+
+pd = pytest.importorskip("pandas")
 
 RNG = np.random.default_rng(0)
 NOISE = signal.lfilter([1], [1, -0.5], RNG.normal(size=240))

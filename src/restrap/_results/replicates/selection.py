@@ -46,7 +46,7 @@ class Selection(Stored):
         return self._mapping.of(self.whole.job)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "job"}
+        return {name: value for name, value in vars(self).copy().items() if name != "job"}
 
     def mapped(self, mapping: Mapping) -> Stored:
         both = InTurn(self._mapping.function, mapping.function)

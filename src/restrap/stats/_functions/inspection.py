@@ -23,9 +23,20 @@ _BUILT_INS = frozenset(
 # What those libraries have that draws random numbers, or reaches files or settings.
 _WITH_EFFECTS = frozenset(
     """random rvs sample shuffle bootstrap permutation_test monte_carlo_test qmc seterr
-    set_printoptions set_option load loadtxt save savez savetxt tofile dump eval query""".split()  # noqa: SIM905
+    set_printoptions set_option load loadtxt save savez savetxt tofile dump eval query
+    savefig resample""".split()  # noqa: SIM905
 )
-_WRITERS = ("to_csv", "to_parquet", "to_json", "to_pickle", "write_", "read_", "__")
+_WRITERS = (
+    "to_csv",
+    "to_parquet",
+    "to_json",
+    "to_pickle",
+    "to_sql",
+    "to_excel",
+    "write_",
+    "read_",
+    "__",
+)
 _MUTATORS = frozenset(
     """append extend insert remove pop popitem clear sort reverse update setdefault add discard fill
     put resize partition copyto place putmask at out""".split()  # noqa: SIM905
