@@ -28,7 +28,8 @@ def groups():
 def rapidstats_auc():
     import rapidstats
 
-    rapidstats.Bootstrap(iterations=9999, method="percentile", seed=1).roc_auc(POSITIVE, SCORES)
+    # It did not survive all 9,999 on a small machine, so it draws a twentieth of them.
+    rapidstats.Bootstrap(iterations=500, method="percentile", seed=1).roc_auc(POSITIVE, SCORES)
 
 
 # name: (the job, its limit)
@@ -60,7 +61,7 @@ if __name__ == "__main__":
     for name, own in times.items():
         print(f"| {name} | {own * 1e3:,.0f} ms | {own / best[0]:.1f} |")
     if importlib.util.find_spec("rapidstats"):
-        theirs = seconds(rapidstats_auc)
+        theirs = 20 * seconds(rapidstats_auc)
         print(f"\nrapidstats' AUC: {theirs:.1f} s, or {theirs / times['AUC, 10% positives']:.0f}x")
     if missed := [name for name, (_, limit) in JOBS.items() if times[name] > limit * best[0]]:
         sys.exit("\nMissed: " + "; ".join(missed))

@@ -67,11 +67,7 @@ RS_INLINE reals as_reals(bits a) {
 }
 
 RS_INLINE packed pack_weights(const uint64_t *counts) { return (packed)counts; }
-/* A load is cheaper than a conversion, and the compiler can pair two lanes' in one vector. */
-#define FOUR(k) (k) * RS_TINY, (k + 1) * RS_TINY, (k + 2) * RS_TINY, (k + 3) * RS_TINY
-static const double as_weights[32] = {FOUR(0),  FOUR(4),  FOUR(8),  FOUR(12),
-                                      FOUR(16), FOUR(20), FOUR(24), FOUR(28)};
-RS_INLINE reals unpack_weight(packed weights, int byte) { return as_weights[weights[byte] & 31]; }
+RS_INLINE reals unpack_weight(packed weights, int byte) { return weights[byte] * RS_TINY; }
 
 typedef struct {
     double first, second;
