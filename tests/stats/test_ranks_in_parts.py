@@ -77,6 +77,27 @@ def test_windows_have_the_law_of_counts(design, case):
     assert_array_equal(few.replicates, result.replicates[:37])
 
 
+@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize("case", ["list", "lambda"])
+def test_means_and_quantiles_share_their_resamples(design, case):
+    """On skewed data each pair is well correlated, so a difference shows draws made apart."""
+    if case == "lambda" and design in ("weights", "counts"):
+        pytest.skip("a weighted function needs a count for every row")
+    statistic = ["mean", "std", "median", rs.stats.quantile(0.9)]
+    if case == "lambda":
+        statistic = lambda v: [v.mean(), v.std(), np.median(v), np.quantile(v, 0.9)]  # noqa: E731
+    result = rs.bootstrap(X, statistic, n_resamples=1000, rng=1, **DESIGNS[design])
+    job = result._replicates.job
+    assert job.estimator.shortcut(job.samplers, False) is not None
+    plain = counts_route(job.estimator, job.samplers, False)
+    theirs = np.vstack([plain.draw(b, b + 100).values for b in range(1000, 2000, 100)])
+    ours, theirs = (
+        (each - result.estimate) / result.standard_error for each in (result.replicates, theirs)
+    )
+    for weights in [*np.eye(4), [1, 0, -1, 0], [1, 0, 0, -1]]:
+        assert_same_law(ours @ weights, theirs @ weights)
+
+
 def test_a_window_is_several_standard_errors_wide():
     result = rs.bootstrap(X, "median", scheme=rs.Cluster(USER), n_resamples=500, rng=1)
     edges = InWindows(result._replicates.job.samplers[0]).around(X, X.argsort(), 0.5)

@@ -7,7 +7,7 @@ middle, so that fractional counts are treated evenly.
 
 from libc.math cimport INFINITY, NAN, fabs, floor, rint, sqrt
 from libc.stdint cimport int64_t
-from libc.stdlib cimport calloc, free, malloc
+from libc.stdlib cimport free, malloc
 
 
 cdef inline double total_of(const double *counts, Py_ssize_t n) noexcept nogil:
@@ -205,34 +205,6 @@ def areas_under_curve(
         free(scratch)
 
 
-cdef inline int64_t count_below(const int64_t *tree, int64_t level) noexcept nogil:
-    cdef int64_t count = 0
-    while level > 0:
-        count += tree[level]
-        level &= level - 1
-    return count
-
-
-def signs_of_earlier(const int64_t[::1] x_level, const int64_t[::1] y_level, double[::1] out):
-    """out[k] = sum of sign(y[k] - y[i]) over rows with x[i] < x[k]. Equal x must be adjacent,
-    and the rows in order of x. A Fenwick tree over y makes it O(n log n)."""
-    cdef Py_ssize_t k, n = x_level.shape[0], entered = 0
-    cdef int64_t node
-    cdef int64_t *tree = <int64_t *>calloc(n + 1, sizeof(int64_t))
-    if tree == NULL:
-        raise MemoryError
-    with nogil:
-        for k in range(n):
-            while x_level[entered] != x_level[k]:
-                node = y_level[entered] + 1
-                while node <= n:
-                    tree[node] += 1
-                    node += node & -node
-                entered += 1
-            out[k] = count_below(tree, y_level[k]) - (entered - count_below(tree, y_level[k] + 1))
-        free(tree)
-
-
 def fill_midranks(const double[:, ::1] values, const int64_t[:, ::1] order, double[:, ::1] out):
     """`rankdata(values, axis=1) - (n + 1) / 2`, where `order` is each row's own `argsort`."""
     cdef Py_ssize_t b, i, j, first, n = values.shape[1]
@@ -244,101 +216,3 @@ def fill_midranks(const double[:, ::1] values, const int64_t[:, ::1] order, doub
                     for j in range(first, i):
                         out[b, order[b, j]] = 0.5 * (first + i - n)
                     first = i
-
-
-cdef inline double untied_pairs(
-    const int64_t *level, const double *counts, Py_ssize_t n, double *at_level
-) noexcept nogil:
-    cdef Py_ssize_t i
-    cdef double pairs = 0, passed = 0
-    for i in range(n):
-        at_level[i] = 0
-    for i in range(n):
-        at_level[level[i]] += counts[i]
-    for i in range(n):
-        pairs += passed * at_level[i]
-        passed += at_level[i]
-    return pairs
-
-
-cdef inline double weight_below(const double *tree, int64_t level) noexcept nogil:
-    cdef double weight = 0
-    while level > 0:
-        weight += tree[level]
-        level &= level - 1
-    return weight
-
-
-def kendall_taus(
-    const int64_t[::1] order, const int64_t[::1] x_level, const int64_t[::1] y_level,
-    const double[:, ::1] counts, double[::1] out,
-):
-    """`scipy.stats.kendalltau` of the resample, by a Fenwick tree over y in the `order` of x."""
-    cdef Py_ssize_t b, k, row, entered, n = order.shape[0]
-    cdef int64_t node
-    cdef double pairs, signs, passed, count
-    cdef double *tree = <double *>malloc((n + 1) * sizeof(double))
-    if tree == NULL:
-        raise MemoryError
-    with nogil:
-        for b in range(counts.shape[0]):
-            pairs = untied_pairs(&x_level[0], &counts[b, 0], n, tree)
-            pairs *= untied_pairs(&y_level[0], &counts[b, 0], n, tree)
-            for k in range(n + 1):
-                tree[k] = 0
-            entered, signs, passed = 0, 0, 0
-            for k in range(n):
-                row = order[k]
-                while x_level[order[entered]] != x_level[row]:
-                    count, node = counts[b, order[entered]], y_level[order[entered]] + 1
-                    while node <= n and count != 0:
-                        tree[node] += count
-                        node += node & -node
-                    passed += count
-                    entered += 1
-                if counts[b, row] != 0:
-                    signs += counts[b, row] * (
-                        weight_below(tree, y_level[row]) + weight_below(tree, y_level[row] + 1)
-                        - passed
-                    )
-            out[b] = max(-1., min(1., signs / sqrt(pairs))) if pairs > 0 else NAN
-        free(tree)
-
-
-def kaplan_meier(
-    const int64_t[::1] order, const double[::1] times, const double[::1] events,
-    const int64_t[::1] cuts, const double[:, ::1] counts, double[:, ::1] out,
-):
-    """The share surviving past each of the rising `cuts` in the order or, without any, the median.
-
-    `times` and `events` are in that order, in which events come before the censored rows that they
-    tie with. The product over single rows then needs no other care for ties.
-    """
-    cdef Py_ssize_t b, i, k, n = order.shape[0], last = cuts.shape[0]
-    cdef double at_risk, whole, surviving, count, median
-    cdef bint on_half
-    with nogil:
-        for b in range(counts.shape[0]):
-            whole = 0
-            for i in range(n):
-                whole += counts[b, i]
-            at_risk, surviving, median, on_half, k = whole, 1, INFINITY, False, 0
-            for i in range(n):
-                while k < last and cuts[k] == i:
-                    out[b, k], k = surviving, k + 1
-                if k == last and (last or (median < INFINITY and not on_half)):
-                    break
-                count = counts[b, order[i]]
-                surviving *= 1 - events[i] * count / max(at_risk, count + 1e-300)
-                at_risk -= count
-                if surviving < 0.5 + 1e-10 and events[i] * count > 0:
-                    if median == INFINITY:
-                        median, on_half = times[i], surviving > 0.5 - 1e-10
-                    elif on_half:
-                        median, on_half = median / 2 + times[i] / 2, False
-            for i in range(k, last):
-                out[b, i] = surviving if surviving > 1e-13 else 0
-            if not last:
-                out[b, 0] = median
-            for i in range(0 if whole > 0 else out.shape[1]):
-                out[b, i] = NAN

@@ -40,7 +40,7 @@ def test_it_takes_its_way_and_gives_the_functions_values(name):
 
 def test_the_manual_gives_the_share_that_is_traced(pytestconfig):
     ways = Counter(case.way for case in CASES.values())
-    text = " ".join((pytestconfig.rootpath / "docs" / "functions.md").read_text().split())
+    text = " ".join((pytestconfig.rootpath / "docs/topics/functions.md").read_text().split())
     assert f"Of {len(CASES)} functions" in text
     assert f"{len(TRACED)} are traced, and {ways['kernels']} of those" in text
 

@@ -133,12 +133,6 @@ class Estimator(ABC):
         """Replicates through something cheaper than counts, if the samplers offer it."""
         return None
 
-    def weighted_shortcut(
-        self, sampler: Sampler, weights: Floats, frequency: bool
-    ) -> Route[Draws] | None:
-        """The same for one sample whose rows have those weights, as `ByMasses` treats them."""
-        return None
-
     def errors_later(self, samplers: Sequence[Sampler]) -> Callable[[Floats], Route[Draws]] | None:
         """From replicates to their errors, if a second pass costs no more than one for both."""
         return None

@@ -14,6 +14,7 @@ from ..._base.contracts.features import Features, Moments
 from ..._base.contracts.forms import Form, Masses, OfQuantiles
 from ..._base.data.sample import Sample, mapped
 from ..._base.types import Arrays, Floats, Ints
+from .._ranks.windows import through_windows
 
 _SLOWEST_FIRST = ("pl", "ba", "tr", "kn", "bu")  # how routes begin
 
@@ -168,7 +169,10 @@ class SideBySide(Estimator):
         return self._joined([x.at_counts([counts[i] for i in own], errors) for x, own in pairs])
 
     def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
-        if not self.stacked or not all(each.picks_rows for each in samplers):
+        if not self.stacked:
+            route = through_windows(list(zip(self.parts, self.reads, strict=True)), samplers)
+            return None if route is None else route.then(lambda values: Draws(np.hstack(values)))
+        if not all(each.picks_rows for each in samplers):
             return None
         pairs = zip(samplers, self.stacked, strict=True)
         return Route.combine([x.moments(own, errors) for x, own in pairs], self._from_stacked)

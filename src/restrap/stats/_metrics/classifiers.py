@@ -21,7 +21,7 @@ from .._layout import grouped_columns, sample_columns, single_sample
 from .._moments.estimator import MomentEstimator
 from .._moments.formula import AnalyticFormula, quotient
 from .._moments.units import Units
-from .._ranks.in_order import OnCounts
+from .._on_counts import OnCounts
 
 _AVERAGES = ("binary", "macro", "micro", "weighted")
 _MOST_FLAGS = 2**22  # rows times features, beyond which the classes are counted instead

@@ -1,6 +1,5 @@
-"""Average precision, Gini's coefficient and Kendall's tau: from counts, in an order found once."""
+"""Average precision, Gini's coefficient and Kendall's tau: each one pass over sorted rows."""
 
-import operator
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -8,43 +7,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._base.contracts import Draws, Estimator, Statistic, Traits
-from ..._base.data.sample import Sample, mapped
+from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints
-from ..._core import ranked
+from ..._core import in_order
 from .._joint.several import against_each_column, is_vector_and_table
-from .._layout import output_names, output_shape, sample_columns, single_sample
-from .sorted import SortedColumn
+from .._layout import grouped_columns, output_names, output_shape, sample_columns, single_sample
+from .._on_counts import OnCounts
+from .sorted import SortedColumn, centred_ranks
 from .spearman import concordance
 
 
-class OnCounts(Estimator):
-    """It has only `at_counts`, so a real resample is taken as new data."""
+class InOrder(OnCounts):
+    """It has a kernel of `_core.in_order`, for each group of `width` columns."""
 
-    takes_counts = True
-    cost = 10.0
+    cost = 2.0
+    outputs = 1  # for each group
 
-    def __init__(self, statistic: Statistic, samples: Sequence[Sample], traits: Traits) -> None:
-        self.statistic, self.samples, self.traits = statistic, samples, traits
-
-    @lazy
-    def estimate(self) -> Floats:
-        draws = self.at_counts([np.ones((1, each.n)) for each in self.samples])
-        if draws.exception:
-            raise draws.exception
-        value: Floats = draws.values[0]
-        return value
-
-    def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
-        values = np.full((len(resamples[0][0]), self.estimate.size), np.nan)
-        for b, out in enumerate(values):
-            pairs = zip(self.samples, resamples, strict=True)
-            own = [each.with_rows(mapped(operator.itemgetter(b), batch)) for each, batch in pairs]
-            out[:] = self.statistic._bind(own).estimate
-        return Draws(values)
-
-
-class _ByColumn(OnCounts):
     def __init__(
         self, statistic: Statistic, samples: Sequence[Sample], width: int, traits: Traits
     ) -> None:
@@ -53,22 +32,52 @@ class _ByColumn(OnCounts):
         self.shape, self.groups = output_shape(sample, width), sample_columns(sample, width)
 
     @abstractmethod
-    def _of_group(self, group: int, counts: Floats) -> Floats: ...
+    def _kernel(self, order: Ints, columns: Floats, counts: Floats, out: Floats) -> None: ...
 
-    @abstractmethod
-    def _without_each(self, group: int) -> Floats:
-        """Its values with each row left out."""
+    def _columns(self, columns: Floats) -> Floats:
+        """What the kernel takes, by (resample, column, row)."""
+        return columns
+
+    def _sorted(self, batch: Floats) -> list[tuple[Ints, Floats]]:
+        """By group, from (resample, group, column, row)."""
+        found = []
+        for columns in map(self._columns, batch.swapaxes(0, 1)):
+            # Ties' order would round a sum of fractional counts, and must not depend on the CPU.
+            order = columns[:, 0].argsort(kind="stable" if len(batch) == 1 else None)
+            ordered = np.take_along_axis(columns, order[:, np.newaxis], 2)
+            found.append((order.astype(np.int64, copy=False), np.ascontiguousarray(ordered)))
+        return found
+
+    @lazy
+    def sorted(self) -> list[tuple[Ints, Floats]]:
+        return self._sorted(self.groups[np.newaxis])
+
+    def _draws(self, groups: list[tuple[Ints, Floats]], counts: Floats) -> Draws:
+        values = np.empty((len(groups), max(len(counts), len(groups[0][0])), self.outputs))
+        for (order, columns), out in zip(groups, values, strict=True):
+            self._kernel(order, columns, counts, out)
+        return Draws(np.hstack(list(values)))
 
     def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
-        with np.errstate(invalid="ignore", divide="ignore"):
-            values = [self._of_group(g, counts[0]) for g in range(len(self.groups))]
-        return Draws(np.transpose(values))
+        return self._draws(self.sorted, counts[0])
+
+    def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
+        batch = grouped_columns(resamples[0], self.groups.shape[1])
+        return self._draws(self._sorted(batch), np.ones((1, batch.shape[3])))
+
+
+class _WithDeletions(InOrder):
+    @abstractmethod
+    def _without_each(self, *columns: Floats) -> Floats:
+        """Its values with each row left out, in the order of the sorted columns."""
 
     @lazy
     def _changes(self) -> Floats:
+        values = np.empty((self.samples[0].n, len(self.groups)))
         with np.errstate(invalid="ignore", divide="ignore"):
-            values = [self._without_each(g) for g in range(len(self.groups))]
-        return np.asarray(np.transpose(values) - self.estimate)
+            for ((order,), (columns,)), out in zip(self.sorted, values.T, strict=True):
+                out[order] = self._without_each(*columns)
+        return values - self.estimate
 
     def leave_one_out(self, which: int, rows: slice) -> Floats:
         return self._changes[rows]
@@ -82,32 +91,29 @@ class Gini(Statistic):
     _paired = False
 
     def _bind(self, samples: Sequence[Sample]) -> Estimator:
-        if not samples[0].never_negative:
-            raise ValueError("gini needs values that are not negative")
+        _refuse_negatives(not samples[0].never_negative)
         return _Gini(self, samples, 1, Traits("gini", "rank", (0.0, 1.0)))
 
 
-class _Gini(_ByColumn):
+class _Gini(_WithDeletions):
     undefined_when = "the values are all 0"
+    _kernel = staticmethod(in_order.ginis)
 
-    @lazy
-    def columns(self) -> list[SortedColumn]:
-        return [SortedColumn(each[0]) for each in self.groups]
+    def _columns(self, columns: Floats) -> Floats:
+        _refuse_negatives(bool((columns < 0).any()))  # which a model's resamples may have
+        return columns
 
-    def _of_group(self, group: int, counts: Floats) -> Floats:
-        column = self.columns[group]
-        counts = counts.take(column.order, axis=1)
-        through, amounts = counts.cumsum(axis=1), counts * column.ordered
-        balance = np.einsum("bi,bi->b", amounts, 2 * through - counts)
-        value: Floats = balance / (through[:, -1] * amounts.sum(axis=1)) - 1
-        return value.clip(0)
-
-    def _without_each(self, group: int) -> Floats:
-        column, n = self.columns[group], self.samples[0].n
-        x, through, values = column.ordered, column.ordered.cumsum(), np.empty(n)
+    def _without_each(self, *columns: Floats) -> Floats:
+        (x,), n = columns, len(columns[0])
+        through = x.cumsum()
         distances = x * (2 * np.arange(1, n + 1) - n) + through[-1] - 2 * through
-        values[column.order] = (distances.sum() / 2 - distances) / ((n - 1) * (through[-1] - x))
+        values: Floats = (distances.sum() / 2 - distances) / ((n - 1) * (through[-1] - x))
         return values
+
+
+def _refuse_negatives(possible: bool) -> None:
+    if possible:
+        raise ValueError("gini needs values that are not negative")
 
 
 @dataclass(frozen=True)
@@ -134,41 +140,28 @@ class AveragePrecision(Statistic):
         return _AveragePrecision(own, samples, 2, traits)
 
 
-class _AveragePrecision(_ByColumn):
+class _AveragePrecision(_WithDeletions):
     statistic: AveragePrecision
     undefined_when = "there is no positive"
+    _kernel = staticmethod(in_order.average_precisions)
 
-    @lazy
-    def orders(self) -> list[tuple[Ints, Ints]]:
-        """From the highest score down, and where each run of equal ones begins."""
-        columns = [SortedColumn(-score) for _, score in self.groups]
-        return [(x.order, np.flatnonzero(np.diff(x.ordered, prepend=-np.inf))) for x in columns]
+    def _columns(self, columns: Floats) -> Floats:
+        return np.stack([-columns[:, 1], columns[:, 0] == self.statistic.positive], axis=1)
 
-    def _of_group(self, group: int, counts: Floats) -> Floats:
-        order, firsts = self.orders[group]
-        counts = counts.take(order, axis=1)
-        hits = counts * (self.groups[group, 0, order] == self.statistic.positive)
-        if len(firsts) < len(order):
-            counts, hits = (np.add.reduceat(each, firsts, axis=1) for each in (counts, hits))
-        found = hits.cumsum(axis=1)
-        precisions = found / np.maximum(counts.cumsum(axis=1), 1e-300)
-        value: Floats = np.einsum("bi,bi->b", hits, precisions) / found[:, -1]
-        return value
-
-    def _without_each(self, group: int) -> Floats:
+    def _without_each(self, *columns: Floats) -> Floats:
         """A row counts in the precision at its own score, and at each lower one."""
-        order, firsts = self.orders[group]
-        positive = self.groups[group, 0, order] == self.statistic.positive
-        hits, through = np.add.reduceat(positive * 1.0, firsts), np.append(firsts[1:], len(order))
+        scores, positive = columns
+        firsts = np.flatnonzero(np.diff(scores, prepend=-np.inf))
+        hits, through = np.add.reduceat(positive, firsts), np.append(firsts[1:], len(scores))
         found, fewer = hits.cumsum(), np.maximum(through - 1, 1)
         terms = hits * found / through
         sums = [
             terms.cumsum() - terms + (hits * (found - k) / fewer)[::-1].cumsum()[::-1]
             for k in (0, 1)
         ]
-        level, values = np.repeat(np.arange(len(firsts)), through - firsts), np.empty(len(order))
+        level = np.repeat(np.arange(len(firsts)), through - firsts)
         lacking = (sums[1] - (found - 1) / fewer) / (found[-1] - 1 or np.nan)
-        values[order] = np.where(positive, lacking[level], sums[0][level] / found[-1])
+        values: Floats = np.where(positive, lacking[level], sums[0][level] / found[-1])
         return values
 
 
@@ -199,23 +192,17 @@ class Kendall(Statistic):
         return _Kendall(self, samples, 2, Traits("kendall", "rank", (-1.0, 1.0), "fisher"))
 
 
-class _Kendall(_ByColumn):
+class _Kendall(_WithDeletions):
     undefined_when = "a column is constant"
-    cost = 30.0
+    cost = 8.0
+    _kernel = staticmethod(in_order.kendall_taus)
 
-    @lazy
-    def levels(self) -> list[tuple[Ints, Ints, Ints]]:
-        """The order of x, and both columns' dense ranks."""
-        pairs = ((SortedColumn(x), SortedColumn(y)) for x, y in self.groups)
-        return [(x.order, x.levels, y.levels) for x, y in pairs]
+    def _columns(self, columns: Floats) -> Floats:
+        midranks = centred_ranks(columns[:, 1]) + (columns.shape[2] - 1) / 2
+        return np.stack([columns[:, 0], midranks], axis=1)
 
-    def _of_group(self, group: int, counts: Floats) -> Floats:
-        out = np.empty(len(counts))
-        ranked.kendall_taus(*self.levels[group], counts, out)
-        return out
-
-    def _without_each(self, group: int) -> Floats:
-        _, x, y = self.levels[group]
+    def _without_each(self, *columns: Floats) -> Floats:
+        x, y = (SortedColumn(each).levels for each in columns)
         signs = concordance(x, y)
         a, b = (len(own) - np.bincount(own)[own] for own in (x, y))  # rows that differ
         pairs = (a.sum() / 2 - a) * (b.sum() / 2 - b)

@@ -18,9 +18,7 @@ from ..._base.types import Arrays, Floats, Ints
 from ..._core import ranked, selection
 from .._layout import grouped_columns, output_names, output_shape, sample_columns, single_sample
 from .sorted import SortedColumn, SortedWindows
-from .windows import InWindows, Window
-
-_MOST_WINDOWS = 8  # each holds a number for every unit
+from .windows import Drawn, InWindows, Reader, ReadsWindows
 
 
 class OrderStatistic(Statistic):
@@ -104,7 +102,7 @@ class Interpolation:
         return quantiles
 
 
-class OrderEstimator(Estimator):
+class OrderEstimator(ReadsWindows):
     takes_counts = True
 
     def __init__(self, formula: OrderStatistic, samples: Sequence[Sample]) -> None:
@@ -165,27 +163,23 @@ class OrderEstimator(Estimator):
             else samplers[0].sorted_indices(self.columns[0].values, plan.ranks)
         )
         if ranks is None:
-            return self.weighted_shortcut(samplers[0], None, False)
+            return super().shortcut(samplers, errors)
         return ranks.then(lambda own: Draws(self._from_ranks(plan, own)))
 
-    def weighted_shortcut(
-        self, sampler: Sampler, weights: Floats | None, frequency: bool
-    ) -> Route[Draws] | None:
+    def reader(self, found: InWindows) -> Reader | None:
         levels, nearest = self.levels.tolist(), self.formula.nearest
-        if not (InWindows.suit(sampler) and 0 < levels[0] <= levels[-1] < 1):
+        places = found.places_for(len(levels) * len(self.columns))
+        if places is None or not 0 < levels[0] <= levels[-1] < 1:
             return None
-        if len(levels) * len(self.columns) > _MOST_WINDOWS:
-            return None
-        found = InWindows(sampler, weights, frequency)
         for column, level in itertools.product(self.columns, levels):
             found.around(column.values, column.order, level)
 
-        def read(windows: Sequence[Window], sums: Floats, counts: Floats) -> Floats:
-            pairs = zip(windows, itertools.cycle(levels))
-            own = np.array([window.quantiles(q, nearest, sums, counts) for window, q in pairs])
+        def read(drawn: Drawn) -> Floats:
+            pairs = zip(drawn.windows[places], itertools.cycle(levels))
+            own = np.array([x.quantiles(q, nearest, drawn.sums, drawn.counts) for x, q in pairs])
             return self._output(lambda j: own[j * len(levels) : (j + 1) * len(levels)])
 
-        return found.route(read)
+        return read
 
     def part(self, level: float, column: int = 0) -> QuantilePart:
         return QuantilePart(0, level, self.columns[column].values, self.windows[column].take)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.arguments import check_real
-from ..._base.contracts import Draws, Estimator, Route, Sampler, Statistic, Traits
+from ..._base.contracts import Draws, Estimator, Statistic, Traits
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats
 from ..._core import ranked, selection
 from .._layout import grouped_columns, output_names, output_shape, sample_columns, single_sample
 from .sorted import SortedColumn
-from .windows import InWindows, Window
+from .windows import Drawn, InWindows, Reader, ReadsWindows
 
 
 class SortedPass(Statistic):
@@ -35,7 +35,7 @@ class SortedPass(Statistic):
     def _changes(self, ordered: Floats) -> Floats:
         """How it changes without each value, in sorted order."""
 
-    def _shortcut(self, column: SortedColumn, sampler: Sampler) -> Route[Draws] | None:
+    def _reader(self, column: SortedColumn, found: InWindows) -> Reader | None:
         return None
 
     _by_column = True
@@ -45,7 +45,7 @@ class SortedPass(Statistic):
         return SortedPassEstimator(self, samples)
 
 
-class SortedPassEstimator(Estimator):
+class SortedPassEstimator(ReadsWindows):
     takes_counts = True
 
     def __init__(self, formula: SortedPass, samples: Sequence[Sample]) -> None:
@@ -64,8 +64,8 @@ class SortedPassEstimator(Estimator):
             self.formula._of_counts(column, counts[0], out)
         return Draws(values.T)
 
-    def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
-        return None if self.columns[1:] else self.formula._shortcut(self.columns[0], samplers[0])
+    def reader(self, found: InWindows) -> Reader | None:
+        return None if self.columns[1:] else self.formula._reader(self.columns[0], found)
 
     @lazy
     def _changes(self) -> Floats:
@@ -96,25 +96,26 @@ class TrimmedMean(SortedPass):
     def _of_counts(self, column: SortedColumn, counts: Floats, out: Floats) -> None:
         ranked.trimmed_means(column.ordered, column.order, counts, self.proportion, out)
 
-    def _shortcut(self, column: SortedColumn, sampler: Sampler) -> Route[Draws] | None:
+    def _reader(self, column: SortedColumn, found: InWindows) -> Reader | None:
         """The sum of a resample's least k values is that of min(value, low), less low for each of
         the others, plus the excess over low of those in the window. Take that at both cuts."""
-        if not (InWindows.suit(sampler) and self.proportion):
+        places, values, share = found.places_for(2), column.values, self.proportion
+        if places is None or not share or found.weights is not None:
             return None
-        found, values, share = InWindows(sampler), column.values, self.proportion
         (low, _), (high, _) = (found.around(values, column.order, q) for q in (share, 1 - share))
         if not 0 < high - low < math.inf:
             return None
         middle = found.add((values.clip(low, high) - low) / (high - low))
 
-        def read(windows: Sequence[Window], sums: Floats, counts: Floats) -> Floats:
+        def read(drawn: Drawn) -> Floats:
+            windows, sums, counts = drawn.windows[places], drawn.sums, drawn.counts
             cut = np.floor(share * sums[0])
             lower = windows[0].excess(cut, sums, counts)
             upper = windows[1].excess(sums[0] - cut, sums, counts)
             kept = (high - low) * (sums[middle] - cut) + upper - lower
             return np.asarray(low + kept / (sums[0] - 2 * cut))[:, np.newaxis]
 
-        return found.route(read)
+        return read
 
     def _changes(self, ordered: Floats) -> Floats:
         n = len(ordered)

@@ -9,7 +9,7 @@ from ..._base.contracts import Draws, Estimator, Statistic, Traits
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints
-from ..._core import ranked
+from ..._core import in_order, ranked
 from .._layout import grouped_columns, output_names, output_shape, sample_columns, single_sample
 from .sorted import SortedColumn, centred_ranks
 
@@ -92,6 +92,6 @@ def concordance(x: Ints, y: Ints) -> Floats:
     total, part = np.zeros(len(x)), np.empty(len(x))
     rising = np.argsort(x)
     for order, sign in ((rising, 1), (rising[::-1], -1)):
-        ranked.signs_of_earlier(x[order], y[order], part)
+        in_order.signs_of_earlier(x[order], y[order], part)
         total[order] += sign * part
     return total

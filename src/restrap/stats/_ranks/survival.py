@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._base.contracts import Draws, Estimator, Statistic, Traits
+from ..._base.contracts import Estimator, Statistic, Traits
 from ..._base.data.conversion import number_or_array
 from ..._base.data.sample import Sample, is_binary
-from ..._base.types import Floats
-from ..._core import ranked
-from .._layout import sample_columns, single_sample
-from .in_order import OnCounts
+from ..._base.types import Floats, Ints
+from ..._core import in_order
+from .in_order import InOrder
 
 
 @dataclass(frozen=True)
@@ -29,40 +28,32 @@ class KaplanMeier(Statistic):
             traits = Traits("survival", "rank", (0.0, 1.0), names=tuple(f"{x:g}" for x in self.at))
         else:
             traits = Traits(f"survival({self.at:g})", "rank", (0.0, 1.0))
-        (times, events), *others = sample_columns(single_sample(traits.label, samples, 2), 2)
-        if others or not is_binary(events):
-            raise ValueError(
-                f"{traits.label} takes the two columns (time, event), where event is 1 if it "
-                "happened at that time, and 0 if the row was censored then"
-            )
-        return _Curve(self, samples, traits, times, events)
+        return _Curve(self, samples, traits)
 
 
-class _Curve(OnCounts):
-    cost = 3.0
+class _Curve(InOrder):
     undefined_when = "there are no rows"
 
-    def __init__(
-        self,
-        statistic: KaplanMeier,
-        samples: Sequence[Sample],
-        traits: Traits,
-        times: Floats,
-        events: Floats,
-    ) -> None:
-        super().__init__(statistic, samples, traits)
-        self.order = np.lexsort((-events, times))
-        self.times, self.events = times[self.order], events[self.order]
-        at = np.array(() if statistic.at is None else statistic.at)
+    def __init__(self, statistic: KaplanMeier, samples: Sequence[Sample], traits: Traits) -> None:
+        super().__init__(statistic, samples, 2, traits)
+        self.traits, at = traits, np.array(() if statistic.at is None else statistic.at)
+        self._columns(self.groups)
         self.shape = () if statistic.at is None else at.shape
-        self.cuts, self.places = np.unique(
-            self.times.searchsorted(at.ravel(), "right"), False, True
-        )
+        self.at, self.places = np.unique(at.ravel(), return_inverse=True)
+        self.outputs = max(len(self.places), 1)
 
-    def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
-        out = np.empty((len(counts[0]), max(len(self.cuts), 1)))
-        ranked.kaplan_meier(self.order, self.times, self.events, self.cuts, counts[0], out)
-        return Draws(out[:, self.places] if len(self.cuts) else out)
+    def _columns(self, columns: Floats) -> Floats:
+        if len(self.groups) > 1 or not is_binary(columns[:, 1]):
+            raise ValueError(
+                f"{self.traits.label} takes the two columns (time, event), where event is 1 if it "
+                "happened at that time, and 0 if the row was censored then"
+            )
+        return columns
+
+    def _kernel(self, order: Ints, columns: Floats, counts: Floats, out: Floats) -> None:
+        in_order.kaplan_meier(self.at, order, columns, counts, out)
+        if len(self.at):
+            out[:] = out[:, self.places]
 
 
 def survival(at: ArrayLike) -> Statistic:

@@ -6,18 +6,22 @@ mass up to the window. The window is chosen from the data alone, by Bernstein's 
 a quantile passes either edge with a chance under 1e-13.
 """
 
+import itertools
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._base.contracts import Draws, Route, Sampler
+from ..._base.contracts import Draws, Estimator, Route, Sampler
+from ..._base.contracts.features import Features, Moments
 from ..._base.types import Floats, Ints
 from ..._core import windows
 
 Numbers = np.ndarray[Any, Any]  # floats or flags
 _FEWEST_ROWS = 2000
+_MOST_WINDOWS = 8  # each holds a number for every unit
 _SURENESS = 30.0  # less the logarithm of that chance
 
 
@@ -51,6 +55,17 @@ class Window(NamedTuple):
         return out
 
 
+class Drawn(NamedTuple):
+    """A batch of resamples, as `Sampler.sums_and_counts` gives it."""
+
+    windows: Sequence[Window]
+    sums: Floats
+    counts: Floats
+
+
+Reader: TypeAlias = Callable[[Drawn], Floats]  # to values by (resample, component)
+
+
 def add_sums(counts: Floats, table: Floats, sums: Floats) -> None:
     windows.add_sums(counts, table, sums)
 
@@ -68,9 +83,10 @@ class InWindows:
         self.rows = 0 if weights is None or frequency else self.add(weights > 0)
         self._windows: list[tuple[Floats, Ints, int]] = []
 
-    @staticmethod
-    def suit(sampler: Sampler) -> bool:
-        return sampler.splits_into_parts and sampler.sample.n >= _FEWEST_ROWS
+    def places_for(self, count: int) -> slice | None:
+        """Where that many more windows will stand, if there is room."""
+        first = len(self._windows)
+        return slice(first, first + count) if first + count <= _MOST_WINDOWS else None
 
     def _by_unit(self, values: Numbers) -> Numbers:
         return values if self.clusters is None else np.bincount(self.clusters, values)
@@ -106,10 +122,23 @@ class InWindows:
                 return edge
             gap = 1.03 * max(gap, needed)
 
-    def route(
-        self, read: Callable[[Sequence[Window], Floats, Floats], Floats]
-    ) -> Route[Draws] | None:
-        """`read` is given the windows, the sums and the counts. None if that would save little."""
+    def of_means(self, features: Features) -> Callable[[Drawn], Moments]:
+        """Adds the sums that give those means."""
+        rows = 0 if self.weights is None else self.add(np.ones(features.n, bool))
+        first = len(self.table)
+        for monomial in features.monomials:
+            for values in features.of_rows(monomials=(monomial,))[0].T:
+                self.add(values)
+        span, shape = slice(first, len(self.table)), (len(features.monomials), features.groups, -1)
+
+        def read(drawn: Drawn) -> Moments:
+            size = drawn.sums[rows, :, np.newaxis]
+            return Moments(drawn.sums[span].reshape(shape).transpose(0, 2, 1) / size, size)
+
+        return read
+
+    def route(self) -> Route[Drawn] | None:
+        """None if it would save little."""
         homes = [
             rows if self.clusters is None else self.clusters[rows] for _, rows, _ in self._windows
         ]
@@ -128,4 +157,49 @@ class InWindows:
             for (values, rows, place), home in zip(self._windows, homes, strict=True)
         ]
         route = self.sampler.sums_and_counts(self.table, units)
-        return None if route is None else route.then(lambda found: Draws(read(own, *found)))
+        self.table = []  # which the route has copied
+        return None if route is None else route.then(lambda found: Drawn(own, *found))
+
+
+class ReadsWindows(Estimator):
+    """Of one sample."""
+
+    def windows_of(self, sampler: Sampler) -> InWindows:
+        return InWindows(sampler)
+
+    @abstractmethod
+    def reader(self, found: InWindows) -> Reader | None:
+        """Adds the windows and sums that it needs, if they can give its values."""
+
+    def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
+        route = through_windows([(self, [0])], samplers)
+        return None if route is None else route.then(lambda values: Draws(values[0]))
+
+
+def through_windows(
+    parts: Sequence[tuple[Estimator, Sequence[int]]], samplers: Sequence[Sampler]
+) -> Route[list[Floats]] | None:
+    """Each part's values on the same resamples, if all read windows or are functions of means.
+    A part comes with the samples that it reads."""
+    ranked = [(part, own[0]) for part, own in parts if isinstance(part, ReadsWindows)]
+    if not all(each.splits_into_parts and each.sample.n >= _FEWEST_ROWS for each in samplers):
+        return None
+    if len(ranked) + sum(bool(part.features) for part, _ in parts) < len(parts):
+        return None
+    leading = {which: part for part, which in ranked}
+    if len(leading) < len(samplers):
+        return None
+    shared = [leading[which].windows_of(sampler) for which, sampler in enumerate(samplers)]
+
+    def reader_of(part: Estimator, own: Sequence[int]) -> Callable[[list[Drawn]], Floats] | None:
+        if isinstance(part, ReadsWindows):
+            read = part.reader(shared[own[0]])
+            return read and (lambda drawn: read(drawn[own[0]]))
+        means = [(shared[i].of_means(x), i) for i, x in zip(own, part.features, strict=True)]
+        return lambda drawn: part.from_moments([read(drawn[i]) for read, i in means]).values
+
+    readers = list(itertools.takewhile(bool, itertools.starmap(reader_of, parts)))
+    if len(readers) < len(parts):
+        return None
+    routes = [each.route() for each in shared]
+    return Route.combine(routes, lambda drawn: [read(drawn) for read in readers if read])

@@ -10,6 +10,7 @@ from ..._base.contracts.forms import Form, Masses, OfQuantiles
 from ..._base.data.sample import Sample
 from ..._base.types import Arrays, Bools, Floats
 from .._ranks.quantiles import OrderEstimator, Quantile
+from .._ranks.windows import through_windows
 from .expansion import refuse_jumps
 from .graph import EVERY_ROW, Expression, Untraceable
 from .means import TracedMeans
@@ -133,12 +134,17 @@ class OfParts(OnBatches):
         return value
 
     def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
-        """Shortcuts for two parts of one sample would not draw the same rows."""
-        routes, samples = [], [part.sample for part in self.parts]
-        for part in self.parts:
-            if part.sample is None or part.kept is not None or samples.count(part.sample) > 1:
-                return None
-            routes.append(part.estimator.shortcut([samplers[part.sample]], False))
+        if any(part.kept is not None for part in self.parts):
+            return None
+        every = range(len(samplers))
+        parts = [(x.estimator, every if x.sample is None else [x.sample]) for x in self.parts]
+        read = [which for _, own in parts for which in own]
+        if len(set(read)) < len(read):  # whose own shortcuts would not draw the same rows
+            route = through_windows(parts, samplers)
+            return (
+                None if route is None else route.then(lambda values: Draws(self._combined(values)))
+            )
+        routes = [part.shortcut([samplers[i] for i in own], False) for part, own in parts]
         return Route.combine(routes, lambda each: Draws(self._combined([x.values for x in each])))
 
     def form(self, component: int, masses: Masses = None) -> Form | None:

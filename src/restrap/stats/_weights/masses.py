@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._base.contracts import Draws, Estimator, Route, Sampler, Statistic
+from ..._base.contracts import Draws, Estimator, Sampler, Statistic
 from ..._base.contracts.forms import Form, Masses
 from ..._base.data.sample import Sample
 from ..._base.types import Floats
-from .._ranks.in_order import OnCounts
+from .._on_counts import OnCounts
+from .._ranks.windows import InWindows, Reader, ReadsWindows
 
 
 def masses_of(samples: Sequence[Sample], frequency: bool, counts: Masses = None) -> list[Floats]:
@@ -27,7 +28,7 @@ def masses_of(samples: Sequence[Sample], frequency: bool, counts: Masses = None)
     return found
 
 
-class ByMasses(OnCounts):
+class ByMasses(OnCounts, ReadsWindows):
     def __init__(
         self, statistic: Statistic, plain: Estimator, samples: Sequence[Sample], frequency: bool
     ) -> None:
@@ -40,12 +41,17 @@ class ByMasses(OnCounts):
     def at_counts(self, counts: Sequence[Floats], errors: bool = False) -> Draws:
         return self.plain.at_counts(masses_of(self.samples, self.frequency, counts))
 
-    def shortcut(self, samplers: Sequence[Sampler], errors: bool) -> Route[Draws] | None:
-        (sample, *others), weights = self.samples, self.samples[0].weights
-        if others or weights is None or sample.has_gaps:
-            return None
+    def windows_of(self, sampler: Sampler) -> InWindows:
+        weights = self.samples[0].weights
+        if weights is None or self.samples[0].has_gaps:
+            return InWindows(sampler)
         own = weights if self.frequency else weights / (weights.max() or 1)
-        return self.plain.weighted_shortcut(samplers[0], own, self.frequency)
+        return InWindows(sampler, own, self.frequency)
+
+    def reader(self, found: InWindows) -> Reader | None:
+        if found.weights is None or not isinstance(self.plain, ReadsWindows):
+            return None
+        return self.plain.reader(found)
 
     def form(self, component: int, masses: Masses = None) -> Form | None:
         return self.plain.form(component, masses_of(self.samples, self.frequency, masses))
