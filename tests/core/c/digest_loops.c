@@ -18,7 +18,9 @@ static void run(const rs_loops *loops, int first, int rows, int features) {
     static uint64_t counts[WORDS * RS_MAX_LANES];
     static double columns[2 * RS_TILE + 2], tile[FEATURES * RS_TILE], scratch[RS_TILE * RS_MAX_LANES];
     const int64_t factors[] = {0, 1, 0, 0, 2, 3};
-    const uint8_t table[RS_NIBBLES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    const uint8_t tables[3][RS_NIBBLES] = {
+        {0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 2, 2, 2, 3}, {1, 1, 1, 1, 1},
+        {1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 3, 3, 3, 3, 3, 3}};
     const double scales[] = {0.5, 1}, shifts[] = {0.3, 0.1};
     const rs_products products = {2, FEATURES, factors};
     const int lanes = loops->lanes, words = (rows + 7) / 8;
@@ -34,7 +36,8 @@ static void run(const rs_loops *loops, int first, int rows, int features) {
         rng.state[r] = rs_next(&stream);
         rng.increment[r] = rs_next(&stream) | 1;
     }
-    loops->random_counts(&rng, table, counts, words);
+    loops->random_counts(&rng, tables[features % 3], counts, words);
+    for (int i = 0; i < words * lanes; i++) counts[i] *= 5;
     loops->total_counts(counts, words, totals, fullest);
     for (int r = 0; r < lanes; r++) {
         absorb(first + r, totals + r);

@@ -7,7 +7,7 @@
 #define RS_TARGET RS_ENABLE("avx2,fma")
 #define OPERATION RS_TARGET RS_INLINE
 enum { WIDTH = 4 };
-typedef __m256i bits, packed;
+typedef __m256i bits, packed, lookup;
 typedef __m256d reals;
 
 OPERATION bits bits_of(uint64_t value) { return _mm256_set1_epi64x((int64_t)value); }
@@ -27,10 +27,10 @@ OPERATION bits times(bits a, uint64_t factor) {
     return bits_add(_mm256_mul_epu32(a, low), shift_left(cross, 32));
 }
 
-OPERATION packed table_load(const uint8_t *from) {
+OPERATION lookup table_load(const uint8_t *from) {
     return _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)from));
 }
-OPERATION bits look_up(packed table, bits nibbles) { return _mm256_shuffle_epi8(table, nibbles); }
+OPERATION bits look_up(lookup table, bits nibbles) { return _mm256_shuffle_epi8(table, nibbles); }
 OPERATION bits greater_byte(bits a, bits b) { return _mm256_max_epu8(a, b); }
 OPERATION bits sum_bytes(bits a) { return _mm256_sad_epu8(a, _mm256_setzero_si256()); }
 

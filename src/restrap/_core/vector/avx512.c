@@ -9,7 +9,7 @@
 
 #define OPERATION RS_TARGET RS_INLINE
 enum { WIDTH = 8 };
-typedef __m512i bits, packed;
+typedef __m512i bits, packed, lookup;
 typedef __m512d reals;
 
 OPERATION bits bits_of(uint64_t value) { return _mm512_set1_epi64((int64_t)value); }
@@ -23,10 +23,10 @@ OPERATION bits shift_left(bits a, int by) { return _mm512_slli_epi64(a, (unsigne
 OPERATION bits shift_each(bits a, bits by) { return _mm512_srlv_epi64(a, by); }
 OPERATION bits times(bits a, uint64_t factor) { return _mm512_mullo_epi64(a, bits_of(factor)); }
 
-OPERATION packed table_load(const uint8_t *from) {
+OPERATION lookup table_load(const uint8_t *from) {
     return _mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)from));
 }
-OPERATION bits look_up(packed table, bits nibbles) { return _mm512_shuffle_epi8(table, nibbles); }
+OPERATION bits look_up(lookup table, bits nibbles) { return _mm512_shuffle_epi8(table, nibbles); }
 OPERATION bits greater_byte(bits a, bits b) { return _mm512_max_epu8(a, b); }
 OPERATION bits sum_bytes(bits a) { return _mm512_sad_epu8(a, _mm512_setzero_si512()); }
 

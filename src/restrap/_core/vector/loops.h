@@ -1,5 +1,5 @@
 /* The loops of vector.h, written once. Each instruction set's file defines RS_TARGET, WIDTH,
- * the types `bits`, `reals`, `packed` and `pair` and their operations, and then includes this. */
+ * the types `bits`, `reals`, `packed`, `lookup` and `pair` and their operations, and then includes this. */
 
 /* Four vectors at a time hide the latency of the generator's multiply and of each sum's add. */
 enum { VECTORS = 4, LANES = VECTORS * WIDTH };
@@ -24,7 +24,7 @@ RS_TARGET static void random_words(rs_lanes *rng, uint64_t *out, ptrdiff_t words
 
 RS_TARGET static void random_counts(rs_lanes *rng, const uint8_t *table, uint64_t *counts,
                                     ptrdiff_t words) {
-    const packed entries = table_load(table);
+    const lookup entries = table_load(table);
     const bits low = bits_of(0x0f0f0f0f0f0f0f0fULL);
     bits state[VECTORS];
     for (int v = 0; v < VECTORS; v++) state[v] = bits_load(rng->state + v * WIDTH);

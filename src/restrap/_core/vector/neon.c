@@ -7,7 +7,7 @@
 #define RS_TARGET
 enum { WIDTH = 2 };
 typedef uint64x2_t bits;
-typedef uint8x16_t packed;
+typedef uint8x16_t packed, lookup;
 typedef float64x2_t reals, pair;
 
 RS_INLINE bits bits_of(uint64_t value) { return vdupq_n_u64(value); }
@@ -29,8 +29,8 @@ RS_INLINE bits times(bits a, uint64_t factor) {
     return vmlal_n_u32(vshlq_n_u64(cross, 32), vmovn_u64(a), (uint32_t)factor);
 }
 
-RS_INLINE packed table_load(const uint8_t *from) { return vld1q_u8(from); }
-RS_INLINE bits look_up(packed table, bits nibbles) {
+RS_INLINE lookup table_load(const uint8_t *from) { return vld1q_u8(from); }
+RS_INLINE bits look_up(lookup table, bits nibbles) {
     return vreinterpretq_u64_u8(vqtbl1q_u8(table, vreinterpretq_u8_u64(nibbles)));
 }
 RS_INLINE bits greater_byte(bits a, bits b) {

@@ -43,7 +43,8 @@ typedef struct {
     int lanes;
     /* out[w * lanes + r] = word w of lane r */
     void (*random_words)(rs_lanes *rng, uint64_t *out, ptrdiff_t words);
-    /* Each count is table[four random bits]. An odd number of words is rounded up. */
+    /* Each count is table[four random bits], whose entries are at most 3 and in rising or falling
+     * order. An odd number of words is rounded up. */
     void (*random_counts)(rs_lanes *rng, const uint8_t *table, uint64_t *counts, ptrdiff_t words);
     /* totals[r] = the sum of lane r's counts; fullest[r] = the greatest sum in one of its words */
     void (*total_counts)(const uint64_t *counts, ptrdiff_t words, int64_t *totals, int64_t *fullest);
