@@ -3,9 +3,7 @@
 A fresh array of a few hundred kilobytes costs more in page faults than a small call's arithmetic.
 """
 
-import contextlib
 from collections import deque
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,17 +14,19 @@ _MOST_KEPT = 4
 _idle: deque[Floats] = deque(maxlen=_MOST_KEPT)  # whose pop and append are atomic
 
 
-@contextlib.contextmanager
-def scratch(numbers: int) -> Iterator[Floats]:
-    """An uninitialised vector, of which no view may outlive the block."""
-    if numbers > _NUMBERS:
-        yield np.empty(numbers)
-        return
-    try:
-        buffer = _idle.pop()
-    except IndexError:
-        buffer = np.empty(_NUMBERS)
-    try:
-        yield buffer[:numbers]
-    finally:
-        _idle.append(buffer)
+class scratch:
+    """Gives an uninitialised vector, of which no view may outlive the block."""
+
+    def __init__(self, numbers: int) -> None:
+        self.numbers = numbers
+
+    def __enter__(self) -> Floats:
+        try:
+            self.buffer = _idle.pop() if self.numbers <= _NUMBERS else np.empty(self.numbers)
+        except IndexError:
+            self.buffer = np.empty(_NUMBERS)
+        return self.buffer[: self.numbers]
+
+    def __exit__(self, *exception: object) -> None:
+        if self.numbers <= _NUMBERS:
+            _idle.append(self.buffer)

@@ -2,9 +2,14 @@
 
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
 
 from .pcg cimport as_key, rs_key, rs_pcg, rs_stream
-from .variates cimport GammaLaw, binomial, gamma, gamma_law
+from .variates cimport add_gammas, binomial, gamma_law
+
+
+cdef enum:
+    BLOCK = 64  # replicates
 
 
 def fill_ranks(
@@ -31,31 +36,47 @@ cdef int draw_ranks(
     rs_key key, int64_t start, Py_ssize_t replicates, int64_t n, int64_t draws, bint replace,
     const int64_t *ranks, Py_ssize_t count, int64_t *out,
 ) noexcept nogil:
-    cdef rs_pcg rng
-    cdef Py_ssize_t b, j
-    cdef int64_t passed
-    cdef double total, lower
-    cdef double *partial = <double *>malloc((count + 1) * (sizeof(double) + sizeof(GammaLaw)))
+    cdef rs_pcg streams[BLOCK]
+    cdef Py_ssize_t block, first, size, b, j
+    cdef int64_t gap
+    cdef double *partial = <double *>malloc((count + 2) * BLOCK * sizeof(double))
     if partial == NULL:
         return 1
-    cdef GammaLaw *gaps = <GammaLaw *>(partial + count)
-    for j in range(count + 1):
-        gaps[j] = gamma_law((ranks[j] if j < count else draws) - (ranks[j - 1] if j else -1))
-    for b in range(replicates):
-        rng = rs_stream(key, start + b)
-        total = 0
-        for j in range(count):
-            total += gamma(&rng, gaps[j])
-            partial[j] = total
-        total += gamma(&rng, gaps[count])
-        passed, lower = 0, 0
-        for j in range(count):
-            if replace:
-                out[j * replicates + b] = min(<int64_t>(n * (partial[j] / total)), n - 1)
-            else:
-                passed += binomial(
-                    &rng, n - draws - passed, (partial[j] - lower) / (total - lower)
-                )
-                out[j * replicates + b], lower = ranks[j] + passed, partial[j]
+    cdef double *totals = partial + (count + 1) * BLOCK
+    cdef double *row
+    memset(partial, 0, BLOCK * sizeof(double))
+    for block in range((replicates + BLOCK - 1) // BLOCK):
+        first = block * BLOCK
+        size = min(replicates - first, <Py_ssize_t>BLOCK)
+        for b in range(size):
+            streams[b] = rs_stream(key, start + first + b)
+        for j in range(count + 1):
+            gap = (ranks[j] if j < count else draws) - (ranks[j - 1] if j else -1)
+            row = partial + (j + 1) * BLOCK
+            memcpy(row, row - BLOCK, BLOCK * sizeof(double))
+            add_gammas(streams, size, gamma_law(gap), row)
+        for j in range(count if replace else 0):
+            row = partial + (j + 1) * BLOCK
+            for b in range(size):
+                out[j * replicates + first + b] = min(<int64_t>(n * (row[b] / totals[b])), n - 1)
+        for b in range(0 if replace else size):
+            place_among_others(
+                streams + b, partial + b, n - draws, ranks, count, out + first + b, replicates
+            )
     free(partial)
     return 0
+
+
+cdef inline void place_among_others(
+    rs_pcg *rng, const double *partial, int64_t others, const int64_t *ranks, Py_ssize_t count,
+    int64_t *out, Py_ssize_t stride,
+) noexcept nogil:
+    cdef int64_t passed = 0
+    cdef Py_ssize_t j
+    cdef double lower, total = partial[(count + 1) * BLOCK]
+    for j in range(count):
+        lower = partial[j * BLOCK]
+        passed += binomial(
+            rng, others - passed, (partial[(j + 1) * BLOCK] - lower) / (total - lower)
+        )
+        out[j * stride] = ranks[j] + passed

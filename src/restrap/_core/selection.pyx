@@ -119,3 +119,33 @@ def partition(double[:, ::1] rows, const int64_t[::1] ranks, int passes=PASSES_A
         for b in range(rows.shape[0]):
             select_each(&rows[b, 0], 0, rows.shape[1], &ranks[0], ranks.shape[0], passes, &steps)
     return steps
+
+
+def interpolate(
+    const double[::1] ordered, const int64_t[:, ::1] places, const int64_t[::1] lower,
+    const int64_t[::1] upper, const double[::1] fractions, double[:, ::1] out,
+):
+    """out[j] lies fractions[j] of the way from ordered[places[lower[j]]] to the same of `upper`."""
+    cdef Py_ssize_t j, b
+    cdef double low
+    with nogil:
+        for j in range(out.shape[0]):
+            for b in range(out.shape[1]):
+                low = ordered[places[lower[j], b]]
+                out[j, b] = low + (ordered[places[upper[j], b]] - low) * fractions[j]
+
+
+def lie_within(const int64_t[:, :] ranks, list windows) -> bool:
+    """Whether each row of `ranks` lies inside one of the (low, high) windows."""
+    cdef Py_ssize_t j, b
+    cdef int64_t least, greatest, low, high
+    for j in range(ranks.shape[0]):
+        least = greatest = ranks[j, 0]
+        for b in range(ranks.shape[1]):
+            least, greatest = min(least, ranks[j, b]), max(greatest, ranks[j, b])
+        for low, high in windows:
+            if low <= least and greatest <= high:
+                break
+        else:
+            return False
+    return True

@@ -9,7 +9,7 @@ cdef struct GammaLaw:
 
 
 cdef int64_t binomial(rs_pcg *rng, int64_t trials, double p) noexcept nogil
-cdef double gamma(rs_pcg *rng, GammaLaw law) noexcept nogil
+cdef void add_gammas(rs_pcg *streams, Py_ssize_t count, GammaLaw law, double *out) noexcept nogil
 
 
 cdef inline GammaLaw gamma_law(int64_t shape) noexcept nogil:

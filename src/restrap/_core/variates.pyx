@@ -111,7 +111,7 @@ cdef inline double normal(rs_pcg *rng) noexcept nogil:
             return x
 
 
-cdef double gamma(rs_pcg *rng, GammaLaw law) noexcept nogil:
+cdef inline double gamma(rs_pcg *rng, GammaLaw law) noexcept nogil:
     """Marsaglia and Tsang's method."""
     if law.d < 1:  # a shape of 1
         return -log(rs_uniform(rng))
@@ -130,6 +130,13 @@ cdef double gamma(rs_pcg *rng, GammaLaw law) noexcept nogil:
             return d * v
         if log(u) < 0.5 * x + d * (1 - v + 3 * log1p(step)):
             return d * v
+
+
+cdef void add_gammas(rs_pcg *streams, Py_ssize_t count, GammaLaw law, double *out) noexcept nogil:
+    """One from each stream. They do not wait for each other, as one stream's variates would."""
+    cdef Py_ssize_t b
+    for b in range(count):
+        out[b] += gamma(streams + b, law)
 
 
 def fill_normal(tuple key, int64_t start, double[:, ::1] out):

@@ -6,24 +6,51 @@ from libc.string cimport memcpy, memset
 
 from .._core.blocks cimport add_block_sums
 from .._core.counts cimport Request, Table, sum_features
+from .._core.formulas cimport (
+    CORR, COV, ETS, KURTOSIS, MEAN, MOST_FEATURES, RATIO, SKEW, STD, SUM, VAR, Formula, Kind,
+    value_of,
+)
 from .._core.isa cimport rs_products
 from .._core.reductions cimport Unit, unit_of
 from .._core.repeats cimport Frequent, find_frequent, write_collapsed
 from .._core.segments cimport MULTINOMIAL, SUBSET
 from .._core.small cimport LONGEST, build_pairs, sum_gathered
 from ..capi cimport (
-    RESTRAP_BAD_DATA, RESTRAP_ETS, RESTRAP_IID, RESTRAP_NO_MEMORY, RESTRAP_OK, RESTRAP_SUBSAMPLE
+    RESTRAP_BAD_DATA, RESTRAP_COV, RESTRAP_IID, RESTRAP_NO_MEMORY, RESTRAP_OK, RESTRAP_SUBSAMPLE
 )
 from .draws cimport allocate, fill_indices, suits_counts
-from .formulas cimport (
-    MOST_FEATURES, Formula, keeps_zero, list_features, of_one_column, of_two_columns
-)
+
+
+# As `Features` in _base/contracts/features.py.
+cdef struct Features:
+    Py_ssize_t width, count
+    int64_t factors[2 * MOST_FEATURES]
+    double scales[2]
+    double shifts[2]
+
+
+cdef inline void add_product(Features *f, int64_t left, int64_t right) noexcept nogil:
+    f.factors[2 * (f.count - f.width)], f.factors[2 * (f.count - f.width) + 1] = left, right
+    f.count += 1
+
+
+cdef void list_features(Features *f, Kind kind) noexcept nogil:
+    f.count = f.width
+    if kind in (VAR, STD, SKEW, KURTOSIS, CORR):
+        add_product(f, 0, 0)
+    if kind in (SKEW, KURTOSIS):
+        add_product(f, 0, 1)
+    if kind in (KURTOSIS, CORR):
+        add_product(f, 1, 1)
+    if kind in (COV, CORR, ETS):
+        add_product(f, 0, 1)
+
 
 # Each `by_` function adds to sums[feature, replicate], which start as zeros.
 
 
 cdef inline void features_of(
-    const Formula *f, const double *columns, int64_t n, int64_t row, double *out
+    const Features *f, const double *columns, int64_t n, int64_t row, double *out
 ) noexcept nogil:
     cdef Py_ssize_t j
     for j in range(f.width):
@@ -33,7 +60,7 @@ cdef inline void features_of(
 
 
 cdef int by_small_table(
-    const Sampler *sampler, const Formula *f, const double *columns, int64_t start, int64_t count,
+    const Sampler *sampler, const Features *f, const double *columns, int64_t start, int64_t count,
     double *sums,
 ) noexcept nogil:
     cdef double pairs[(MOST_FEATURES + 1) * (LONGEST + 1)]
@@ -46,7 +73,7 @@ cdef int by_small_table(
 
 
 cdef int by_counts(
-    const Sampler *sampler, const Formula *f, const double *columns, int64_t start, int64_t count,
+    const Sampler *sampler, const Features *f, const double *columns, int64_t start, int64_t count,
     double *sums,
 ) noexcept nogil:
     cdef int kind = MULTINOMIAL if sampler.kind == RESTRAP_IID else SUBSET
@@ -75,7 +102,7 @@ cdef int by_counts(
 
 
 cdef int by_blocks(
-    const Sampler *sampler, const Formula *f, const double *columns, int64_t start, int64_t count,
+    const Sampler *sampler, const Features *f, const double *columns, int64_t start, int64_t count,
     double *sums,
 ) noexcept nogil:
     cdef double row[MOST_FEATURES]
@@ -103,7 +130,7 @@ cdef int by_blocks(
 
 
 cdef int by_indices(
-    const Sampler *sampler, const Formula *f, const double *columns, int64_t start, int64_t count,
+    const Sampler *sampler, const Features *f, const double *columns, int64_t start, int64_t count,
     double *sums,
 ) noexcept nogil:
     cdef double row[MOST_FEATURES]
@@ -123,7 +150,7 @@ cdef int by_indices(
 
 
 cdef int by_best_route(
-    const Sampler *sampler, const Formula *f, const double *columns, int64_t start, int64_t count,
+    const Sampler *sampler, const Features *f, const double *columns, int64_t start, int64_t count,
     double *sums,
 ) noexcept nogil:
     cdef int64_t n = sampler.n, size = sampler.size
@@ -142,19 +169,23 @@ cdef int replicates_of_means(
     const Sampler *sampler, const restrap_statistic *statistic, const double *x, const double *y,
     int64_t start, int64_t count, double *out,
 ) noexcept nogil:
-    cdef Formula f
+    cdef Features f
+    cdef Formula formula
     cdef Unit unit
     cdef double means[MOST_FEATURES]
+    cdef double slopes[MOST_FEATURES]
     cdef Py_ssize_t b, i, j, n = sampler.n
     cdef bint negative = False, positive = False
-    f.kind, f.ddof, f.size = statistic.kind, statistic.parameter, sampler.size
+    # The C API lists them in the same order, with its statistics of ranks after the first six.
+    cdef Kind kind = <Kind>(statistic.kind if y == NULL else statistic.kind - RESTRAP_COV + <int>COV)
     f.width = 1 + (y != NULL)
-    list_features(&f)
+    list_features(&f, kind)
     for i in range(n if y != NULL else 0):
         negative, positive = negative or y[i] < 0, positive or y[i] > 0
-        if f.kind == RESTRAP_ETS and not (x[i] in (0, 1) and y[i] in (0, 1)):
+        if kind == ETS and not (x[i] in (0, 1) and y[i] in (0, 1)):
             return RESTRAP_BAD_DATA
-    f.cancels = negative and positive
+    formula.kind, formula.size = kind, sampler.size
+    formula.option = (negative and positive) if kind == RATIO else statistic.parameter
     cdef double *sums = <double *>allocate(f.count + 1, count)
     cdef double *both = <double *>allocate(2 if y != NULL else 0, n)
     try:
@@ -165,14 +196,15 @@ cdef int replicates_of_means(
             memcpy(both + n, y, n * sizeof(double))
             x = both
         for j in range(f.width):
-            unit = unit_of(x + j * n, n, keeps_zero(f.kind))
-            f.centres[j], f.scales[j], f.shifts[j] = unit.centre, unit.scale, unit.shift
+            unit = unit_of(x + j * n, n, kind in (MEAN, SUM, RATIO, ETS))
+            f.scales[j], f.shifts[j] = unit.scale, unit.shift
+            formula.centres[j], formula.units[j] = unit.centre, 1 / unit.scale
         if by_best_route(sampler, &f, x, start, count, sums):
             return RESTRAP_NO_MEMORY
         for b in range(count):
             for j in range(f.count):
-                means[j] = sums[j * count + b] / f.size
-            out[b] = of_one_column(&f, means) if y == NULL else of_two_columns(&f, means)
+                means[j] = sums[j * count + b] / formula.size
+            out[b] = value_of(&formula, means, slopes)
         return RESTRAP_OK
     finally:
         free(sums)

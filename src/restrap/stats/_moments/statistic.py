@@ -10,9 +10,11 @@ from ..._base.contracts import Statistic, Traits
 from ..._base.contracts.features import Features, Monomial
 from ..._base.data.sample import Sample
 from ..._base.types import Floats
+from ..._core import formulas
 from .._layout import output_names, output_shape, single_sample
 from .estimator import MomentEstimator
 from .formula import MomentFormula
+from .units import Units
 
 
 class MomentStatistic(MomentFormula, Statistic):
@@ -41,3 +43,29 @@ class MomentStatistic(MomentFormula, Statistic):
         sample = single_sample(self._label, samples, self._width)
         shape = output_shape(sample, self._width)
         return self._estimator(self, samples, [self._features(sample)], shape, self._traits(sample))
+
+
+class CompiledStatistic(MomentStatistic):
+    """Its formula is in `_core/formulas.pxd`, which the C API shares."""
+
+    _kind: ClassVar[formulas.Kind]
+
+    @property
+    def _option(self) -> float:
+        return 0.0
+
+    def _evaluate(self, m: Floats, units: Units, slopes: int) -> Floats:
+        out, sizes = np.empty((1 + slopes, *m.shape[1:])), np.array(units.size, float, ndmin=2)
+        formulas.evaluate(self._kind, self._option, m, units.centre, units.unit, sizes, out)
+        return out
+
+    def _value(self, m: Floats, units: Units) -> Floats:
+        value: Floats = self._evaluate(m, units, 0)[0]
+        return value
+
+    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
+        return list(self._with_gradient(m, units)[1])
+
+    def _with_gradient(self, m: Floats, units: Units) -> tuple[Floats, Floats]:
+        out = self._evaluate(m, units, len(m))
+        return out[0], out[1:]

@@ -13,9 +13,10 @@ from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats
 from ..._core import reductions
+from ..._core.formulas import Kind
 from .._layout import output_names
 from .estimator import MomentEstimator
-from .statistic import MomentStatistic
+from .statistic import CompiledStatistic, MomentStatistic
 from .units import CANCELLATION, Units, central_square
 
 
@@ -90,60 +91,35 @@ class Mean(MomentStatistic):
 
 
 @dataclass(frozen=True)
-class Sum(MomentStatistic):
+class Sum(CompiledStatistic):
     _label = "sum"
+    _kind = Kind.SUM
     _keep_zero = True
-
-    def _value(self, m: Floats, units: Units) -> Floats:
-        total = units.size * units.restore(m)[0]
-        whole = total.round()  # going through the mean must not turn 100 into 99.99999999999999
-        value: Floats = np.where(np.abs(total - whole) <= 4.5e-16 * np.abs(total), whole, total)
-        return value
-
-    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
-        return [units.size * units.unit[0]]
 
     def _traits(self, sample: Sample) -> Traits:
         return replace(super()._traits(sample), grows_with_n=True)
 
 
 @dataclass(frozen=True)
-class Variance(MomentStatistic):
+class Variance(CompiledStatistic):
     ddof: int = 0
     _label = "var"
+    _kind = Kind.VAR
     _ignores_level = True
     _monomials = ((0,), (0, 0))
     _bounds = (0.0, math.inf)
     _scale = "log"
     _undefined_when = "there are no more rows than ddof, or it overflows"
 
-    def _correction(self, units: Units) -> Floats:
-        size = np.asarray(units.size, float)
-        correction: Floats = size / np.where(size > self.ddof, size - self.ddof, np.nan)
-        return correction
-
-    def _value(self, m: Floats, units: Units) -> Floats:
-        unit = units.unit[0]
-        value: Floats = central_square(m[0], m[1]) * self._correction(units) * unit * unit
-        return value
-
-    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
-        factor = self._correction(units) * units.unit[0] ** 2
-        return [-2 * m[0] * factor, factor]
+    @property
+    def _option(self) -> float:
+        return self.ddof
 
 
 @dataclass(frozen=True)
 class StandardDeviation(Variance):
     _label = "std"
-
-    def _value(self, m: Floats, units: Units) -> Floats:
-        value: Floats = np.sqrt(central_square(m[0], m[1]) * self._correction(units))
-        return value * units.unit[:1, 0]
-
-    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
-        variance = central_square(m[0], m[1], if_constant=np.inf)  # which has no error
-        factor = units.unit[0] * np.sqrt(self._correction(units) / variance)
-        return [-m[0] * factor, factor / 2]
+    _kind = Kind.STD
 
 
 @dataclass(frozen=True)
@@ -169,7 +145,7 @@ class GeometricMean(MomentStatistic):
         return [self._value(m, units) * units.unit[0]]
 
 
-class _OfShape(MomentStatistic):
+class _OfShape(CompiledStatistic):
     _ignores_level = True
     _undefined_when = "the values are all equal"
 
@@ -180,21 +156,8 @@ class _OfShape(MomentStatistic):
 @dataclass(frozen=True)
 class Skewness(_OfShape):
     _label = "skew"
+    _kind = Kind.SKEW
     _monomials = ((0,), (0, 0), (0, 0, 0))
-
-    def _value(self, m: Floats, units: Units) -> Floats:
-        variance = central_square(m[0], m[1], np.nan)
-        return _third_moment(m) / (variance * np.sqrt(variance))
-
-    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
-        variance = central_square(m[0], m[1], np.nan)
-        by_third = 1 / (variance * np.sqrt(variance))
-        by_variance = -1.5 * _third_moment(m) * by_third / variance
-        return [
-            (6 * m[0] ** 2 - 3 * m[1]) * by_third - 2 * m[0] * by_variance,
-            -3 * m[0] * by_third + by_variance,
-            by_third,
-        ]
 
 
 @dataclass(frozen=True)
@@ -202,32 +165,9 @@ class Kurtosis(_OfShape):
     """Excess kurtosis: 0 for a normal law."""
 
     _label = "kurtosis"
+    _kind = Kind.KURTOSIS
     _monomials = ((0,), (0, 0), (0, 0, 0), (0, 0, 0, 0))
     _bounds = (-2.0, math.inf)
-
-    def _value(self, m: Floats, units: Units) -> Floats:
-        return _fourth_moment(m) / central_square(m[0], m[1], np.nan) ** 2 - 3
-
-    def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
-        variance = central_square(m[0], m[1], np.nan)
-        by_fourth = 1 / variance**2
-        by_variance = -2 * _fourth_moment(m) * by_fourth / variance
-        return [
-            (12 * m[0] * variance - 4 * m[2]) * by_fourth - 2 * m[0] * by_variance,
-            6 * m[0] ** 2 * by_fourth + by_variance,
-            -4 * m[0] * by_fourth,
-            by_fourth,
-        ]
-
-
-def _third_moment(m: Floats) -> Floats:
-    moment: Floats = m[2] - m[0] * (3 * m[1] - 2 * m[0] ** 2)
-    return moment
-
-
-def _fourth_moment(m: Floats) -> Floats:
-    moment: Floats = m[3] - m[0] * (4 * m[2] - m[0] * (6 * m[1] - 3 * m[0] ** 2))
-    return moment
 
 
 def var(ddof: int = 0) -> Statistic:

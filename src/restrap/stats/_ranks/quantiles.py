@@ -89,17 +89,24 @@ class Interpolation:
     """Which order statistics of `size` values give the quantiles at `levels`."""
 
     def __init__(self, levels: Floats, size: int, nearest: bool) -> None:
-        positions = positions_of(levels, size, nearest)
-        lower, upper = np.floor(positions), np.ceil(positions)
-        self.ranks: Ints = np.array(sorted({*lower.tolist(), *upper.tolist()}), np.int64)
-        self.lower, self.upper = self.ranks.searchsorted(lower), self.ranks.searchsorted(upper)
-        self.fractions = (positions - lower)[:, np.newaxis]
+        positions = positions_of(levels, size, nearest).tolist()
+        lower, upper = list(map(math.floor, positions)), list(map(math.ceil, positions))
+        self.ranks: Ints = np.array(sorted({*lower, *upper}), np.int64)
+        self.lower, self.upper = self.ranks.searchsorted([lower, upper]).astype(np.int64)
+        self.fractions = np.array([position % 1 for position in positions])
 
     def __call__(self, order_statistics: Floats) -> Floats:
         """From (rank, resample) to (level, resample)."""
         lower = order_statistics[self.lower]
-        quantiles: Floats = lower + (order_statistics[self.upper] - lower) * self.fractions
+        quantiles: Floats = lower + (order_statistics[self.upper] - lower) * self.fractions[:, None]
         return quantiles
+
+    def at(self, ordered: Floats, places: Ints) -> Floats:
+        """The same of `ordered[places]`."""
+        out = np.empty((len(self.fractions), places.shape[1]))
+        places = np.ascontiguousarray(places)
+        selection.interpolate(ordered, places, self.lower, self.upper, self.fractions, out)
+        return out
 
 
 class OrderEstimator(ReadsWindows):
@@ -131,12 +138,14 @@ class OrderEstimator(ReadsWindows):
     def _output(self, by_column: Callable[[int], Floats]) -> Floats:
         """From each column's quantiles, by (level, resample), to (resample, component)."""
         with np.errstate(all="ignore"):
-            quantiles = np.stack([by_column(j) for j in range(len(self.columns))], axis=1)
-            values = self.formula._combine(quantiles[self.places])
+            quantiles = np.array(
+                [by_column(j).take(self.places, 0) for j in range(len(self.columns))]
+            )
+            values = self.formula._combine(quantiles.swapaxes(0, 1))
         return values.reshape(-1, values.shape[-1]).T
 
     def _from_ranks(self, plan: Interpolation, ranks: Ints) -> Floats:
-        return self._output(lambda j: plan(self.windows[j].take(ranks)))
+        return self._output(lambda j: plan.at(self.windows[j].holding(ranks), ranks))
 
     def evaluate(self, resamples: Sequence[Arrays], errors: bool = False) -> Draws:
         batch = grouped_columns(resamples[0], 1)[:, :, 0]
@@ -211,9 +220,10 @@ class OrderEstimator(ReadsWindows):
 
     def leave_one_out_tally(self, which: int) -> tuple[Floats, Floats]:
         plan = self._plan(self.n - 1)
-        removed = np.append(plan.ranks, self.n - 1)  # the last of each run with one outcome
+        edges = np.array([-1, *plan.ranks.tolist(), self.n - 1])
+        removed = edges[1:]  # the last of each run with one outcome
         ranks = plan.ranks[:, np.newaxis] + (removed <= plan.ranks[:, np.newaxis])
-        return self._from_ranks(plan, ranks) - self.estimate, np.diff(removed, prepend=-1.0)
+        return self._from_ranks(plan, ranks) - self.estimate, 1.0 * (removed - edges[:-1])
 
 
 def quantile(q: ArrayLike) -> Statistic:

@@ -62,14 +62,15 @@ class SortedWindows:
             self.values, self.windows = column.ordered, [(0, n - 1)]
             return
         self.values = column.values.copy()
-        selection.partition(self.values[np.newaxis], np.unique(np.array(self.windows, np.int64)))
+        edges = sorted({edge for window in self.windows for edge in window})
+        selection.partition(self.values[np.newaxis], np.array(edges, np.int64))
         for low, high in self.windows:
             self.values[low:high].sort()
 
+    def holding(self, ranks: Ints) -> Floats:
+        """Values that are sorted at those ranks, each row of which is expected in one window."""
+        return self.values if selection.lie_within(ranks, self.windows) else self.column.ordered
+
     def take(self, ranks: Ints) -> Floats:
-        """`np.sort(values)[ranks]`, where each row of `ranks` is expected inside one window."""
-        inside = all(
-            any(low <= least and greatest <= high for low, high in self.windows)
-            for least, greatest in zip(ranks.min(1).tolist(), ranks.max(1).tolist(), strict=True)
-        )
-        return (self.values if inside else self.column.ordered).take(ranks)
+        """`np.sort(values)[ranks]`"""
+        return self.holding(ranks).take(ranks)
