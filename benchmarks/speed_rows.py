@@ -195,8 +195,8 @@ def arch_mcs(data, resamples):
 
 
 def our_experiment(data, resamples):
-    frame = pd.DataFrame(data).add_prefix("c").assign(variant=np.arange(len(data)) % 3)
-    frame["variant"] = frame["variant"].map(dict(enumerate("ABC")))
+    frame = pd.DataFrame(data, columns=[f"c{j}" for j in range(12)], copy=False)
+    frame["variant"] = pd.Series(np.arange(len(data)) % 3).map(dict(enumerate("ABC")))
     metrics = {f"mean {j}": f"c{j}" for j in range(8)}
     metrics |= {f"ratio {j}": ("ratio", f"c{j}", f"c{j + 1}") for j in (8, 10)}
     return rs.compare(frame, "variant", "A", metrics, n_resamples=resamples, rng=1, workers=2)

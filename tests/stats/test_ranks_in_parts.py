@@ -14,6 +14,7 @@ from same_resamples import quietly
 from scipy import stats
 
 import restrap as rs
+from restrap._base.data.sample import Sample
 from restrap._core import counts, dirichlet, pairs
 from restrap._engine.routes import counts_route
 from restrap.stats._ranks import auc
@@ -160,3 +161,14 @@ def test_groups_of_any_size_are_as_each_is_alone(statistic, method):
     for scale in (None, "sqrt"):
         alone = [[*each.interval(method, scale=scale)] for each in groups.values()]
         assert_allclose(np.transpose([*groups.interval(method, scale=scale)]), alone, rtol=1e-9)
+
+
+@given(st.integers(0, 10**6), st.floats(0, 1))
+def test_quantiles_without_each_cluster_are_numpys(seed, level):
+    rng = np.random.default_rng(seed)
+    values, labels = rng.integers(9, size=(25, 2)) * 1.0, rng.permutation(np.arange(25) ** 2 % 7)
+    labels = np.unique(labels, return_inverse=True)[1]
+    estimator = rs.stats.quantile([level, 0.5])._bind([Sample((values,))])
+    wanted = [np.quantile(values[labels != g], [level, 0.5], axis=0).ravel() for g in range(4)]
+    found = estimator.leave_groups_out(0, labels, 4) + estimator.estimate
+    assert found == pytest.approx(np.array(wanted))

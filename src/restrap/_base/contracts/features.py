@@ -114,13 +114,15 @@ class Features:
         reductions.standardise(columns, keep_zero, units)
         self.centres, self.scales, self.shifts = units[0], units[1], units[2]
 
-    def beside(self, other: "Features") -> "Features":
-        """Each group's features here followed by its features in `other`, on the same rows."""
+    def beside(self, *others: "Features") -> "Features":
+        """Each group's features here followed by its features in the others, on the same rows."""
         joined = copy.copy(self)
-        for name in ("columns", "centres", "scales", "shifts"):
-            setattr(joined, name, np.concatenate([getattr(self, name), getattr(other, name)], 1))
-        moved = (tuple(self.width + j for j in monomial) for monomial in other.monomials)
-        joined.monomials, joined.width = (*self.monomials, *moved), self.width + other.width
+        for name in ("columns", "centres", "scales", "shifts") if others else ():
+            setattr(joined, name, np.concatenate([getattr(x, name) for x in (self, *others)], 1))
+        for other in others:
+            moved = (tuple(joined.width + j for j in monomial) for monomial in other.monomials)
+            joined.monomials = (*joined.monomials, *moved)
+            joined.width += other.width
         return joined
 
     def weighted(self, weights: Floats) -> "Features":

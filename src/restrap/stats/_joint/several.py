@@ -1,6 +1,5 @@
 """Several statistics side by side, on the same resamples."""
 
-import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -147,7 +146,7 @@ class SideBySide(Estimator):
         kinds = [{(x.groups, x.has_weights) for x in own} for own in by_sample]
         if any(len(each) != 1 for each in kinds):
             return []
-        stacked = [functools.reduce(Features.beside, own).of_others() for own in by_sample]
+        stacked = [Features.beside(*own).of_others() for own in by_sample]
         for features, own in zip(stacked, by_sample, strict=True):
             features.sees_length = any(each.sees_length for each in own)
         return stacked

@@ -61,7 +61,9 @@ class Classifier(Statistic):
         flags = Features(columns, (), True, False)
         flags.monomials = tuple((j,) for j in range(flags.width))
         flags.centres[:], flags.shifts[:], flags.scales[:] = 0, 0, 1
-        return _FewClasses(formula, samples, [flags], formula.shape, formula.traits)
+        estimator = _FewClasses(formula, samples, [flags], formula.shape, formula.traits)
+        estimator.cheap_errors &= flags.width == 1  # two classes get a score interval, without them
+        return estimator
 
 
 class _Shares(AnalyticFormula):

@@ -4,7 +4,6 @@ Those two are what can be kept of a piece and merged. A piece's *featured* rows 
 the leaves read, one leaf after another.
 """
 
-import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -136,7 +135,7 @@ class Plan:
                 "column, or all read it whole; make a call for each kind"
             )
         found = found or [Features(np.zeros((1, 1, featured.n)), (), True)]
-        return functools.reduce(Features.beside, found).of_others() if found[1:] else found[0]
+        return Features.beside(*found).of_others() if found[1:] else found[0]
 
     def ranked(self, which: int, featured: Sample) -> list[Ranked]:
         return [

@@ -218,6 +218,27 @@ class OrderEstimator(ReadsWindows):
 
         return self._output(quantiles) - self.estimate
 
+    def leave_groups_out(self, which: int, labels: Ints, groups: int) -> Floats:
+        """Among the rows that remain, a rank moves up by one for each of the group's below it."""
+        sizes = np.bincount(labels, minlength=groups)
+        positions = positions_of(self.levels[:, np.newaxis], self.n - sizes, self.formula.nearest)
+        homes = np.arange(groups).repeat(sizes)
+        earlier = np.arange(self.n) - (sizes.cumsum() - sizes)[homes]
+
+        def quantiles(j: int) -> Floats:
+            column = self.columns[j]
+            others_below = labels[column.order].argsort(kind="stable") - earlier
+
+            def at(ranks: Floats) -> Floats:
+                moves = [np.bincount(homes, others_below <= own[homes], groups) for own in ranks]
+                return column.ordered.take((ranks + moves).astype(np.int64), mode="clip")
+
+            lower = at(np.floor(positions))
+            values: Floats = lower + (at(np.ceil(positions)) - lower) * (positions % 1)
+            return np.where(sizes < self.n, values, np.nan)
+
+        return self._output(quantiles) - self.estimate
+
     def leave_one_out_tally(self, which: int) -> tuple[Floats, Floats]:
         plan = self._plan(self.n - 1)
         edges = np.array([-1, *plan.ranks.tolist(), self.n - 1])
