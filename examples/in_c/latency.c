@@ -47,5 +47,9 @@ static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "latency", .m_
 
 PyMODINIT_FUNC PyInit_latency(void) {
     restrap = restrap_import();
-    return restrap == NULL ? NULL : PyModule_Create(&definition);
+    PyObject *module = restrap == NULL ? NULL : PyModule_Create(&definition);
+#ifdef Py_GIL_DISABLED
+    if (module != NULL) PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
+#endif
+    return module;
 }

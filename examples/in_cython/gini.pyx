@@ -1,3 +1,4 @@
+# cython: freethreading_compatible=True
 """The Gini coefficient, bootstrapped from Cython, and offered to restrap as a statistic."""
 
 import sys

@@ -7,7 +7,7 @@ from . import extend, stats
 from ._api.bootstrap import bootstrap
 from ._api.comparing.compare import compare
 from ._api.comparing.forecasts import ConfidenceSet, SuperiorAbility, mcs, spa
-from ._api.comparing.prediction_error import PredictionError, prediction_error
+from ._api.comparing.prediction_error import OutOfSampleLoss, prediction_error
 from ._api.coverage import Coverage, coverage
 from ._api.forecast import forecast
 from ._api.groups.bootstrap_by import bootstrap_by
@@ -107,9 +107,9 @@ __all__ = [
     "MovingBlock",
     "Nested",
     "NonOverlappingBlock",
+    "OutOfSampleLoss",
     "Parametric",
     "Poisson",
-    "PredictionError",
     "Rate",
     "Regression",
     "RegressionTest",

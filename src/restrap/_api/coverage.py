@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import check_callable, check_count
-from .._base.data.conversion import column_order, number_or_array
+from .._base.formats.conversion import column_order, number_or_array
 from .._base.limits import MOST_OUTCOMES
 from .._base.seeds import Rng, child_key, numpy_generator, resolve_seed, root_key
 from .._base.types import Value

@@ -9,10 +9,10 @@ import numpy as np
 
 from .._base.arguments import check_count
 from .._base.contracts import Sampler
-from .._base.data.containers import present
 from .._base.data.inputs import holds_arrays, read_samples
 from .._base.data.named_columns import NamedColumns
 from .._base.data.sample import Sample
+from .._base.formats.containers import present
 from .._base.limits import MOST_NUMBERS
 from .._base.seeds import Rng, resolve_seed, root_key
 from .._base.types import Ints

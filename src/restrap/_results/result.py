@@ -7,7 +7,7 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arguments import check_choice, check_count, check_flag
+from .._base.arguments import check_choice, check_count
 from .._base.contracts import Scheme
 from .._base.data.grids import Grid
 from .._base.lazy import lazy
@@ -210,10 +210,7 @@ class Result(Summary[Value]):
         -inf
         """
         request = Request.read(method, confidence_level, alternative, scale, n_inner)
-        if check_flag(simultaneous, "simultaneous"):
-            request = request.at(
-                level_for_each([self._replicates], request.level, request.alternative)
-            )
+        request = self._jointly_if(simultaneous, request)
         given = {}
         if standard_error is not None:
             given["given_error"] = self._given(request.method, "standard_error", standard_error)
@@ -430,6 +427,9 @@ class Result(Summary[Value]):
 
     def _labelled(self, values: T, by_resample: bool = False) -> T:
         return values if self._grid is None else self._grid.label(values, by_resample)
+
+    def _jointly(self, request: Request) -> Request:
+        return request.at(level_for_each([self._replicates], request.level, request.alternative))
 
     def _begin(self, request: Request) -> Notes:
         check_method(self._replicates, request.method)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.data.conversion import column_order, number_or_array
+from .._base.formats.conversion import column_order, number_or_array
 from .._base.types import Floats, Value
 
 

@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.data.conversion import column_names, column_order, refuse_grouped
-from .._base.data.frame_libraries import library_of
+from .._base.formats.conversion import column_names, column_order, refuse_grouped
+from .._base.formats.frame_libraries import library_of
 
 Array: TypeAlias = NDArray[Any]  # in the caller's dtype
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.contracts import Sampler, Scheme, Statistic
-from .._base.data.own_arrays import OwnArray
 from .._base.data.sample import Sample
+from .._base.formats.own_arrays import OwnArray
 from .._base.types import Floats, Ints, Key
 from .._engine.job import Job
 from .._engine.options import Options

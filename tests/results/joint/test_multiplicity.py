@@ -121,3 +121,14 @@ def test_westfall_and_young_by_enumeration(alternative):
         (table[:5], table[5:]), rs.stats.difference("mean"), alternative=alternative
     )
     np.testing.assert_allclose(test.adjusted_pvalue, wanted)
+
+
+def test_exports_can_be_simultaneous():
+    pytest.importorskip("pandas")
+    table = np.random.default_rng(4).normal(size=(60, 3))
+    groups = rs.bootstrap_by(table[:, 0], np.arange(60) % 3, "mean", rng=1)
+    for result in (rs.bootstrap(table, "mean", rng=1), groups):
+        high = result.interval(simultaneous=True).high.tolist()
+        assert high != result.interval().high.tolist()
+        assert result.to_frame(simultaneous=True)["high"].tolist() == high
+        assert result.to_dict(simultaneous=True)["interval"]["high"] == high

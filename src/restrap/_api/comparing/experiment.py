@@ -9,12 +9,12 @@ import numpy as np
 from ..._base.contracts import Scheme, Statistic
 from ..._base.contracts.forms import Form
 from ..._base.data.classes import with_numbered_classes
-from ..._base.data.conversion import missing_items, plain_array
-from ..._base.data.frame_libraries import library_of
 from ..._base.data.labels import Labels, declared_order, read_labels
 from ..._base.data.named_columns import NamedColumns
 from ..._base.data.omitting import labels_with_gaps, only_rows
 from ..._base.data.sample import Reading, Sample, is_binary
+from ..._base.formats.conversion import missing_items, plain_array
+from ..._base.formats.frame_libraries import library_of
 from ..._base.types import Ints
 from ..._engine.analysis.shortfall import form_of
 from ..._engine.options import Options

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..._base.contracts import Statistic
 from ..._base.contracts.forms import Form, OfATest
-from ..._base.data.conversion import missing_items, plain_array
 from ..._base.data.inputs import read_nan_policy
 from ..._base.data.labels import in_order, read_labels
 from ..._base.data.named_columns import NamedColumns
+from ..._base.formats.conversion import missing_items, plain_array
 from ..._base.seeds import root_key
 from ..._engine.options import Options
 from ..._intervals.component import Component

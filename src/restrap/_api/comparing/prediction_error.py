@@ -19,7 +19,7 @@ _METHODS = ("out-of-bag", "oob", "optimism", "optimism-corrected", ".632", ".632
 _MOST_PAIRS = 10**6  # of a response and a prediction, for the error with no information
 
 
-class PredictionError(float):
+class OutOfSampleLoss(float):
     """A model's estimated error on new rows, as a float.
 
     Attributes
@@ -47,7 +47,7 @@ def prediction_error(
     scheme: Scheme | None = None,
     n_resamples: int = 200,
     rng: Rng = None,
-) -> PredictionError:
+) -> OutOfSampleLoss:
     """Estimate a scikit-learn model's error on new rows, by refitting it to resamples.
 
     The *apparent* error, on the rows that a model was fitted to, is too low. Each resample leaves
@@ -77,7 +77,7 @@ def prediction_error(
 
     Returns
     -------
-    PredictionError
+    OutOfSampleLoss
         A float, which also has the attributes `apparent` and `out_of_bag`.
 
     References
@@ -150,6 +150,6 @@ def prediction_error(
         value += (capped - apparent) * 0.368 * 0.632 * overfit / (1 - 0.368 * overfit)
     elif method != ".632":
         value = apparent + np.mean(optimism) if method.startswith("optimism") else outside
-    found = PredictionError(value)
+    found = OutOfSampleLoss(value)
     found.estimate, found.apparent, found.out_of_bag = float(value), float(apparent), float(outside)
     return found

@@ -6,7 +6,6 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..._base.arguments import check_flag
 from ..._base.contracts import Replicates, Scheme
 from ..._base.data.labels import plain_time
 from ..._base.json_values import plain_label
@@ -139,9 +138,10 @@ class Groups(Summary[Floats], Mapping[Any, Result]):
         True
         """
         request = Request.read(method, confidence_level, alternative, scale, n_inner)
-        if check_flag(simultaneous, "simultaneous"):
-            request = request.at(request.level ** (1 / len(self)))  # as groups are independent
-        return self._rows(request)[1]
+        return self._rows(self._jointly_if(simultaneous, request))[1]
+
+    def _jointly(self, request: Request) -> Request:
+        return request.at(request.level ** (1 / len(self)))  # as groups are independent
 
     def _rows(self, request: Request) -> tuple[list[Row | None], Interval]:
         for member in (self._first, *self._stored.values()):  # small groups share one design

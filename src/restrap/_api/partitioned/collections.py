@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.data.conversion import column_names, column_order
 from ..._base.data.inputs import holds_arrays
+from ..._base.formats.conversion import column_names, column_order
 
 
 def is_dask(data: Any) -> bool:

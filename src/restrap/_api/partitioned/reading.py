@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._base.data.containers import present
 from ..._base.data.inputs import read_samples
 from ..._base.data.labels import Labels
-from ..._base.data.own_arrays import OwnArray
 from ..._base.data.sample import Reading, Sample
+from ..._base.formats.containers import present
+from ..._base.formats.own_arrays import OwnArray
 from ..._base.types import Ints
 from ..._schemes.rows.chunk_weights import stable_ids
 from ...stats._pieces.plan import Plan

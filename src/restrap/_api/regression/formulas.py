@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.data.conversion import plain_array
-from ..._base.data.frame_libraries import library_of
 from ..._base.extras import require
+from ..._base.formats.conversion import plain_array
+from ..._base.formats.frame_libraries import library_of
 from ..._base.types import Floats
 
 _BRACKETS = re.compile(r"`[^`]*`|'[^']*'|\"[^\"]*\"|[(\[{]|[)\]}]|[|+:^]")

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..._base.contracts import Failures, Scheme, Statistic, Traits
-from ..._base.data.containers import Container, first_call, present
-from ..._base.data.conversion import column_names, number_or_array, to_floats
-from ..._base.data.frame_libraries import library_of
 from ..._base.data.labels import Labels
 from ..._base.data.sample import Reading, Sample
+from ..._base.formats.containers import Container, first_call, present
+from ..._base.formats.conversion import column_names, number_or_array, to_floats
+from ..._base.formats.frame_libraries import library_of
 from ..._base.lazy import lazy
 from ..._base.types import Floats, Ints
 from ..._engine.job import Job

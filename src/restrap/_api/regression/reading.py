@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.data.conversion import column_names
-from ..._base.data.frame_libraries import library_of
 from ..._base.data.inputs import read_samples
 from ..._base.data.labels import Labels, read_labels
 from ..._base.data.named_columns import NamedColumns
 from ..._base.data.omitting import labels_with_gaps, only_rows, without_gaps
 from ..._base.data.row_values import with_weights
 from ..._base.data.sample import Reading, Sample
+from ..._base.formats.conversion import column_names
+from ..._base.formats.frame_libraries import library_of
 from .cautions import some_of
 from .formulas import Formula, read_formula
 

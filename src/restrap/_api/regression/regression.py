@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..._base.arguments import check_callable, check_choice, check_flag
-from ..._base.data.conversion import number_or_array
-from ..._base.data.frames import Frame
+from ..._base.formats.conversion import number_or_array
+from ..._base.formats.frames import Frame
 from ..._base.seeds import Rng, resolve_seed
 from ..._engine.execution.progress import Progress
 from ..._schemes.wild_weights import WILD_WEIGHTS

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..._base.data.conversion import Names
 from ..._base.data.sample import Reading
+from ..._base.formats.conversion import Names
 from ..._base.seeds import Purpose, child_key
 from ..._engine.pieces.layouts import check_same_layout
 from ..._schemes.rows.chunk_weights import stable_id

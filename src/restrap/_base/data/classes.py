@@ -6,8 +6,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .conversion import plain_array
-from .frames import Frame
+from ..formats.conversion import plain_array
+from ..formats.frames import Frame
 from .labels import read_labels
 from .sample import Sample
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .frame_libraries import library_of
+from ..formats.frame_libraries import library_of
 from .inputs import holds_arrays
 
 

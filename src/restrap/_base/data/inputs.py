@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..arguments import check_choice, check_flag
+from ..formats.containers import Container, share_stores
+from ..formats.conversion import Names, column_names, describe_position, known_order
+from ..formats.frame_libraries import library_of
+from ..formats.frames import Frame, read_frame
+from ..formats.own_arrays import read_array
 from ..types import Bools, Floats
-from .containers import Container, share_stores
-from .conversion import Names, column_names, describe_position, known_order
-from .frame_libraries import library_of
-from .frames import Frame, read_frame
-from .own_arrays import read_array
 from .sample import Reading, Sample, all_finite
 
 Pairing = Callable[[Sequence[Floats]], bool]

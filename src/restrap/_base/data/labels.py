@@ -7,9 +7,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from ..formats.conversion import column_names, is_missing, missing_items, plain_array
+from ..formats.frame_libraries import ordered_categories
 from ..types import Bools, Ints
-from .conversion import column_names, is_missing, missing_items, plain_array
-from .frame_libraries import ordered_categories
 from .sample import Sample
 
 

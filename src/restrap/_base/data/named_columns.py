@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from .frame_libraries import library_of
+from ..formats.frame_libraries import library_of
 from .inputs import holds_arrays
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..formats.conversion import column_names, missing_items, plain_array
 from ..types import Bools
-from .conversion import column_names, missing_items, plain_array
 from .labels import Labels, read_labels
 from .sample import Reading, Sample
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..formats.conversion import to_floats
 from ..types import Bools, Floats
-from .conversion import to_floats
 from .sample import Reading, Sample
 
 _MOST_OBSERVATIONS = 2**50  # under which a sum of counts is exact, with room to spare

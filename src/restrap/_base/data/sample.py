@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._core import reductions
+from ..formats.containers import Container
+from ..formats.conversion import known_order
 from ..lazy import lazy
 from ..types import Arrays, Bools, Floats, Ints
-from .containers import Container
-from .conversion import known_order
 
 
 class Reading(NamedTuple):

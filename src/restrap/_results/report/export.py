@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from ..._base.arguments import check_flag
 from ..._base.contracts import Replicates
 from ..._base.extras import require
 from ..._base.json_values import plain_numbers
@@ -42,6 +43,13 @@ class Summary(ABC, Generic[V]):
 
     @abstractmethod
     def _table(self) -> Table: ...
+
+    @abstractmethod
+    def _jointly(self, request: Request) -> Request:
+        """The request whose limits hold for all components together."""
+
+    def _jointly_if(self, simultaneous: bool, request: Request) -> Request:
+        return self._jointly(request) if check_flag(simultaneous, "simultaneous") else request
 
     @property
     def estimate(self) -> V:
@@ -99,12 +107,13 @@ class Summary(ABC, Generic[V]):
         *,
         scale: str | tuple[Function, Function] | None = None,
         n_inner: int | None = None,
+        simultaneous: bool = False,
     ) -> dict[str, Any]:
         """Summarise the result, without its replicates, in types that strict JSON can hold.
 
         Parameters
         ----------
-        method, confidence_level, alternative, scale, n_inner
+        method, confidence_level, alternative, scale, n_inner, simultaneous
             As in `interval`.
 
         Returns
@@ -118,9 +127,8 @@ class Summary(ABC, Generic[V]):
             list of `label` and `reason`. A date becomes ISO 8601 text, a tuple a list, and any
             other label that JSON lacks its `str`.
         """
-        _, interval = self._rows(
-            Request.read(method, confidence_level, alternative, scale, n_inner)
-        )
+        request = Request.read(method, confidence_level, alternative, scale, n_inner)
+        _, interval = self._rows(self._jointly_if(simultaneous, request))
         return {
             "statistic": self.statistic,
             "names": None if self.names is None else list(self.names),
@@ -140,23 +148,25 @@ class Summary(ABC, Generic[V]):
         *,
         scale: str | tuple[Function, Function] | None = None,
         n_inner: int | None = None,
+        simultaneous: bool = False,
     ) -> Any:
         """Summarise the result in a data frame, with a row for each group and component.
 
         Parameters
         ----------
-        method, confidence_level, alternative, scale, n_inner
+        method, confidence_level, alternative, scale, n_inner, simultaneous
             As in `interval`.
 
         Returns
         -------
         pandas.DataFrame
             With the columns `estimate`, `bias`, `standard_error`, `low`, `high` and `method`. Its
-            `attrs` hold `confidence_level`, `alternative`, `notes` and `assumptions`.
+            `attrs` hold `confidence_level`, `alternative`, `simultaneous`, `notes` and
+            `assumptions`.
         """
         request = Request.read(method, confidence_level, alternative, scale, n_inner)
         pandas = require("pandas", None, "to_frame")
-        rows, interval = self._rows(request)
+        rows, interval = self._rows(self._jointly_if(simultaneous, request))
         columns: dict[str, Any] = {name: np.ravel(getattr(self, name)) for name in _FIGURES}
         columns |= {"low": np.ravel(interval.low), "high": np.ravel(interval.high)}
         columns["method"] = [row and row[0] for row in rows]
@@ -164,6 +174,7 @@ class Summary(ABC, Generic[V]):
         frame.attrs.update(
             confidence_level=interval.confidence_level,
             alternative=interval.alternative,
+            simultaneous=interval.simultaneous,
             notes=list(interval.notes),
             assumptions=self.assumptions.to_dict(),
         )

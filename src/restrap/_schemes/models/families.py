@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.data.conversion import to_floats
 from ..._base.data.sample import Sample
+from ..._base.formats.conversion import to_floats
 from ..._base.limits import check_size
 from ..._base.types import Arrays, Floats
 

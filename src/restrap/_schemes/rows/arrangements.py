@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._base.data.containers import check_exchangeable
 from ..._base.data.sample import Sample
+from ..._base.formats.containers import check_exchangeable
 from ..._base.limits import MOST_OUTCOMES
 from ..._base.types import Arrays, Floats, Ints, Key
 from ..._core import gather, subsets

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from ..._base.arguments import check_count, check_real
 from ..._base.contracts import Sampler, Scheme
-from ..._base.data.conversion import to_floats
 from ..._base.data.sample import Sample
+from ..._base.formats.conversion import to_floats
 from ..._base.types import Floats, Key
 from .block_length import optimal_lengths
 from .block_sampler import Blocks, fixed_length

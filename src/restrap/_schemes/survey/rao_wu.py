@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._base.contracts import Design, Evaluable, Partition, Route, Sampler, Scheme
 from ..._base.contracts.features import Features, Moments
-from ..._base.data.conversion import number_or_array
 from ..._base.data.labels import ColumnName, Labels, labels_or_name
 from ..._base.data.sample import Sample
+from ..._base.formats.conversion import number_or_array
 from ..._base.types import Floats, Ints, Key
 from ..._core import designs
 from ..rows.grouped import Units

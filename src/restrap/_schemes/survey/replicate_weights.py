@@ -8,10 +8,10 @@ import numpy as np
 
 from ..._base.arguments import check_real
 from ..._base.contracts import Design, Evaluable, Listing, Need, Sampler, Scheme, Shortfall
-from ..._base.data.conversion import to_floats
 from ..._base.data.labels import ColumnName
 from ..._base.data.row_values import read_row_values
 from ..._base.data.sample import Sample
+from ..._base.formats.conversion import to_floats
 from ..._base.types import Floats, Ints, Key
 from .rao_wu import refuse_rows
 

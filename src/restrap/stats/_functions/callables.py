@@ -9,10 +9,10 @@ import numpy as np
 
 from ..._base.arguments import check_callable
 from ..._base.contracts import Draws, Estimator, Statistic, Traits
-from ..._base.data.containers import EVERY_FORM, Container, first_call, present, present_each
-from ..._base.data.frames import Frame
-from ..._base.data.own_arrays import Form, OwnArray
 from ..._base.data.sample import Sample, containers_of, mapped
+from ..._base.formats.containers import EVERY_FORM, Container, first_call, present, present_each
+from ..._base.formats.frames import Frame
+from ..._base.formats.own_arrays import Form, OwnArray
 from ..._base.limits import BATCH_NUMBERS
 from ..._base.seeds import fixed_generator
 from ..._base.types import Arrays, Floats

@@ -14,8 +14,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._base.data.conversion import column_order, is_missing, plain_array, to_floats
-from ..._base.data.frame_libraries import library_of
+from ..._base.formats.conversion import column_order, is_missing, plain_array, to_floats
+from ..._base.formats.frame_libraries import library_of
 from ..._base.lazy import lazy
 from ..._base.types import Floats
 

@@ -9,10 +9,10 @@ import numpy as np
 from ..._base.arguments import check_callable
 from ..._base.contracts import Statistic, Traits
 from ..._base.contracts.features import Features
-from ..._base.data.containers import Container, check_exchangeable, first_call, present
-from ..._base.data.conversion import column_names, column_order, describe_position, to_floats
-from ..._base.data.frame_libraries import library_of
 from ..._base.data.sample import Reading, Sample
+from ..._base.formats.containers import Container, check_exchangeable, first_call, present
+from ..._base.formats.conversion import column_names, column_order, describe_position, to_floats
+from ..._base.formats.frame_libraries import library_of
 from ..._base.types import Arrays, Floats
 from .._functions.outputs import as_numbers
 from .._functions.user_code import name_of, same_function, takes_arrays_apart

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base.contracts import Estimator, Statistic, Traits
-from ..._base.data.conversion import number_or_array
 from ..._base.data.sample import Sample, is_binary
+from ..._base.formats.conversion import number_or_array
 from ..._base.types import Floats, Ints
 from ..._core import in_order
 from .in_order import InOrder

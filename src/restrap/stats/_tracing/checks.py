@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..._base.contracts import Estimator, Traits, count_indices
-from ..._base.data.containers import distinct_forms
 from ..._base.data.sample import Sample, containers_of
+from ..._base.formats.containers import distinct_forms
 from ..._base.seeds import fixed_generator
 from .._functions.agreement import Trials
 from .._functions.callables import Plain, PlainEstimator

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..._base.contracts import Estimator
-from ..._base.data.conversion import is_missing, plain_array
-from ..._base.data.frames import Frame, as_places
 from ..._base.data.sample import Sample, mapped
+from ..._base.formats.conversion import is_missing, plain_array
+from ..._base.formats.frames import Frame, as_places
 from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats
 from ..._core import selection

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...._base.data.containers import Container
-from ...._base.data.frames import Frame
-from ...._base.data.own_arrays import OwnArray
 from ...._base.data.sample import Sample
+from ...._base.formats.containers import Container
+from ...._base.formats.frames import Frame
+from ...._base.formats.own_arrays import OwnArray
 from ...._base.types import Floats
 from ..._functions.inspection import inspect_code
 from ..._functions.user_code import weights_parameter
