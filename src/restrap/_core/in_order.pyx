@@ -41,16 +41,19 @@ def ginis(
     """Of values that are not negative."""
     cdef Py_ssize_t b, i
     cdef Rows rows
-    cdef double count, passed, amount, balance
+    cdef double count, passed, excess, balance, unit, own, amount
     with nogil:
         for b in range(out.shape[0]):
-            rows, passed, amount, balance = rows_of(order, columns, counts, b), 0, 0, 0
+            rows, passed, excess, balance = rows_of(order, columns, counts, b), 0, 0, 0
+            # Excesses over the least value keep their digits, and shares of the greatest fit.
+            unit = 1 / max(rows.first[rows.n - 1], 1e-300)
             for i in range(rows.n):
-                count = rows.counts[rows.order[i]]
-                balance += count * rows.first[i] * (2 * passed + count)
-                amount += count * rows.first[i]
+                count, own = rows.counts[rows.order[i]], (rows.first[i] - rows.first[0]) * unit
+                balance += count * own * (2 * passed + count)
+                excess += count * own
                 passed += count
-            out[b, 0] = max(balance / (passed * amount) - 1, 0.) if amount > 0 else NAN
+            amount = excess + passed * (rows.first[0] * unit)
+            out[b, 0] = max(balance / passed - excess, 0.) / amount if amount > 0 else NAN
 
 
 def average_precisions(
@@ -108,8 +111,10 @@ def kaplan_meier(
                     elif on_half:
                         median, on_half = median / 2 + rows.first[i] / 2, False
                 at_risk, leaving, ended = at_risk - leaving, 0, 0
+                if surviving < 1e-13:  # what rounding left of fractional counts
+                    surviving = 0
             for i in range(k, last):
-                out[b, i] = surviving if surviving > 1e-13 else 0
+                out[b, i] = surviving
             if not last:
                 out[b, 0] = median
             for i in range(0 if whole > 0 else out.shape[1]):

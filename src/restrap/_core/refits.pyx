@@ -204,7 +204,7 @@ def refit(
     """
     cdef Py_ssize_t n = table.shape[1], k = table.shape[0] - 3, ways = codes.shape[0], b, i, j
     cdef bint errors = covariances is not None, keep = predictor is not None
-    cdef const int64_t *groups = NULL if clusters is None else &clusters[0]
+    cdef const int64_t *groups = NULL if clusters is None else <int64_t *>&clusters[0]
     cdef Py_ssize_t numbers = (k + 7 + errors * k) * n + k * (k + 2) + 5 * levels
     cdef double *memory = <double *>malloc(numbers * sizeof(double))
     cdef int64_t *indices = <int64_t *>malloc((1 + ways) * n * sizeof(int64_t))

@@ -104,10 +104,12 @@ class _Gini(_WithDeletions):
         return columns
 
     def _without_each(self, *columns: Floats) -> Floats:
-        (x,), n = columns, len(columns[0])
+        n, unit = len(columns[0]), columns[0][-1] or 1.0
+        least, x = columns[0][0] / unit, (columns[0] - columns[0][0]) / unit
         through = x.cumsum()
         distances = x * (2 * np.arange(1, n + 1) - n) + through[-1] - 2 * through
-        values: Floats = (distances.sum() / 2 - distances) / ((n - 1) * (through[-1] - x))
+        amounts = through[-1] - x + (n - 1) * least
+        values: Floats = (distances.sum() / 2 - distances) / ((n - 1) * amounts)
         return values
 
 
@@ -136,7 +138,8 @@ class AveragePrecision(Statistic):
                 "average_precision takes (truth, score), where the truth has two classes; for "
                 "more, give a table of scores with a column for each class"
             )
-        own = self if self.positive is not None else AveragePrecision(float(truth.max()) or 1.0)
+        greater = float(truth.max()) if truth.any() else 1.0
+        own = self if self.positive is not None else AveragePrecision(greater)
         return _AveragePrecision(own, samples, 2, traits)
 
 
