@@ -177,7 +177,8 @@ cdef int replicates_of_means(
     cdef Py_ssize_t b, i, j, n = sampler.n
     cdef bint negative = False, positive = False
     # The C API lists them in the same order, with its statistics of ranks after the first six.
-    cdef Kind kind = <Kind>(statistic.kind if y == NULL else statistic.kind - RESTRAP_COV + <int>COV)
+    cdef int offset = 0 if y == NULL else <int>COV - RESTRAP_COV
+    cdef Kind kind = <Kind>(statistic.kind + offset)
     f.width = 1 + (y != NULL)
     list_features(&f, kind)
     for i in range(n if y != NULL else 0):
