@@ -218,6 +218,15 @@ def test_the_frequency_domain_gives_bartletts_error(n):
     assert series.var() == pytest.approx(x.var(), rel=0.03)
 
 
+@pytest.mark.parametrize("n", [5000, 40_000])
+def test_a_transform_has_the_same_bits_wherever_it_lies_in_a_batch(n):
+    x, scheme = simulate([0.6], n), rs.FrequencyDomain(random_phases=True)
+    series = draws(x, scheme, 10)
+    for count in (1, 3, 9):
+        np.testing.assert_array_equal(draws(x, scheme, count), series[:count])
+    assert_allclose(np.abs(np.fft.rfft(series[9])), np.abs(np.fft.rfft(x)), atol=1e-8)
+
+
 @pytest.mark.parametrize("n", [47, 48])
 def test_random_phases_keep_the_periodogram(n):
     series = draws(LH[:n], rs.FrequencyDomain(random_phases=True), 2000)

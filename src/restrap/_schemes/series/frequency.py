@@ -15,6 +15,8 @@ from ..rows.iid import IndependentRows
 from .recursive.fitting import fit_autoregression, order_by_aic
 from .recursive.sampler import SERIES_MODEL
 
+_MOST_LANES = 8
+_LONGEST_IN_LANES = 1 << 15  # longer series come too few at a time to fill them
 _PHASE_NOTE = (
     "Random phases keep the periodogram, so they make surrogates for testing linearity. They give "
     "no standard error for a variance, an autocorrelation or an autoregression."
@@ -98,10 +100,17 @@ class Spectral(Sampler):
 
     def _series(self, real: Floats, imaginary: Floats) -> Arrays:
         """From the coefficients at all frequencies but zero, by (resample, frequency)."""
-        spectrum = np.zeros((len(real), real.shape[1] + 1), complex)
-        spectrum.real[:, 1:], spectrum.imag[:, 1:] = real, imaginary
-        series = np.fft.irfft(spectrum, self.size) * self.unit + self.mean
-        return (series.reshape(len(real), *self.sample.arrays[0].shape),)
+        # The FFT runs rows side by side in vector lanes, and those left over in scalar code, which
+        # rounds otherwise on ARM. So fill the lanes, or with long series use none.
+        count, lanes = len(real), _MOST_LANES if self.size <= _LONGEST_IN_LANES else 1
+        spectrum = np.zeros((-(-count // lanes) * lanes, real.shape[1] + 1), complex)
+        spectrum.real[:count, 1:], spectrum.imag[:count, 1:] = real, imaginary
+        if lanes > 1:
+            series = np.fft.irfft(spectrum, self.size)[:count]
+        else:
+            series = np.stack([np.fft.irfft(row, self.size) for row in spectrum])
+        series = series * self.unit + self.mean
+        return (series.reshape(count, *self.sample.arrays[0].shape),)
 
 
 def _moves_with_the_level(statistic: Evaluable) -> bool:
