@@ -44,6 +44,8 @@ class LowLevel(Statistic):
     def form(self) -> int:
         given = self.function.signature
         plain = re.sub(r"\bconst\b *", "", given)
+        if struct.calcsize("l") == struct.calcsize("i"):  # as on Windows, where c_int is c_long
+            plain = re.sub(r"^long *\(", "int (", plain)
         plain = re.sub(rf"\b({'|'.join(_POINTER_SIZED)})\b", "intptr_t", plain)
         for form, signature in enumerate(SIGNATURES):
             if plain.replace(" ", "") == signature.replace(" ", ""):
