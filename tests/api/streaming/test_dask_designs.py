@@ -228,7 +228,7 @@ def test_faults_are_named():
 
 @pytest.mark.parametrize("scheme", [None, rs.Cluster("user")])
 def test_data_that_change_between_passes_are_refused(scheme):
-    reads = itertools.count()
+    reads = iter(range(1000))  # Dask pickles it, which itertools no longer allows
     frame = FRAME[["x", "user"]]
     lazy = dd.from_pandas(frame, 2).map_partitions(lambda part: part[next(reads) :], meta=frame[:0])
     with pytest.raises(ValueError, match="must not change"):
