@@ -29,7 +29,8 @@ def test_sums(weights, units, power):
     ("weights", "chances"), [("mammen", [0.7236068, 0.2763932]), ("webb", [1] * 6)]
 )
 def test_neighbouring_weights_are_independent(weights, chances):
-    drawn = np.unique(sampler(weights, 100).resamples(0, 3000)[0], return_inverse=True)[1]
+    values = sampler(weights, 100).resamples(0, 3000)[0]
+    drawn = np.unique(values).searchsorted(values)
     for gap in (1, 3, 8, 16, 48):
         first = np.arange(100 - gap)[np.arange(100 - gap) // gap % 2 == 0]
         pairs = drawn[:, first] * len(chances) + drawn[:, first + gap]

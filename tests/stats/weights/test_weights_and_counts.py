@@ -114,8 +114,9 @@ def test_equal_weights_change_nothing_and_a_weight_of_zero_drops_a_row(name, siz
 
 def in_equal_parts(v, weights):
     """The manual's definition for quantiles: the middle value of each nth of the weight."""
-    n = len(v)
-    return np.quantile(v, (np.arange(n) + 0.5) / n, weights=weights, method="inverted_cdf")
+    n, order = len(v), np.argsort(v)
+    totals = np.cumsum(weights[order])
+    return v[order][(totals / totals[-1]).searchsorted((np.arange(n) + 0.5) / n)]
 
 
 def weighted_ranks(v, weights):
