@@ -34,6 +34,7 @@ class BuildCore(build_ext):
         else:
             level = "-O1" if CHECK_BOUNDS else "-O3"
             flags = [level, f"-g{int(CHECK_BOUNDS)}", "-ffp-contract=off", "-fno-math-errno"]
+            flags += ["-fno-trapping-math"]  # so that a loop with a choice in it vectorises
         for extension in self.extensions:
             extension.extra_compile_args = flags
         self.parallel = self.parallel or os.cpu_count()

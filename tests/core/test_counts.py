@@ -131,11 +131,10 @@ def test_repeated_rows_take_their_share():
 
 
 def small_sums(columns, replicates, draws):
-    pairs = np.zeros((len(columns) // 2, columns.shape[1] + 1, 2))
-    pairs[:, 1:] = columns.reshape(len(pairs), 2, -1).transpose(0, 2, 1)
-    out = np.empty((len(columns), replicates))
-    small.gathered_sums(KEY, 0, draws, pairs, out)
-    return out
+    ones, out = np.ones((len(columns), 1)), np.empty((1, len(columns), replicates))
+    table = np.ascontiguousarray(columns[:, np.newaxis], float)
+    small.gathered_sums(KEY, 0, draws, table, ones, 0 * ones, np.empty((0, 2), np.int64), out)
+    return out[0]
 
 
 def test_small_samples_against_full_enumeration():

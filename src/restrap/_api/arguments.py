@@ -158,18 +158,22 @@ def for_each_sample(value: Any, name: str, samples: int) -> Sequence[Any]:
     return value
 
 
-def job_of(
+def job_of(rows: Rows, options: Options, rng: Rng, keep_rows: bool = False) -> Job:
+    """For a statistic that is defined on these data."""
+    job = unbound_job(rows, options, rng, keep_rows=keep_rows)
+    checked_estimate(job.estimator)
+    return job
+
+
+def unbound_job(
     rows: Rows, options: Options, rng: Rng, each_column: bool = False, keep_rows: bool = False
 ) -> Job:
-    """For a statistic that is defined on these data."""
     samples, chosen = with_what_rows_carry(
         rows.samples, rows.statistic, rows.schemes, options, each_column, keep_rows
     )
     samples = chosen._prepare(samples)
     chosen, options = for_data(chosen, options, samples)
-    job = Job.of(samples, chosen, rows.schemes, options, resolve_seed(rng))
-    checked_estimate(job.estimator)
-    return job
+    return Job.of(samples, chosen, rows.schemes, options, resolve_seed(rng))
 
 
 def read_job(

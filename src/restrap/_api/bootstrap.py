@@ -6,10 +6,10 @@ from typing import Any
 from .._base.data.grids import rows_first
 from .._base.seeds import Rng, resolve_seed
 from .._engine.execution.progress import Progress
-from .._results.replicates.from_rows import FromRows
+from .._results.replicates.from_one_pass import replicates_of
 from .._results.result import Result
 from ..stats._lookup import StatisticLike
-from .arguments import SchemeLike, job_of, read_options, read_rows
+from .arguments import SchemeLike, read_options, read_rows, unbound_job
 from .partitioned.calls import Call
 from .partitioned.collections import is_dask
 
@@ -172,5 +172,5 @@ def bootstrap(
         by_column=True,
     )
     tables = rows.samples[0].arrays[0].ndim > 1
-    job = job_of(rows, options, rng, each_column=tables and (gridded or nan_policy == "per_column"))
-    return Result(FromRows.drawn(job).announce(), grid)
+    job = unbound_job(rows, options, rng, tables and (gridded or nan_policy == "per_column"))
+    return Result(replicates_of(job).announce(), grid)

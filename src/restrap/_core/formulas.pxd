@@ -31,10 +31,15 @@ cdef struct Formula:
     double units[2]
 
 
-cdef inline double central_square(double mean, double square, double if_constant) noexcept nogil:
+cdef inline double central_square(double first, double square, double if_constant) noexcept nogil:
     """As in stats/_moments/units.py."""
-    cdef double variance = square - mean * mean
+    cdef double variance = square - first * first
     return if_constant if variance <= 2e-13 * square else variance
+
+
+cdef inline double mean(const Formula *f, const double *m, double *slopes) noexcept nogil:
+    slopes[0] = f.units[0]
+    return f.centres[0] + f.units[0] * m[0]
 
 
 cdef inline double total(const Formula *f, const double *m, double *slopes) noexcept nogil:
@@ -51,7 +56,7 @@ cdef inline double spread(const Formula *f, const double *m, double *slopes) noe
         value, slopes[1] = value * unit * unit, correction * unit * unit
     else:  # a constant has no error
         value = sqrt(value)
-        value, slopes[1] = value * unit, 0.5 * unit * correction / (value or INFINITY)
+        value, slopes[1] = value * unit, 0.5 * unit * correction / (INFINITY if value == 0 else value)
     slopes[0] = -2 * m[0] * slopes[1]
     return value
 
@@ -111,8 +116,7 @@ cdef inline double threat_score(const Formula *f, const double *m, double *slope
 cdef inline double value_of(const Formula *f, const double *m, double *slopes) noexcept nogil:
     """`slopes` become its derivatives by the means."""
     if f.kind == MEAN:
-        slopes[0] = f.units[0]
-        return f.centres[0] + f.units[0] * m[0]
+        return mean(f, m, slopes)
     if f.kind == SUM:
         return total(f, m, slopes)
     if f.kind in (VAR, STD):
@@ -126,3 +130,29 @@ cdef inline double value_of(const Formula *f, const double *m, double *slopes) n
     if f.kind == CORR:
         return correlation(m, slopes)
     return ratio(f, m, slopes) if f.kind == RATIO else threat_score(f, m, slopes)
+
+
+cdef inline double delta_error(
+    Py_ssize_t p, const double *slopes, Py_ssize_t slope_step, const double *m, Py_ssize_t m_step,
+    const double *covariance, Py_ssize_t down, Py_ssize_t along, double size,
+) noexcept nogil:
+    """sqrt(slopes @ covariance @ slopes), or 0 where that is only what rounding left of its terms.
+
+    It reads the lower half of the covariance of the means.
+    """
+    cdef Py_ssize_t i, j
+    cdef double slope, own, across, largest = 0, variance = 0, terms = 0
+    for i in range(p):
+        largest = max(largest, fabs(slopes[i * slope_step]))
+    # 2^640 and its inverse are exact, and keep the squares in range.
+    cdef double huge = 4.562440617622195e+192, tiny = 2.191809349008403e-193
+    cdef double shrink = huge if largest <= 1e-100 else 1 if largest < 1e100 else tiny
+    cdef double restore = tiny if largest <= 1e-100 else 1 if largest < 1e100 else huge
+    for i in range(p):
+        slope, own = slopes[i * slope_step] * shrink, covariance[i * (down + along)]
+        across = slope * own
+        for j in range(i):
+            across += 2 * (slopes[j * slope_step] * shrink) * covariance[i * down + j * along]
+        variance += slope * across
+        terms += slope * slope * (size * own + m[i * m_step] * m[i * m_step])
+    return restore * sqrt(0 if size * variance <= 2e-13 * terms else variance)

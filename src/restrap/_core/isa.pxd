@@ -7,6 +7,7 @@ cdef extern from "vector/vector.h" nogil:
     enum:
         RS_MAX_LANES
         RS_NIBBLES
+        RS_ROW
         RS_BAND
         RS_TILE
 
@@ -38,11 +39,13 @@ cdef extern from "vector/vector.h" nogil:
             const uint64_t *counts, Py_ssize_t words, const double *tile, Py_ssize_t features,
             double *sums, double *scratch
         ) noexcept nogil
-        void random_offsets(
-            rs_lanes *rng, uint16_t n, uint64_t *offsets, Py_ssize_t words, int64_t *missing
+        void seed_lanes(rs_lanes *rng, uint64_t high, uint64_t low, uint64_t first) noexcept nogil
+        int random_offsets(
+            const rs_lanes *rng, uint16_t n, Py_ssize_t draws, uint64_t *offsets, int64_t *missing
         ) noexcept nogil
-        void sum_pairs(
-            const uint64_t *offsets, Py_ssize_t words, const double *pairs, double *sums
+        void sum_rows(
+            const uint64_t *offsets, Py_ssize_t words, const double *table, Py_ssize_t features,
+            double *out, Py_ssize_t stride
         ) noexcept nogil
         void add_patterns(
             const uint64_t *codes, Py_ssize_t replicates, const double *halves, double *sums,

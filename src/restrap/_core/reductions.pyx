@@ -1,36 +1,36 @@
 """Reductions that every call needs. In NumPy, their overhead would dominate a small call."""
 
-from libc.math cimport INFINITY, NAN, fabs, frexp, isfinite, ldexp, sqrt
+from libc.math cimport INFINITY, NAN, isfinite, sqrt
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
+
+from .formulas cimport delta_error
 
 
 cdef enum:
     PROBE = 33
-    WIDE_PROBE = 129
-
-cdef double TWO_TO_THE_640 = ldexp(1, 640)
-
-
-cdef inline double power_of_two_over(double value) noexcept nogil:
-    """Within twice `value`, and such that its inverse is finite too."""
-    cdef int exponent
-    frexp(value, &exponent)
-    return ldexp(1, min(max(exponent, -1000), 1023))
+    BAND = 64  # columns that are read together
 
 
 def column_ranges(const double[:, ::1] table) -> list[tuple[float, float]]:
     """`zip(table.min(0), table.max(0))`."""
-    cdef Py_ssize_t i, j
-    cdef double low, high
+    cdef Py_ssize_t i, j, band, first, width
+    cdef double low[BAND]
+    cdef double high[BAND]
+    cdef const double *row
     ranges = []
-    for j in range(table.shape[1]):
-        low = high = table[0, j]
+    for band in range((table.shape[1] + BAND - 1) // BAND):
+        first = band * BAND
+        width = min(table.shape[1] - first, <Py_ssize_t>BAND)
         with nogil:
+            for j in range(width):
+                low[j] = high[j] = table[0, first + j]
             for i in range(table.shape[0]):
-                if not low <= table[i, j] <= high:
-                    low, high = min(low, table[i, j]), max(high, table[i, j])
-        ranges.append((low, high))
+                row = &table[i, first]
+                for j in range(width):
+                    if not low[j] <= row[j] <= high[j]:
+                        low[j], high[j] = min(low[j], row[j]), max(high[j], row[j])
+        ranges += [(low[j], high[j]) for j in range(width)]
     return ranges
 
 
@@ -73,90 +73,46 @@ def standardise(const double[:, :, ::1] columns, bint keep_zero, double[:, :, ::
 
 def delta_errors(
     const double[:, :, :] gradient, const double[:, :, :] means,
-    const double[:, :, :, :] covariance, double size, double cancellation, double[:, ::1] out,
+    const double[:, :, :, :] covariance, double size, double[:, ::1] out,
 ):
-    """out[b, k] = sqrt(g @ C @ g), or 0 where that is only what rounding left of its terms.
-
-    The last axis of `means` and `covariance` may have length 1, for every k.
-    """
+    """out[b, k] = `delta_error`. The last axis of `means` and `covariance` may have length 1."""
     with nogil:  # a constant number of features lets the compiler unroll the loops
         if gradient.shape[0] == 1:
-            fill_delta_errors(gradient, means, covariance, size, cancellation, out, 1)
+            fill_delta_errors(gradient, means, covariance, size, out, 1)
         elif gradient.shape[0] == 2:
-            fill_delta_errors(gradient, means, covariance, size, cancellation, out, 2)
+            fill_delta_errors(gradient, means, covariance, size, out, 2)
         else:
-            fill_delta_errors(
-                gradient, means, covariance, size, cancellation, out, gradient.shape[0]
-            )
+            fill_delta_errors(gradient, means, covariance, size, out, gradient.shape[0])
 
 
 cdef inline void fill_delta_errors(
     const double[:, :, :] gradient, const double[:, :, :] means,
-    const double[:, :, :, :] covariance, double size, double cancellation, double[:, ::1] out,
-    Py_ssize_t p,
+    const double[:, :, :, :] covariance, double size, double[:, ::1] out, Py_ssize_t p,
 ) noexcept nogil:
-    cdef Py_ssize_t b, k, group, i, j
-    cdef double largest, shrink, slope, across, variance, terms, error
+    cdef Py_ssize_t b, k, group
     for b in range(out.shape[0]):
         for k in range(out.shape[1]):
             group = k if means.shape[2] > 1 else 0
-            largest, variance, terms = 0, 0, 0
-            for i in range(p):
-                largest = max(largest, fabs(gradient[i, b, k]))
-            # Exact powers of two keep the squares in range.
-            shrink = 1
-            if not 1e-100 < largest < 1e100:
-                shrink = TWO_TO_THE_640 if largest < 1 else 1 / TWO_TO_THE_640
-            for i in range(p):
-                slope = gradient[i, b, k] * shrink
-                across = slope * covariance[i, i, b, group]
-                for j in range(i):
-                    across += 2 * (gradient[j, b, k] * shrink) * covariance[i, j, b, group]
-                variance += slope * across
-                terms += slope * slope * (
-                    size * covariance[i, i, b, group] + means[i, b, group] * means[i, b, group]
-                )
-            error = 0 if size * variance <= cancellation * terms else sqrt(variance)
-            out[b, k] = error if shrink == 1 else error / shrink
+            out[b, k] = delta_error(
+                p, &gradient[0, b, k], gradient.strides[0] >> 3, &means[0, b, group],
+                means.strides[0] >> 3, &covariance[0, 0, b, group], covariance.strides[0] >> 3,
+                covariance.strides[1] >> 3, size,
+            )
 
 
-def describe(const double[:, :] values, const double[::1] centres, double[:, ::1] out):
-    """out[0] = (values - centres).mean(0) and out[1] = values.std(0, ddof=1), at any size."""
-    cdef Py_ssize_t b, k, count = values.shape[0]
-    cdef double first, reach, scale, total, squares, deviation
-    with nogil:
-        for k in range(values.shape[1]):
-            first, reach, total, squares = values[0, k], 0, 0, 0
-            for b in range(count):
-                deviation = values[b, k] - first
-                total += deviation
-                reach = max(reach, fabs(deviation))
-            total /= count
-            if not isfinite(total):
-                total = 0
-                for b in range(count):
-                    total += (values[b, k] - first) / count
-            scale = 1 / power_of_two_over(reach)
-            for b in range(count):
-                deviation = (values[b, k] - first - total) * scale
-                squares += deviation * deviation
-            out[0, k] = first - centres[k] + total
-            out[1, k] = sqrt(squares / (count - 1)) / scale
-
-
-cdef inline void add_plain_powers(
-    const double[:, :] changes, Py_ssize_t k, double factor, double unit, double own[4][4]
+cdef void add_plain_powers(
+    const double *changes, Py_ssize_t stride, Py_ssize_t rows, double n, double unit, double *own
 ) noexcept nogil:
     """For single rows, whose sizes are all 1."""
-    cdef double u, first = 0, second = 0, third = 0
+    cdef double u, first = 0, second = 0, third = 0, factor = (1 - n) / n
     cdef Py_ssize_t row, j
-    for row in range(changes.shape[0]):
-        u = factor * changes[row, k] / unit
+    for row in range(rows):
+        u = factor * changes[row * stride] / unit
         first += u
         second += u * u
         third += u * u * u
     for j in range(4):
-        own[0][j], own[1][j], own[2][j], own[3][j] = changes.shape[0], first, second, third
+        own[j], own[4 + j], own[8 + j], own[12 + j] = rows, first, second, third
 
 
 def add_power_sums(
@@ -177,7 +133,10 @@ def add_power_sums(
                 for j in range(4):
                     own[i][j] = 0
             if not (sized or repeated):
-                add_plain_powers(changes, k, (1 - n) / n, units[k], own)
+                add_plain_powers(
+                    &changes[0, k], changes.strides[0] >> 3, changes.shape[0], n, units[k],
+                    &own[0][0],
+                )
             for row in range(changes.shape[0] if sized or repeated else 0):
                 size = sizes[row] if sized else 1
                 u = (size - n) * changes[row, k] / (n * units[k])
@@ -193,27 +152,24 @@ def add_power_sums(
                     sums[k, i, j] += own[i][j]
 
 
-def skewness_over_six(const double[:, :, :, ::1] sums) -> list[float]:
-    """By component, from each sample's power sums, which can centre each u by size * mean."""
-    cdef Py_ssize_t k, which
-    cdef double mean, squares, cubes, uncentred
+cdef double sixth_of_skewness(const double *sums, Py_ssize_t samples) noexcept nogil:
+    """From each sample's power sums, which can centre each u by size * mean."""
+    cdef Py_ssize_t which
+    cdef double mean, squares = 0, cubes = 0, uncentred = 0
     cdef const double *s  # s[4 i + j] is the sum of u^i size^j
-    found = []
-    for k in range(sums.shape[0]):
-        squares = cubes = uncentred = 0
-        for which in range(sums.shape[1]):
-            s = &sums[k, which, 0, 0]
-            mean = s[4] / s[1]
-            uncentred += s[8]
-            squares += s[8] - mean * (2 * s[5] - mean * s[2])
-            cubes += s[12] - mean * (3 * s[9] - mean * (3 * s[6] - mean * s[3]))
-        if not isfinite(cubes):
-            found.append(INFINITY)
-        elif squares > 1e-12 * uncentred:
-            found.append(cubes / squares / sqrt(squares) / 6)
-        else:
-            found.append(NAN)
-    return found
+    for which in range(samples):
+        s = sums + 16 * which
+        mean = s[4] / s[1]
+        uncentred += s[8]
+        squares += s[8] - mean * (2 * s[5] - mean * s[2])
+        cubes += s[12] - mean * (3 * s[9] - mean * (3 * s[6] - mean * s[3]))
+    if not isfinite(cubes):
+        return INFINITY
+    return cubes / squares / sqrt(squares) / 6 if squares > 1e-12 * uncentred else NAN
+
+
+def skewness_over_six(const double[:, :, :, ::1] sums) -> list[float]:
+    return [sixth_of_skewness(&sums[k, 0, 0, 0], sums.shape[1]) for k in range(sums.shape[0])]
 
 
 def all_finite(const double[::1] values) -> bool:
@@ -227,40 +183,18 @@ def all_finite(const double[::1] values) -> bool:
     return not carries >> 63
 
 
-def mean_errors(
-    const double[:, :] means, const double[:, :] variances, const double[::1] units, double size,
-    double cancellation, double[:, ::1] out,
-):
-    """`delta_errors` for one feature, whose gradient is `units`."""
-    cdef Py_ssize_t b, k
-    cdef double spread
-    with nogil:
-        for k in range(out.shape[1]):
-            for b in range(out.shape[0]):
-                spread = size * variances[b, k]
-                if spread <= cancellation * (spread + means[b, k] * means[b, k]):
-                    out[b, k] = 0
-                else:
-                    out[b, k] = units[k] * sqrt(variances[b, k])
-
-
-def typical_deviations(const double[:, :] values, const double[:] centres, double[::1] out):
-    """out[k] = the upper quartile of abs(values[:, k] - centres[k]), over an evenly spaced few.
-
-    It leaves out those that are not finite or only rounding error, and is 0 if none is left.
-    """
-    cdef double probe[WIDE_PROBE]
-    cdef Py_ssize_t i, j, k, found, n = values.shape[0], count = min(n, <Py_ssize_t>WIDE_PROBE)
-    cdef double size
-    with nogil:
-        for k in range(values.shape[1]):
-            found = 0
-            for i in range(count):
-                size, j = fabs(values[i * n // count, k] - centres[k]), found
-                if 1e-14 * fabs(centres[k]) < size < INFINITY:
-                    while j > 0 and probe[j - 1] > size:
-                        probe[j] = probe[j - 1]
-                        j -= 1
-                    probe[j] = size
-                    found += 1
-            out[k] = probe[3 * found // 4] if found else 0
+def shape_of(const double[::1] ordered) -> tuple[float, float, float, float]:
+    """Of at least three sorted values: their range, their variance in units of that, with
+    ddof=1, their L-skewness, and their kurtosis, which is 3 for a normal law."""
+    cdef Py_ssize_t i, n = ordered.shape[0]
+    cdef double unit = ordered[n - 1] - ordered[0], mean = 0, value, rank
+    cdef double squares = 0, fourths = 0, second = 0, third = 0
+    for i in range(n):
+        mean += (ordered[i] - ordered[0]) / unit
+    for i in range(n):
+        value, rank = (ordered[i] - ordered[0]) / unit - mean / n, i / (n - 1.)
+        squares += value * value
+        fourths += value * value * value * value
+        second += value * (2 * rank - 1)
+        third += value * (6 * rank * ((i - 1.) / (n - 2) - 1) + 1)
+    return unit, squares / (n - 1), third / second, n * fourths / (squares * squares)

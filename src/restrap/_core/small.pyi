@@ -1,7 +1,13 @@
 from ._types import Floats, Ints, Key
 
 def most_rows() -> int: ...
-def fill_pairs(
-    columns: Floats, scales: Floats, shifts: Floats, factors: Ints, out: Floats
+def gathered_sums(
+    key: Key,
+    start: int,
+    draws: int,
+    columns: Floats,
+    scales: Floats,
+    shifts: Floats,
+    factors: Ints,
+    out: Floats,
 ) -> None: ...
-def gathered_sums(key: Key, start: int, draws: int, pairs: Floats, out: Floats) -> None: ...

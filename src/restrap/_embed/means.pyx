@@ -14,7 +14,7 @@ from .._core.isa cimport rs_products
 from .._core.reductions cimport Unit, unit_of
 from .._core.repeats cimport Frequent, find_frequent, write_collapsed
 from .._core.segments cimport MULTINOMIAL, SUBSET
-from .._core.small cimport LONGEST, build_pairs, sum_gathered
+from .._core.small cimport LONGEST, SmallTable, open_table, sum_gathered
 from ..capi cimport (
     RESTRAP_BAD_DATA, RESTRAP_COV, RESTRAP_IID, RESTRAP_NO_MEMORY, RESTRAP_OK, RESTRAP_SUBSAMPLE
 )
@@ -63,12 +63,12 @@ cdef int by_small_table(
     const Sampler *sampler, const Features *f, const double *columns, int64_t start, int64_t count,
     double *sums,
 ) noexcept nogil:
-    cdef double pairs[(MOST_FEATURES + 1) * (LONGEST + 1)]
+    cdef SmallTable table
     cdef rs_products products = rs_products(f.width, f.count, &f.factors[0])
-    cdef Py_ssize_t n = sampler.n
-    memset(pairs, 0, sizeof(pairs))
-    build_pairs(&products, columns, 1, n, f.scales, f.shifts, pairs)
-    sum_gathered(sampler.key, start, count, sampler.size, pairs, (f.count + 1) // 2, n, sums)
+    if open_table(&table, &products, columns, 1, sampler.n, f.scales, f.shifts):
+        return RESTRAP_NO_MEMORY
+    sum_gathered(sampler.key, start, count, sampler.size, &table, sums, count)
+    free(table.memory)
     return RESTRAP_OK
 
 
@@ -187,7 +187,7 @@ cdef int replicates_of_means(
             return RESTRAP_BAD_DATA
     formula.kind, formula.size = kind, sampler.size
     formula.option = (negative and positive) if kind == RATIO else statistic.parameter
-    cdef double *sums = <double *>allocate(f.count + 1, count)
+    cdef double *sums = <double *>allocate(f.count, count)
     cdef double *both = <double *>allocate(2 if y != NULL else 0, n)
     try:
         if sums == NULL or both == NULL:

@@ -3,7 +3,8 @@
 import contextlib
 import functools
 import pickle
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from .given_errors import WithGivenErrors
 from .job import Job, checked_estimate, count_outcomes
 from .routes import choose_route, one_at_a_time
 
+T = TypeVar("T")
 _LONGEST_TRIAL = 1e8  # nanoseconds
 
 
@@ -100,11 +102,18 @@ def second_pass(job: Job, values: Floats) -> Draws:
 def collect(job: Job, route: Route[Draws], start: int, stop: int) -> Draws:
     """A route's draws over a range. Failed ones stay in place, as NaN."""
     collector = Collector(job.estimator, start, stop, job.options.strict)
+    run(job, route, start, stop, collector.keep)
+    return collector.draws()
+
+
+def run(
+    job: Job, route: Route[T], start: int, stop: int, keep: Callable[[int, int, T], None]
+) -> None:
+    """With the job's threads and reports of progress."""
     # Counting the CPUs is a system call, which a small job can do without.
     threads = threads_for(job) if most_threads(route, stop - start) > 1 else 1
     with Reporter(job.options.progress, stop) as report:
-        run_chunks(route, start, stop, threads, collector.keep, report)
-    return collector.draws()
+        run_chunks(route, start, stop, threads, keep, report)
 
 
 def threads_for(job: Job) -> int:

@@ -31,7 +31,7 @@ def bca(component: Component, scale: Scale) -> ConfidenceLimits:
 
 def _share_below(component: Component) -> float:
     """Of replicates below the estimate, with ties as half."""
-    below, above = component.distribution.shares(component.estimate, component.tolerance)
+    below, above = component.shares
     if below == 0 or above == 0:
         raise Undefined(
             f"no replicate is {'above' if below else 'below'} the estimate, so its bias "

@@ -54,8 +54,8 @@ class Component:
     @lazy
     def distribution(self) -> Distribution:
         """Recentred and rescaled, so that it varies about the estimate as that does about truth."""
-        if (presorted := self.replicates.presorted()) is not None:
-            return Distribution.of_sorted(*presorted)
+        if (tally := self.replicates.tally()) is not None:
+            return Distribution.of_tally(*tally)
         self._begin("centre")
         values, probabilities = self.replicates.of_component(self.index)
         centre = self.replicates.centre[self.index]
@@ -64,11 +64,16 @@ class Component:
         return Distribution(values, probabilities, self.design.complete)
 
     @property
+    def shares(self) -> tuple[float, float]:
+        """Of the replicates below the estimate, and above it, leaving out ties."""
+        return self.distribution.shares(self.estimate, self.tolerance)
+
+    @property
     def degenerate(self) -> bool:
         """Whether every replicate equals the estimate."""
         if self.standard_error > self.tolerance:
             return False
-        return self.distribution.shares(self.estimate, self.tolerance) == (0, 0)
+        return self.shares == (0, 0)
 
     def acceleration(self) -> float:
         if self.given_acceleration is not None:

@@ -6,6 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from .._base.lazy import lazy
 from .._base.types import Floats
 from .._core.empirical import Ordered, normal_cdf, normal_density
 
@@ -20,6 +21,8 @@ class Distribution(Ordered):
     With `repeats`, each value was drawn that many times.
     """
 
+    weights: Floats | None
+
     def __init__(
         self,
         values: Floats,
@@ -28,29 +31,28 @@ class Distribution(Ordered):
         repeats: Floats | None = None,
     ) -> None:
         weights = repeats if probabilities is None else probabilities
-        cumulative = None
+        self.is_law = probabilities is not None
         if weights is None:
-            self.values = values.copy()
-            self.values.sort()
+            self._room, self.weights = np.empty(len(values)), None
+            self.binned(np.ascontiguousarray(values), self._room, complete)
         else:
             order = values.argsort()
-            self.values, weights = values[order], weights[order]
-            cumulative = weights.cumsum()
-        self.weights, self.is_law = weights, probabilities is not None
-        super().__init__(self.values, cumulative, self.is_law, complete or self.is_law)
+            self.values, self.weights = values[order], weights[order]
+            self.weighted(self.values, self.weights.cumsum(), self.is_law, complete or self.is_law)
 
     @classmethod
-    def of_sorted(
-        cls, values: Floats, repeats: Floats | None, cumulative: Floats | None
-    ) -> "Distribution":
+    def of_tally(cls, values: Floats, repeats: Floats, cumulative: Floats) -> "Distribution":
+        """From values that are already in order."""
         made = cls.__new__(cls)
         made.values, made.weights, made.is_law = values, repeats, False
-        Ordered.__init__(made, values, cumulative, False, False)
+        made.weighted(values, cumulative, False, False)
         return made
 
-    @property
-    def finite(self) -> bool:
-        return math.isfinite(self.values[0]) and math.isfinite(self.values[-1])
+    @lazy
+    def values(self) -> Floats:
+        """In order."""
+        self._room.sort()
+        return self._room
 
     def alike(self, values: Floats) -> "Distribution":
         """Of other values, which stand in the order of `self.values`."""

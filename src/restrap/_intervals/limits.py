@@ -1,15 +1,12 @@
 """What an interval formula gives back."""
 
 import math
-import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
 from .component import Component
 from .distribution import Distribution
 from .scales import Scale
-
-_VALUE = operator.itemgetter(0)
 
 
 class Limit(NamedTuple):
@@ -63,8 +60,14 @@ def quantile_limit(
     return tuple.__new__(Limit, distribution.limit(level, variance))  # a third of Limit(*...)
 
 
-def furthest(*candidates: Limits) -> Limits:
-    """At each level, the limit that lies furthest out."""
-    return lambda level: (max if level > 0.5 else min)(
-        [each(level) for each in candidates], key=_VALUE
-    )
+def furthest(first: Limits, second: Limits, middle: Limit | None = None) -> Limits:
+    """At each level, the limit that lies furthest out. It never crosses the `middle`."""
+
+    def limit(level: float) -> Limit:
+        found, side = first(level), 1 if level > 0.5 else -1
+        for other in (second(level), middle):
+            if other and side * other.value > side * found.value:
+                found = other
+        return found
+
+    return limit

@@ -52,11 +52,12 @@ class Scale:
         if self is IDENTITY:
             return value, error
         with np.errstate(all="ignore"):
-            low, middle, high = self._inverse(np.array([value - error, value, value + error]))
-            spread = float(high - low) / 2
+            found = self._inverse(np.array([value - error, value, value + error]))
+        low, middle, high = np.asarray(found, float).tolist()
+        spread = (high - low) / 2
         if math.isnan(middle):
             raise ValueError(f"the inverse of the scale is undefined at {value:g}")
-        return float(middle), math.inf if math.isnan(spread) else abs(spread)
+        return middle, math.inf if math.isnan(spread) else abs(spread)
 
 
 IDENTITY = Scale("identity", lambda x: x, lambda x: x, np.ones_like)

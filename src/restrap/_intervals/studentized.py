@@ -59,9 +59,6 @@ def symmetric(component: Component, scale: Scale) -> ConfidenceLimits:
 def _pivots(component: Component, scale: Scale) -> tuple[float, float, Distribution]:
     """On the scale: the estimate, its standard error, and the pivots."""
     centre = estimate_on_scale(component, scale)
-    ready = component.replicates.sorted_pivots() if scale is IDENTITY else None
-    if ready is not None and component.given_error is None and 0 < ready[0] < math.inf:
-        return centre, ready[0], Distribution.of_sorted(ready[1], None, None)
     values, errors, target, error, probabilities, repeats = component.studentizing()
     deviations = moves = values - target
     if scale is not IDENTITY:
@@ -83,7 +80,7 @@ def pivots(moves: Floats, errors: Floats, deviations: Floats, tolerance: float) 
     """moves / errors. Where that is undefined it is infinite, and where the deviation is within
     the tolerance it is 0."""
     out = np.empty(len(moves))
-    fill_pivots(moves, errors, deviations, tolerance, out)
+    fill_pivots(*map(np.ascontiguousarray, (moves, errors, deviations)), tolerance, out)
     return out
 
 

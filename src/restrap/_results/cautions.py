@@ -25,8 +25,10 @@ def is_at_an_extreme(replicates: Replicates) -> bool:
     if replicates.traits.kind != "unknown":
         return replicates.traits.kind == "extreme"
     samples, estimate, weights = replicates.samples, replicates.estimate, replicates.probabilities
-    lows, highs = set(), set()
+    lows, highs, ends = set(), set(), set(estimate.tolist())
     for sample in samples:
+        if not any(end in ends for own in sample.ranges for end in own):
+            continue
         for column in sample.measurements:
             low, high = column.min(), column.max()
             # A value that fills a third of the sample may be a median at the end of a scale.
@@ -107,4 +109,4 @@ def adrift(shift: Floats, spread: Floats) -> Iterator[str]:
 def is_one_sided(component: Component) -> bool:
     if component.traits.kind != "unknown" or not component.design.ordinary:
         return False
-    return max(component.distribution.shares(component.estimate, component.tolerance)) > 0.99
+    return max(component.shares) > 0.99

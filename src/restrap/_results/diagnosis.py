@@ -81,10 +81,7 @@ def _where(drawn: Stored, component: int | None = None, sample: int | None = Non
 
 
 def _atom(drawn: Stored) -> Iterator[Finding]:
-    shares = [
-        0 if c.undefined else 1 - sum(c.distribution.shares(c.estimate, c.tolerance))
-        for c in components_of(drawn)
-    ]
+    shares = [0 if c.undefined else 1 - sum(c.shares) for c in components_of(drawn)]
     j = int(np.argmax(shares))
     # A median of a few rows repeats itself a third of the time, and is none the worse for it.
     if shares[j] <= (0.5 if drawn.traits.kind in ("quantile", "unknown") else 0.3):

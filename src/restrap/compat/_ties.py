@@ -23,7 +23,7 @@ def tolerance(arrays: Sequence[Array], observed: Array, values: Array) -> Floats
     columns = math.prod(slices) if by_slice else 1
     for array in arrays:
         if array.dtype.kind in "biuf":
-            table = Sample((_finite(array).reshape(columns, -1).T,))
+            table = Sample((np.ascontiguousarray(_finite(array).reshape(columns, -1).T),))
             own = tie_tolerance([table], centre.ravel(), spread, by_column=True)
             found = np.maximum(found, own.reshape(observed.shape))
     return found

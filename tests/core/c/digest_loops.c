@@ -16,7 +16,7 @@ static void absorb(int replicate, const void *word) {
 
 static void run(const rs_loops *loops, int first, int rows, int features) {
     static uint64_t counts[WORDS * RS_MAX_LANES];
-    static double columns[2 * RS_TILE + 2], tile[FEATURES * RS_TILE], scratch[RS_TILE * RS_MAX_LANES];
+    static double columns[2 * RS_TILE + RS_ROW], tile[FEATURES * RS_TILE], scratch[RS_TILE * RS_MAX_LANES];
     const int64_t factors[] = {0, 1, 0, 0, 2, 3};
     const uint8_t tables[3][RS_NIBBLES] = {
         {0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 2, 2, 2, 3}, {1, 1, 1, 1, 1},
@@ -24,13 +24,13 @@ static void run(const rs_loops *loops, int first, int rows, int features) {
     const double scales[] = {0.5, 1}, shifts[] = {0.3, 0.1};
     const rs_products products = {2, FEATURES, factors};
     const int lanes = loops->lanes, words = (rows + 7) / 8;
-    double sums[FEATURES * RS_MAX_LANES] = {0}, pair_sums[2 * RS_MAX_LANES];
+    double sums[FEATURES * RS_MAX_LANES] = {0}, row_sums[RS_ROW * RS_MAX_LANES] = {0};
     int64_t totals[RS_MAX_LANES], fullest[RS_MAX_LANES];
     rs_key key = {(uint64_t)rows, (uint64_t)features};
     rs_pcg data = rs_stream(key, 99);
     rs_lanes rng;
 
-    for (int i = 0; i < 2 * RS_TILE + 2; i++) columns[i] = rs_uniform(&data);
+    for (int i = 0; i < 2 * RS_TILE + RS_ROW; i++) columns[i] = rs_uniform(&data);
     for (int r = 0; r < lanes; r++) {
         rs_pcg stream = rs_stream(key, (uint64_t)(first + r));
         rng.state[r] = rs_next(&stream);
@@ -46,14 +46,14 @@ static void run(const rs_loops *loops, int first, int rows, int features) {
     }
     loops->build_tile(&products, columns, RS_TILE, scales, shifts, rows, tile);
     loops->add_weighted(counts, words, tile, features, sums, scratch);
-    loops->random_offsets(&rng, (uint16_t)rows, counts, WORDS, totals);
-    loops->sum_pairs(counts, WORDS, columns, pair_sums);
+    loops->seed_lanes(&rng, key.high, key.low, (uint64_t)first);
+    loops->random_offsets(&rng, (uint16_t)((rows + 1) / 2), 4 * WORDS - rows % 4, counts, totals);
+    loops->sum_rows(counts, WORDS, columns, 1 + features % RS_ROW, row_sums, lanes);
     loops->random_words(&rng, counts, 1);
     for (int r = 0; r < lanes; r++) {
         for (int j = 0; j < features; j++) absorb(first + r, sums + j * lanes + r);
         absorb(first + r, totals + r);
-        absorb(first + r, pair_sums + 2 * r);
-        absorb(first + r, pair_sums + 2 * r + 1);
+        for (int j = 0; j < RS_ROW; j++) absorb(first + r, row_sums + j * lanes + r);
         absorb(first + r, counts + r);
     }
 }

@@ -11,7 +11,6 @@ from ..._base.lazy import lazy
 from ..._base.types import Floats, Ints, Key
 from ..._engine.analysis import summaries
 from ..._engine.analysis.acceleration import jackknife_acceleration
-from ..._intervals.studentized import pivots
 from ..._schemes.rows import small_groups
 
 
@@ -55,22 +54,6 @@ class GroupBatch:
             self.own_error = own[0]
         binary = np.all([((a == 0) | (a == 1)).all(axis=0) for a in table.arrays], axis=0)
         self.binary: list[bool] = binary.tolist()
-        # Sorting is most of an interval's work, and here it is shared among threads.
-        self.are_sorted = self.repeats is None and self.traits.scale is None
-        self.pivots: Floats | None = None
-        if self.are_sorted:
-            self._sort()
-
-    def _sort(self) -> None:
-        """The errors become pivots on the statistic's own scale, and then part from the values."""
-        if self.errors is not None:
-            self.pivots, self.errors = self.errors, None
-            with np.errstate(all="ignore"):
-                for j, own in enumerate(self.pivots):
-                    moves = self.values[j] - self.estimate[j]
-                    own[:] = pivots(moves, own, moves, self.tolerance[j])
-            self.pivots.sort()
-        self.values.sort()
 
     @lazy
     def in_order(self) -> tuple[Floats, Floats, Floats]:
@@ -93,7 +76,7 @@ class SmallGroup(Replicates):
         self.standard_error, self.spread = batch.standard_error[own], batch.spread[own]
         self.bias, self.tolerance = batch.bias[own], batch.tolerance[own]
         self.binary, self.acceleration = batch.binary[own], batch.acceleration[own]
-        self.errors_at_hand = batch.errors is not None or batch.pivots is not None
+        self.errors_at_hand = batch.errors is not None
 
     @lazy
     def values(self) -> Floats:
@@ -115,15 +98,11 @@ class SmallGroup(Replicates):
         first, *others = self.batch.table.arrays
         return None if others else first[:, self.place]
 
-    def presorted(self) -> tuple[Floats, Floats | None, Floats | None] | None:
+    def tally(self) -> tuple[Floats, Floats, Floats] | None:
         if self.batch.repeats is None:
-            return (self.batch.values[self.place], None, None) if self.batch.are_sorted else None
+            return None
         values, repeats, cumulative = self.batch.in_order
         return values[self.place], repeats[self.place], cumulative[self.place]
-
-    def sorted_pivots(self) -> tuple[float, Floats] | None:
-        batch, j = self.batch, self.place
-        return None if batch.pivots is None else (float(batch.own_error[j]), batch.pivots[j])
 
     def studentizing(self, component: int, inner: int) -> Studentizing:
         batch, j = self.batch, self.place

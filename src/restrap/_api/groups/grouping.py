@@ -15,6 +15,7 @@ from ..._base.types import Ints
 from ..._engine.job import Job
 from ..._engine.options import Options
 from ..._results.assumptions import Assumptions, assumed_of
+from ..._results.replicates.from_one_pass import replicates_of
 from ..._results.replicates.from_rows import FromRows
 from ..._schemes.rows.iid import IID
 from ..._schemes.rows.small_groups import MOST_BY_BLOCKS, MOST_LISTED, MOST_ROWS, OneOfMany
@@ -85,7 +86,7 @@ class Grouping:
             samples, statistic = with_what_rows_carry(taken, statistic, schemes, options)
             statistic, options = for_data(statistic, options, samples)
         job = Job.of(statistic._prepare(samples), statistic, schemes, options, self.seed, key)
-        return FromRows.drawn(job)
+        return replicates_of(job)
 
     def batches(self) -> Iterator[Ints]:
         """Groups that can be one table. Its sign decides a statistic's bounds, so that is alike."""

@@ -40,29 +40,20 @@ class Program:
         """How many of the first features only serve to make the others."""
         return int(min(self.wanted.min(), self.count if self.pairs is None else self.pairs.min()))
 
-    @lazy
-    def _is_mean_with_square(self) -> bool:
-        return self.count == 2 and self.pairs is not None and self.pairs.tolist() == [[1]]
-
     def moments(self, feature_sums: Floats, size: float | Floats) -> Moments:
         """From the sums of all features, over rows that are independent.
 
-        The sums may be overwritten, and the result shares no memory with them.
+        The result shares no memory with them.
         """
-        if self._is_mean_with_square:  # a mean, with one copy
-            averages = feature_sums / size
-            means, covariance = averages[:1], averages[np.newaxis, 1:]
-            covariance -= means * means
-            covariance /= size
-            return Moments(means, size, covariance)
-        averages = np.divide(feature_sums, size, out=feature_sums)
-        means = averages.take(self.wanted, axis=0)
+        means = feature_sums.take(self.wanted, axis=0)
+        means /= size
         if self.pairs is None:
             return Moments(means, size)
-        covariance = averages.take(self.pairs, axis=0)
+        covariance, each = feature_sums.take(self.pairs, axis=0), np.divide(1, size)
+        covariance *= each
         for row, mean in zip(covariance, means, strict=True):
             row -= means * mean
-        covariance /= size
+        covariance *= each
         return Moments(means, size, covariance)
 
 
@@ -190,11 +181,18 @@ class Features:
         if monomials == tuple((j,) for j in range(self.width)):
             return standard
         values = np.empty((len(monomials), *standard.shape[1:]))
-        for value, (first, *others) in zip(values, monomials, strict=True):
-            value[...] = standard[first]
-            for column in others:
-                value *= standard[column]
+        for value, monomial in zip(values, monomials, strict=True):
+            value[...] = _product(standard, monomial)
         return values
+
+
+def _product(columns: Floats, monomial: Monomial) -> Floats:
+    """By halves, as the kernels multiply."""
+    if len(monomial) == 1:
+        column: Floats = columns[monomial[0]]
+        return column
+    half = len(monomial) // 2
+    return _product(columns, monomial[:half]) * _product(columns, monomial[half:])
 
 
 def ratio_covariance(products: Floats, ratios: Floats) -> Floats:

@@ -93,13 +93,8 @@ class Replicates(ABC):
         """The one column of data that a component comes from, if there is one at hand."""
         return None
 
-    def presorted(self) -> tuple[Floats, Floats | None, Floats | None] | None:
-        """The values in order, if they are at hand. If they are only the distinct ones, then also
-        their repeats and the running sums of those."""
-        return None
-
-    def sorted_pivots(self) -> tuple[float, Floats] | None:
-        """If they are at hand for its one component: the estimate's own error, and the pivots."""
+    def tally(self) -> tuple[Floats, Floats, Floats] | None:
+        """If only distinct values are kept: those in order, their repeats, and the running sums."""
         return None
 
     def is_quick(self, work: Work) -> bool:

@@ -8,7 +8,7 @@ T = TypeVar("T")
 U = TypeVar("U")
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Route(Generic[T]):
     """Makes something of each replicate in a range, whatever the range and thread."""
 
@@ -17,6 +17,7 @@ class Route(Generic[T]):
     footprint: int  # numbers held for each replicate of a batch
     step: int = 1  # batches are cheapest in multiples of this
     cost_is_guess: bool = False  # if so, chunks are sized by the clock
+    overhead: float = 2.3e5  # rough nanoseconds of Python for each batch
 
     def then(self, finish: Callable[[T], U]) -> "Route[U]":
         costs = self.cost, self.footprint, self.step, self.cost_is_guess

@@ -19,7 +19,7 @@ from .sample import Reading, Sample, all_finite
 Pairing = Callable[[Sequence[Floats]], bool]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class _Part:
     label: str  # as the user would write it: data, data[1]
     values: Floats

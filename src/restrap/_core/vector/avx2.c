@@ -64,10 +64,11 @@ OPERATION reals unpack_weight(packed weights, int byte) {
     return as_reals(_mm256_shuffle_epi8(weights, _mm256_set_epi64x(odd, even, odd, even)));
 }
 
-typedef __m128d pair;
-OPERATION pair pair_load(const double *from) { return _mm_loadu_pd(from); }
-OPERATION void pair_store(double *to, pair a) { _mm_storeu_pd(to, a); }
-OPERATION pair pair_add(pair a, pair b) { return _mm_add_pd(a, b); }
+enum { ENTRY = 4 };
+typedef reals entry;
+#define entry_load reals_load
+#define entry_store reals_store
+#define entry_add reals_add
 
 #include "loops.h"
 

@@ -60,10 +60,11 @@ OPERATION reals unpack_weight(packed weights, int byte) {
     return as_reals(_mm512_shuffle_epi8(weights, _mm512_set4_epi64(odd, even, odd, even)));
 }
 
-typedef __m128d pair;
-OPERATION pair pair_load(const double *from) { return _mm_loadu_pd(from); }
-OPERATION void pair_store(double *to, pair a) { _mm_storeu_pd(to, a); }
-OPERATION pair pair_add(pair a, pair b) { return _mm_add_pd(a, b); }
+enum { ENTRY = 4 };
+typedef __m256d entry;
+OPERATION entry entry_load(const double *from) { return _mm256_loadu_pd(from); }
+OPERATION void entry_store(double *to, entry a) { _mm256_storeu_pd(to, a); }
+OPERATION entry entry_add(entry a, entry b) { return _mm256_add_pd(a, b); }
 
 #include "loops.h"
 

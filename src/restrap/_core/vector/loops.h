@@ -1,5 +1,5 @@
-/* The loops of vector.h, written once. Each instruction set's file defines RS_TARGET, WIDTH,
- * the types `bits`, `reals`, `packed`, `lookup` and `pair` and their operations, and then includes this. */
+/* The loops of vector.h, written once. Each instruction set's file defines RS_TARGET, WIDTH, ENTRY,
+ * the types `bits`, `reals`, `packed`, `lookup` and `entry` and their operations, and then includes this. */
 
 /* Four vectors at a time hide the latency of the generator's multiply and of each sum's add. */
 enum { VECTORS = 4, LANES = VECTORS * WIDTH };
@@ -95,24 +95,25 @@ RS_TARGET static void build_tile(const rs_products *products, const double *colu
 
 typedef enum { UNPACK, UNPACK_AND_KEEP, REUSE } weight_source;
 
-/* One to three features, whose sums fill the registers. The last two arguments are constants. */
+/* As many sums as fill the registers: up to three features of all four vectors, or up to four of
+ * two. The last three arguments are constants. */
 RS_TARGET RS_INLINE void add_features(const uint64_t *counts, ptrdiff_t words, const double *tile,
                                       double *sums, double *kept, const int features,
-                                      const weight_source source) {
-    reals sum[3][VECTORS];
+                                      const int vectors, const weight_source source) {
+    reals sum[4][VECTORS];
     for (int j = 0; j < features; j++)
-        for (int v = 0; v < VECTORS; v++) sum[j][v] = reals_of(0);
+        for (int v = 0; v < vectors; v++) sum[j][v] = reals_of(0);
     for (ptrdiff_t w = 0; w < words; w++, counts += LANES) {
         packed weights[VECTORS];
         RS_UNROLL
-        for (int v = 0; v < VECTORS; v++) weights[v] = pack_weights(counts + v * WIDTH);
+        for (int v = 0; v < vectors; v++) weights[v] = pack_weights(counts + v * WIDTH);
         RS_UNROLL
         for (int byte = 0; byte < 8; byte++, tile++, kept += LANES) {
-            reals feature[3];
+            reals feature[4];
             RS_UNROLL
             for (int j = 0; j < features; j++) feature[j] = reals_of(tile[j * RS_TILE]);
             RS_UNROLL
-            for (int v = 0; v < VECTORS; v++) {
+            for (int v = 0; v < vectors; v++) {
                 reals weight = source == REUSE ? reals_load(kept + v * WIDTH)
                                                : unpack_weight(weights[v], byte);
                 if (source == UNPACK_AND_KEEP) reals_store(kept + v * WIDTH, weight);
@@ -123,7 +124,7 @@ RS_TARGET RS_INLINE void add_features(const uint64_t *counts, ptrdiff_t words, c
         }
     }
     for (int j = 0; j < features; j++)
-        for (int v = 0; v < VECTORS; v++) {
+        for (int v = 0; v < vectors; v++) {
             double *total = sums + j * LANES + v * WIDTH;
             reals_store(total, reals_add(reals_load(total), sum[j][v]));
         }
@@ -132,25 +133,50 @@ RS_TARGET RS_INLINE void add_features(const uint64_t *counts, ptrdiff_t words, c
 RS_TARGET static void add_weighted(const uint64_t *counts, ptrdiff_t words, const double *tile,
                                    ptrdiff_t features, double *sums, double *scratch) {
     if (features == 1) {
-        add_features(counts, words, tile, sums, scratch, 1, UNPACK);
+        add_features(counts, words, tile, sums, scratch, 1, VECTORS, UNPACK);
     } else if (features == 2) {
-        add_features(counts, words, tile, sums, scratch, 2, UNPACK);
+        add_features(counts, words, tile, sums, scratch, 2, VECTORS, UNPACK);
+    } else if (features == 3) { /* too few to repay storing the weights */
+        for (int r = 0; r < LANES; r += 2 * WIDTH)
+            add_features(counts + r, words, tile, sums + r, scratch, 3, 2, UNPACK);
+    } else if (features == 4) {
+        for (int r = 0; r < LANES; r += 2 * WIDTH)
+            add_features(counts + r, words, tile, sums + r, scratch, 4, 2, UNPACK);
     } else {
         ptrdiff_t j = 2;
-        add_features(counts, words, tile, sums, scratch, 2, UNPACK_AND_KEEP);
-        /* A feature alone takes as long as two, waiting for its own adds. */
+        add_features(counts, words, tile, sums, scratch, 2, VECTORS, UNPACK_AND_KEEP);
+        /* A feature alone takes as long as two, waiting for its own adds, so none is left alone. */
         for (; j + 3 <= features && j + 4 != features; j += 3)
-            add_features(counts, words, tile + j * RS_TILE, sums + j * LANES, scratch, 3, REUSE);
-        for (; j + 2 <= features; j += 2)
-            add_features(counts, words, tile + j * RS_TILE, sums + j * LANES, scratch, 2, REUSE);
-        if (j < features)
-            add_features(counts, words, tile + j * RS_TILE, sums + j * LANES, scratch, 1, REUSE);
+            add_features(counts, words, tile + j * RS_TILE, sums + j * LANES, scratch, 3, VECTORS, REUSE);
+        for (; j < features; j += 2)
+            add_features(counts, words, tile + j * RS_TILE, sums + j * LANES, scratch, 2, VECTORS, REUSE);
+    }
+}
+
+/* `rs_mix` */
+RS_TARGET RS_INLINE bits mixed(bits a) {
+    a = times(bits_xor(a, shift_right(a, 30)), 0xbf58476d1ce4e5b9ULL);
+    a = times(bits_xor(a, shift_right(a, 27)), 0x94d049bb133111ebULL);
+    return bits_xor(a, shift_right(a, 31));
+}
+
+RS_TARGET static void seed_lanes(rs_lanes *rng, uint64_t high, uint64_t low, uint64_t first) {
+    static const uint64_t places[8] = {0, 1, 2, 3, 4, 5, 6, 7}, gamma = 0x9e3779b97f4a7c15ULL;
+    const bits steps = times(bits_load(places), gamma);
+    bits counter[VECTORS], state[VECTORS];
+    for (int v = 0; v < VECTORS; v++)
+        counter[v] = mixed(bits_add(bits_of(low + gamma * (first + v * WIDTH)), steps));
+    for (int v = 0; v < VECTORS; v++) state[v] = mixed(bits_xor(bits_of(high), counter[v]));
+    for (int v = 0; v < VECTORS; v++) {
+        const bits even = bits_and(mixed(bits_add(counter[v], state[v])), bits_of(~(uint64_t)1));
+        bits_store(rng->state + v * WIDTH, state[v]);
+        bits_store(rng->increment + v * WIDTH, bits_add(even, bits_of(1)));
     }
 }
 
 /* Lemire's multiply and reject, in 16 bits. */
-RS_TARGET static void random_offsets(rs_lanes *rng, uint16_t n, uint64_t *offsets, ptrdiff_t words,
-                                     int64_t *missing) {
+RS_TARGET static int random_offsets(const rs_lanes *rng, uint16_t n, ptrdiff_t draws,
+                                    uint64_t *offsets, int64_t *missing) {
     const uint64_t each = 0x0001000100010001ULL;
     const bits bound = bits_of(n * each), least = bits_of(65536u % n * each), ones = bits_of(each);
     bits state[VECTORS], accepted[VECTORS];
@@ -158,44 +184,53 @@ RS_TARGET static void random_offsets(rs_lanes *rng, uint16_t n, uint64_t *offset
         state[v] = bits_load(rng->state + v * WIDTH);
         accepted[v] = bits_of(0);
     }
-    for (ptrdiff_t w = 0; w < words; w++) {
-        RS_UNROLL
-        for (int v = 0; v < VECTORS; v++) {
-            bits word = next_word(&state[v], bits_load(rng->increment + v * WIDTH));
-            bits fair = at_least16(multiply_low16(word, bound), least);
-            bits row = bits_and(bits_add(multiply_high16(word, bound), ones), fair);
-            bits_store(offsets + w * LANES + v * WIDTH, shift_left(row, 4));
-            accepted[v] = bits_add(accepted[v], bits_and(fair, ones));
-        }
+#define DRAW_WORD(wanted) \
+    RS_UNROLL \
+    for (int v = 0; v < VECTORS; v++, offsets += WIDTH) { \
+        bits word = next_word(&state[v], bits_load(rng->increment + v * WIDTH)); \
+        bits fair = bits_and(at_least16(multiply_low16(word, bound), least), bits_of(wanted)); \
+        bits row = bits_and(bits_add(multiply_high16(word, bound), ones), fair); \
+        bits_store(offsets, shift_left(row, 5)); \
+        accepted[v] = bits_add(accepted[v], bits_and(fair, ones)); \
     }
-    for (int v = 0; v < VECTORS; v++) {
-        bits_store(rng->state + v * WIDTH, state[v]);
+    for (ptrdiff_t w = 0; w < draws / 4; w++) { DRAW_WORD(~(uint64_t)0) }
+    if (draws % 4) { DRAW_WORD(((uint64_t)1 << 16 * (draws % 4)) - 1) }
+    int64_t any = 0;
+    for (int v = 0; v < VECTORS; v++)
         bits_store((uint64_t *)missing + v * WIDTH, shift_right(times(accepted[v], each), 48));
-    }
-    for (int r = 0; r < LANES; r++) missing[r] = 4 * words - missing[r];
+    for (int r = 0; r < LANES; r++) any |= missing[r] = draws - missing[r];
+    return any != 0;
 }
 
 /* Loads are the limit, so each word of offsets is read once; two lanes hide the adds' latency. */
-RS_TARGET static void sum_pairs(const uint64_t *offsets, ptrdiff_t words, const double *pairs,
-                                double *sums) {
-    const double zeros[2] = {0, 0};
-    for (int r = 0; r < LANES; r += 2) {
-        pair sum[2][4];
-        for (int j = 0; j < 4; j++) sum[0][j] = sum[1][j] = pair_load(zeros);
-        for (ptrdiff_t w = 0; w < words; w++) {
-            RS_UNROLL
-            for (int k = 0; k < 2; k++) {
-                const uint64_t word = offsets[w * LANES + r + k];
+RS_TARGET static void sum_rows(const uint64_t *offsets, ptrdiff_t words, const double *table,
+                               ptrdiff_t features, double *out, ptrdiff_t stride) {
+    const double zeros[ENTRY] = {0};
+    double sums[LANES][ENTRY];
+    for (; features > 0; features -= ENTRY, table += ENTRY) {
+        for (int r = 0; r < LANES; r += 2) {
+            entry sum[2][4];
+            for (int j = 0; j < 4; j++) sum[0][j] = sum[1][j] = entry_load(zeros);
+            for (ptrdiff_t w = 0; w < words; w++) {
                 RS_UNROLL
-                for (int j = 0; j < 4; j++) {
-                    const char *row = (const char *)pairs + (uint16_t)(word >> 16 * j);
-                    sum[k][j] = pair_add(sum[k][j], pair_load((const double *)row));
+                for (int k = 0; k < 2; k++) {
+                    const uint64_t word = offsets[w * LANES + r + k];
+                    RS_UNROLL
+                    for (int j = 0; j < 4; j++) {
+                        const char *row = (const char *)table + (uint16_t)(word >> 16 * j);
+                        sum[k][j] = entry_add(sum[k][j], entry_load((const double *)row));
+                    }
                 }
             }
+            for (int k = 0; k < 2; k++)
+                entry_store(sums[r + k], entry_add(entry_add(sum[k][0], sum[k][1]),
+                                                   entry_add(sum[k][2], sum[k][3])));
         }
-        for (int k = 0; k < 2; k++)
-            pair_store(sums + 2 * (r + k),
-                       pair_add(pair_add(sum[k][0], sum[k][1]), pair_add(sum[k][2], sum[k][3])));
+        RS_UNROLL
+        for (int j = 0; j < ENTRY; j++, out += stride) {
+            if (j == features) return;
+            for (int r = 0; r < LANES; r++) out[r] = sums[r][j];
+        }
     }
 }
 

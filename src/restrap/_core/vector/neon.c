@@ -8,7 +8,7 @@
 enum { WIDTH = 2 };
 typedef uint64x2_t bits;
 typedef uint8x16_t packed, lookup;
-typedef float64x2_t reals, pair;
+typedef float64x2_t reals, entry;
 
 RS_INLINE bits bits_of(uint64_t value) { return vdupq_n_u64(value); }
 RS_INLINE bits bits_load(const uint64_t *from) { return vld1q_u64(from); }
@@ -76,9 +76,10 @@ RS_INLINE reals unpack_weight(packed weights, int byte) {
     return vreinterpretq_f64_u8(vqtbl1q_u8(weights, bytes_of(even, even | (uint64_t)8 << 48)));
 }
 
-RS_INLINE pair pair_load(const double *from) { return vld1q_f64(from); }
-RS_INLINE void pair_store(double *to, pair a) { vst1q_f64(to, a); }
-RS_INLINE pair pair_add(pair a, pair b) { return vaddq_f64(a, b); }
+enum { ENTRY = 2 };
+#define entry_load reals_load
+#define entry_store reals_store
+#define entry_add reals_add
 
 #include "loops.h"
 

@@ -9,7 +9,7 @@ enum { WIDTH = 2 };
 typedef struct { uint64_t at[2]; } bits, packed;
 typedef struct { uint16_t at[8]; } shorts;
 typedef struct { int8_t at[16]; } bytes;
-typedef struct { double at[2]; } reals, pair;
+typedef struct { double at[2]; } reals, entry;
 
 #define RETURN_EACH(type, value) \
     type out; \
@@ -91,9 +91,10 @@ RS_INLINE reals unpack_weight(packed weights, int byte) {
     return as_reals(bits_and(moved, bits_of((uint64_t)0xff << 48)));
 }
 
-#define pair_load reals_load
-#define pair_store reals_store
-#define pair_add reals_add
+enum { ENTRY = 2 };
+#define entry_load reals_load
+#define entry_store reals_store
+#define entry_add reals_add
 
 #include "loops.h"
 

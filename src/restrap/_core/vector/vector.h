@@ -16,6 +16,7 @@
 enum {
     RS_MAX_LANES = 32,
     RS_NIBBLES = 16,
+    RS_ROW = 4, /* features side by side in a table that `sum_rows` reads */
     RS_BAND = 16, /* features that `add_patterns` sums at a time */
     RS_TILE = 128 /* rows summed at a time; part of the order of summation */
 };
@@ -55,12 +56,16 @@ typedef struct {
      * `scratch` holds RS_TILE * lanes numbers */
     void (*add_weighted)(const uint64_t *counts, ptrdiff_t words, const double *tile,
                          ptrdiff_t features, double *sums, double *scratch);
-    /* Four draws from n <= 4095 rows to a word, as 16-bit offsets into a table of pairs whose row
-     * 0 is zeros. A draw that would be biased points there, and is counted in missing[r]. */
-    void (*random_offsets)(rs_lanes *rng, uint16_t n, uint64_t *offsets, ptrdiff_t words,
-                           int64_t *missing);
-    /* sums[2 r + j] = sum over lane r's offsets of column j of `pairs` */
-    void (*sum_pairs)(const uint64_t *offsets, ptrdiff_t words, const double *pairs, double *sums);
+    /* Lane r takes the state of `rs_stream` for replicate first + r, as its state and increment. */
+    void (*seed_lanes)(rs_lanes *rng, uint64_t key_high, uint64_t key_low, uint64_t first);
+    /* Draws from n <= 2047 rows, four to a word, as 16-bit offsets into a table whose row 0 is
+     * zeros. A draw that would be biased points there, and is counted in missing[r]. It returns
+     * whether any is. */
+    int (*random_offsets)(const rs_lanes *rng, uint16_t n, ptrdiff_t draws, uint64_t *offsets,
+                          int64_t *missing);
+    /* out[j * stride + r] = sum over lane r's offsets of column j of a table of RS_ROW columns */
+    void (*sum_rows)(const uint64_t *offsets, ptrdiff_t words, const double *table,
+                     ptrdiff_t features, double *out, ptrdiff_t stride);
     /* Byte g of codes[b] is 8 * high + low. To sums[b * RS_BAND + j] it adds, for each g,
      * halves[((2 g) * 8 + low) * RS_BAND + j] + halves[((2 g + 1) * 8 + high) * RS_BAND + j];
      * `scratch` holds 256 * RS_BAND numbers */
@@ -70,7 +75,7 @@ typedef struct {
 
 #define RS_LOOPS(name) \
     {name, LANES, random_words, random_counts, total_counts, build_tile, add_weighted, \
-     random_offsets, sum_pairs, add_patterns}
+     seed_lanes, random_offsets, sum_rows, add_patterns}
 
 /* Versions that this CPU and operating system can run, slowest first; NULL past the last. */
 const rs_loops *rs_supported_loops(int index);

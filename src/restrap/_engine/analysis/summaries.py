@@ -1,15 +1,12 @@
 """The mean and spread of replicates."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..._base.data.sample import Sample, all_finite
 from ..._base.types import Floats
-from ..._core import reductions
-
-_TIE = 32 * float(np.finfo(float).eps)
+from ..._core import summaries as kernels
 
 
 def bias_and_spread(values: Floats, centres: Floats, probabilities: Floats | None) -> Floats:
@@ -31,7 +28,7 @@ def _bias_and_spread(values: Floats, centres: Floats, probabilities: Floats | No
         bias = probabilities @ deviations
         return np.array([bias * unit, np.sqrt(probabilities @ (deviations - bias) ** 2) * unit])
     out = np.empty((2, len(centres)))
-    reductions.describe(values, np.ascontiguousarray(centres), out)
+    kernels.describe(values, centres, out)
     return out
 
 
@@ -73,50 +70,25 @@ def tie_tolerance(
     The replicates' spread times sqrt(n) is the statistic's response to the data's whole range.
     With `by_column`, the last axis of the estimate answers to the arrays' columns.
     """
-    if by_column and estimate.size > 1 and estimate.size % samples[0].arrays[0][0].size == 0:
-        tables = [array.reshape(len(array), -1) for each in samples for array in each.arrays]
-        width = tables[0].shape[1]
-        if all(table.shape[1] == width for table in tables):
-            own = np.max([_response(table) for table in tables], axis=0)
-            slack: Floats = np.minimum(_TIE * own, 0.01) * spread.reshape(-1, width)
-            return _own_rounding(estimate, spread) + slack.ravel()
-    response = max(
-        sample.n**0.5 * max(abs(low), abs(high)) / (high - low) if high > low else 0.0
-        for sample in samples
-        for low, high in sample.ranges
-    )
-    return _own_rounding(estimate, spread) + min(_TIE * response, 0.01) * spread
-
-
-def _response(table: Floats) -> Floats:
-    low, high = table.min(axis=0), table.max(axis=0)
-    with np.errstate(over="ignore"):
-        reach = np.where(high > low, high - low, np.inf)
-    response: Floats = np.maximum(-low, high) / reach * len(table) ** 0.5
-    return response
-
-
-def _own_rounding(estimate: Floats, spread: Floats) -> Floats:
-    """Less where that would swallow a spread of a few last places, which is real."""
-    slack = _TIE * np.abs(estimate)
-    if min((spread - 100 * slack).ravel().tolist()) > 0:
-        return slack
-    return np.where(spread > slack / 10, np.clip(spread / 100, slack / 64, slack), slack)
+    responses = [kernels.response(low, high, x.n) for x in samples for low, high in x.ranges]
+    width = 1
+    if by_column and estimate.size > 1:
+        own, *others = {array[0].size for each in samples for array in each.arrays}
+        width = 1 if others or estimate.size % own else own
+    out = np.empty(estimate.size)
+    kernels.fill_tolerances(estimate, spread, [max(responses[j::width]) for j in range(width)], out)
+    return out
 
 
 def typical_deviation(values: Floats, centres: Floats) -> Floats:
     """From (replicate, component): a spread that a few enormous values cannot inflate."""
     out = np.empty(len(centres))
-    reductions.typical_deviations(values, centres, out)
+    kernels.typical_deviations(values, centres, None, out)
     return out
 
 
 def tamed(errors: Floats, values: Floats, centres: Floats) -> Floats:
     """The standard errors, unless a few enormous or infinite replicates have made them."""
-    typical = typical_deviation(values, centres).tolist()
-    return np.array(
-        [
-            usual if 0 < 5 * usual < error or not math.isfinite(error) else error
-            for error, usual in zip(errors.tolist(), typical, strict=True)
-        ]
-    )
+    out = np.empty(len(centres))
+    kernels.typical_deviations(values, centres, errors, out)
+    return out

@@ -3,6 +3,7 @@
 import _thread
 import contextlib
 import contextvars
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -15,12 +16,12 @@ from .cpus import usable_cpus
 from .progress import Report
 
 T = TypeVar("T")
-# In nanoseconds. Less work than this does not repay starting a thread.
-_WORK_PER_THREAD = 7e5
+# In nanoseconds: what each thread adds to a call, and how far ahead the caller is when one begins.
+_THREAD_COST, _HEAD_START = 1.2e5, 2.5e5
 # Between chunks Python runs, and Ctrl-C is heard.
 _LONGEST_CHUNK = 2.5e7
 _CHUNKS_PER_THREAD = 10
-_BRIEF_WORK = 5e6
+_BRIEF_WORK = 3e7
 # Unless there are more CPUs. Each holds a batch, and more help only a function that waits.
 _MOST_THREADS = 64
 
@@ -53,8 +54,9 @@ def run_chunks(
 
 
 def most_threads(route: Route[T], count: int) -> int:
-    """That `count` replicates can keep busy."""
-    worth = count if route.cost_is_guess else int(route.cost * count / _WORK_PER_THREAD)
+    """That `count` replicates repay: with k of them, the time is k * each + work / k."""
+    each = _THREAD_COST + route.overhead
+    worth = count if route.cost_is_guess else int(math.sqrt(route.cost * count / each))
     return max(1, worth)
 
 
@@ -64,7 +66,7 @@ class _Chunks(Generic[T]):
     ) -> None:
         self.route, self.keep, self.stop, self.size = route, keep, stop, size
         self.taken = self.done = start
-        self.lock, self.taper = threading.Lock(), 0
+        self.lock, self.taper, self.lead = threading.Lock(), 0, 0
         self.raised: dict[int, Exception] = {}
         self.interruptions: list[BaseException] = []  # which make every chunk useless
 
@@ -72,6 +74,10 @@ class _Chunks(Generic[T]):
         waits: list[Callable[[], object]] = []
         if workers > 1 and self.size * self.route.cost > _LONGEST_CHUNK / 2:
             self.taper = 2 * workers
+        elif workers > 1 and not self.route.cost_is_guess:  # so that the caller need not wait
+            most = BATCH_NUMBERS // self.route.footprint - self.size
+            lead = max(0, min(int(_HEAD_START / workers / self.route.cost), most))
+            self.lead = lead - lead % self.route.step
         try:
             with contextlib.suppress(RuntimeError):  # no further thread can start
                 for _ in range(workers - 1):
@@ -106,7 +112,8 @@ class _Chunks(Generic[T]):
                 if self.taper:  # the last chunks shrink, so that the threads end together
                     share = (self.stop - self.taken) // self.taper
                     size = min(size, max(1, share // route.step) * route.step)
-                first, self.taken = self.taken, min(self.taken + size, self.stop)
+                first, self.taken = self.taken, min(self.taken + size + self.lead, self.stop)
+                self.lead = 0
                 end, done = self.taken, self.done
             if report and count and done < self.stop:
                 report(done)

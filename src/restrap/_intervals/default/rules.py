@@ -44,7 +44,7 @@ def auto(component: Component, scale: Scale) -> ConfidenceLimits:
             return Limit(value, error, warning=warning)
         return Limit(value, error, 0.5 if component.distribution.exact else min(level, 1 - level))
 
-    return found._replace(method=name, limit=limit, notes=(), bounds=component.bounds)
+    return ConfidenceLimits(name, limit, (), (low, high), *found[4:])
 
 
 def by_form(component: Component) -> ConfidenceLimits | None:
@@ -80,7 +80,7 @@ def _of_subsamples(component: Component, scale: Scale) -> ConfidenceLimits:
     if component.traits.kind == "lagged":
         return ConfidenceLimits(adjusted("normal"), wide)
     middle = plain.limit(0.5)
-    limits = furthest(plain.limit, wide, lambda _: middle)
+    limits = furthest(plain.limit, wide, middle)
     return ConfidenceLimits(adjusted("basic"), limits, least_tail=0.0)
 
 
@@ -88,16 +88,19 @@ def _under_a_model(component: Component, scale: Scale) -> ConfidenceLimits:
     """A model has no stray values, and its pivots are often exact."""
     formulas: list[Formula] = [studentized] * component.errors_at_hand
     # With no replicate on one side it acts as an extreme does, and the basic interval is right.
-    if min(component.distribution.shares(component.estimate, component.tolerance)) > 0:
+    if min(component.shares) > 0 and _is_far_biased(component):
         formulas.append(_far_biased)
     return _first_defined(component, scale, *formulas, bca, basic)
 
 
+def _is_far_biased(component: Component) -> bool:
+    below, above = component.shares
+    return (1 - abs(below - above)) / 2 < _LEAST_SHARE
+
+
 def _far_biased(component: Component, scale: Scale) -> ConfidenceLimits:
     """The two intervals lie on opposite sides, and nothing says which is right."""
-    below, above = component.distribution.shares(component.estimate, component.tolerance)
-    if (1 - abs(below - above)) / 2 >= _LEAST_SHARE:
-        raise Undefined("the bias correction stays among the replicates", "bca")
+    below, above = component.shares
     plain = percentile(component, scale).limit
     reflected = _first_defined(component, scale, basic, lambda *_: basic(component, IDENTITY)).limit
     side = "below" if below > above else "above"
@@ -110,7 +113,7 @@ def _far_biased(component: Component, scale: Scale) -> ConfidenceLimits:
 
 
 def _for_independent_rows(component: Component, scale: Scale) -> ConfidenceLimits:
-    return _first_defined(component, scale, _far_biased, _widened)
+    return (_far_biased if _is_far_biased(component) else _widened)(component, scale)
 
 
 def _widened(component: Component, scale: Scale) -> ConfidenceLimits:
@@ -127,7 +130,7 @@ def _widened(component: Component, scale: Scale) -> ConfidenceLimits:
 
     middle = corrected.limit(0.5)  # where the two sides must meet
     plain = student.widened(percentile(component, scale).limit, scale)
-    limits = furthest(start.limit, plain, lambda _: middle)
+    limits = furthest(start.limit, plain, middle)
     if finite:
         limits = not_too_wide(limits, corrected.limit, student)
     if floor := floor_for_a_spread(component):
@@ -153,9 +156,7 @@ def _without_bca(component: Component, scale: Scale) -> ConfidenceLimits:
     if not student.by_design or start is wide:
         return start
     middle = start.limit(0.5)
-    return ConfidenceLimits(
-        adjusted(start.method), furthest(start.limit, wide.limit, lambda _: middle)
-    )
+    return ConfidenceLimits(adjusted(start.method), furthest(start.limit, wide.limit, middle))
 
 
 def _first_defined(component: Component, scale: Scale, *formulas: Formula) -> ConfidenceLimits:

@@ -5,11 +5,10 @@ variance, and so no resample has them. Its skewness still shows, and tells what 
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
-from ..._base.types import Floats
+from ..._core.reductions import shape_of
 from ..component import Component
 from ..limits import Limit, Limits
 from .student import student_quantile
@@ -25,18 +24,13 @@ def floor_for_a_spread(component: Component) -> Limits | None:
     values = component.replicates.column(component.index)
     if values is None or not 5 <= (n := len(values)) <= _LONGEST or not component.design.ordinary:
         return None
-    with np.errstate(all="ignore"):  # in units that keep squares in range
-        ordered = np.sort(values - values[0])
-        unit = float(ordered[-1] - ordered[0])
-        ordered /= unit
-        squares = (ordered - ordered.sum() / n) ** 2
-        variance = float(squares.sum()) / (n - 1)
+    unit, variance, skewness, kurtosis = shape_of(np.sort(values))
     for power, own in ((1.0, estimate / unit / unit), (0.5, estimate / unit)) if unit else ():
         if any(math.isclose(own, (variance * each) ** power) for each in (1, 1 - 1 / n)):
             break
     else:
         return None
-    if not (error := math.sqrt(_kurtosis_less_one(ordered, squares) / (n - 1))):
+    if not (error := math.sqrt(_kurtosis_less_one(n, abs(skewness), kurtosis) / (n - 1))):
         return None
     unbiased = estimate * variance**power / own
 
@@ -49,24 +43,13 @@ def floor_for_a_spread(component: Component) -> Limits | None:
     return limit
 
 
-def _kurtosis_less_one(ordered: Floats, squares: Floats) -> float:
+def _kurtosis_less_one(n: int, skewness: float, kurtosis: float) -> float:
     """From the L-skewness, by a curve that was fitted to simulations of gamma and lognormal laws.
     It is 0 unless the skewness stands out from a normal sample's."""
-    n = len(ordered)
-    second, third = _l_moment_weights(n) @ ordered
-    skewness = abs(float(third / second))
     evidence = skewness / math.sqrt(0.187 / n + 0.8 / n**2)  # Hosking's variance, for normal data
     weight = min(max((evidence - 0.8) / 0.6, 0.0), 1.0)
     # In a small sample, even slight skewness may come from an exponential law, whose value is 8.
     expected = max(7 * min(1, 25 / n) ** 0.5, 2 + 1000 * skewness**4)
     # As the sample grows, its own kurtosis is to be believed.
-    seen = max(float(n * (squares @ squares) / squares.sum() ** 2) - 1, 0) * (1 + (200 / n) ** 2)
-    return float(weight * min(expected, 4 + n / 6, seen))
-
-
-@lru_cache(maxsize=16)
-def _l_moment_weights(n: int) -> Floats:
-    """Of the sorted values, in the second and third L-moments."""
-    first = np.arange(n) / (n - 1)
-    second = first * (np.arange(n) - 1) / (n - 2)
-    return np.array([2 * first - 1, 6 * second - 6 * first + 1])
+    seen = max(kurtosis - 1, 0) * (1 + (200 / n) ** 2)
+    return weight * min(expected, 4 + n / 6, seen)

@@ -17,27 +17,29 @@ def not_too_wide(wanted: Limits, reference: Limits, student: Student) -> Limits:
 
     The shares are settled once, at 95%, so that intervals stay nested.
     """
-    wanted, reference = _remembered(wanted), _remembered(reference)
 
-    def ends_and_room(tail: float) -> tuple[Limit, Limit, float]:
-        low, high = reference(tail), reference(inside_unit(1 - tail))
-        stretch = student.quantile(tail) / normal_quantile(tail) if tail < 0.49 else 1.0
+    def ends_and_room(upper: float) -> tuple[Limit, Limit, float]:
+        tail = 1 - upper
+        low, high = reference(tail), reference(upper)
+        stretch = student.quantile(upper) / normal_quantile(upper) if tail < 0.49 else 1.0
         widest = max(_WIDEST, _WIDEST_OVER_STUDENT * stretch)
         return low, high, (widest - 1) * (high.value - low.value)
 
-    low, high, room = ends_and_room(0.025)
+    # They are kept, since the 95% ends are the ones most often asked for.
+    low, high, room = usual = ends_and_room(0.975)
+    ends = {0.025: wanted(0.025), 0.975: wanted(0.975)}
     upper_share = 0.5
     if room > 0:
-        below = max(low.value - wanted(0.025).value, 0.0) / room
-        above = max(wanted(0.975).value - high.value, 0.0) / room
+        below = max(low.value - ends[0.025].value, 0.0) / room
+        above = max(ends[0.975].value - high.value, 0.0) / room
         # The side that needs more is served first, and what neither needs is split evenly.
         first = min(max(above, below), 0.9)
         first += (1 - first - min(above, below, 1 - first)) / 2
         upper_share = first if above >= below else 1 - first
 
     def limit(level: float) -> Limit:
-        end = wanted(level)
-        low, high, room = ends_and_room(min(level, 1 - level))
+        end, upper = ends.get(level) or wanted(level), inside_unit(max(level, 1 - level))
+        low, high, room = usual if upper == 0.975 else ends_and_room(upper)
         share = upper_share if level > 0.5 else 1 - upper_share
         furthest = high.value + share * room if level > 0.5 else low.value - share * room
         within = end.value <= furthest if level > 0.5 else end.value >= furthest
@@ -47,18 +49,5 @@ def not_too_wide(wanted: Limits, reference: Limits, student: Student) -> Limits:
         lever = share * room / (high.value - low.value) if room > 0 else 0.0
         error = math.hypot((1 + lever) * near.mc_error, lever * far.mc_error)
         return Limit(end.value if within else furthest, error)
-
-    return limit
-
-
-def _remembered(limits: Limits) -> Limits:
-    """The 95% ends are asked for again and again."""
-    known: dict[float, Limit] = {}
-
-    def limit(level: float) -> Limit:
-        found = known.get(level)
-        if found is None:
-            found = known[level] = limits(level)
-        return found
 
     return limit

@@ -80,6 +80,7 @@ class Stored(Replicates):
     with_errors: Kept
     own_error: Floats  # the estimate's standard error, in the same way as each resample's
     better_bias: Floats
+    _unmeasured = np.zeros(0, bool)
 
     def __init__(
         self,
@@ -94,7 +95,6 @@ class Stored(Replicates):
         self.draws, self.count = Draws(draws.values, draws.errors), len(draws.values)
         self.all_probabilities = probabilities
         self.values, _, self.probabilities = self.survivors = self.kept(draws)
-        self._unmeasured = np.zeros(0, bool)
         if failures.too_many and len(self.values) >= 2:
             # Often the only resamples that survive are the data themselves.
             alike = self.shift_and_spread[1] <= 1e-9 * np.abs(self.estimate)

@@ -1,5 +1,6 @@
 """The ordinary bootstrap."""
 
+import copy
 import functools
 import math
 from collections.abc import Callable, Sequence
@@ -114,17 +115,14 @@ class IndependentRows(Sampler):
     def _gathered_moments(self, features: Features, spread: bool) -> Route[Moments]:
         program = features.program(spread)
         total = program.count * features.groups
-        pairs = in_pairs(features, program)
 
         def draw(start: int, stop: int) -> Moments:
-            with scratch(2 * len(pairs) * (stop - start)) as buffer:
-                out = buffer.reshape(-1, stop - start)
-                small.gathered_sums(self.key, start, self.size, pairs, out)
-                return _from_pairs(out, program, features.groups, self.size)
+            with scratch(total * (stop - start)) as buffer:
+                sums = buffer.reshape(program.count, features.groups, -1)
+                gather_sums(self.key, start, self.size, features, program, sums)
+                return program.moments(sums.transpose(0, 2, 1), self.size)
 
-        return Route(
-            draw, 20 + 10 * total + self.size * (0.2 + 0.15 * total), 8 * total, isa.lanes()
-        )
+        return Route(draw, 10 * total + gathering_cost(self.size, total), 8 * total, isa.lanes())
 
     def inner_moments(
         self, features: Features, start: int, keys: Sequence[Key], inner: int
@@ -132,13 +130,13 @@ class IndependentRows(Sampler):
         if not self.size == self.sample.n <= small.most_rows():
             return None
         program = features.program()
-        pairs = in_pairs(features, program)
-        rows = np.pad(self.indices(start, start + len(keys)) + 1, ((0, 0), (1, 0)))
-        out = np.empty((len(keys), 2 * len(pairs), inner))
-        for key, own, sums in zip(keys, rows, out, strict=True):
-            small.gathered_sums(key, 0, self.size, pairs.take(own, axis=1), sums)
-        joined = out.swapaxes(0, 1).reshape(2 * len(pairs), -1)
-        return _from_pairs(joined, program, features.groups, self.size)
+        out = np.empty((len(keys), program.count, features.groups, inner))
+        rows, own = self.indices(start, start + len(keys)), copy.copy(features)
+        for key, drawn, sums in zip(keys, rows, out, strict=True):
+            own.columns = features.columns.take(drawn, axis=2)
+            gather_sums(key, 0, self.size, own, program, sums)
+        joined = out.transpose(1, 0, 3, 2).reshape(program.count, -1, features.groups)
+        return program.moments(joined, self.size)
 
     @property
     def splits_into_parts(self) -> bool:  # type: ignore[override]
@@ -166,16 +164,18 @@ def by_beta_ranks(sampler: Sampler, ranks: Ints, cost: float) -> Route[Ints]:
     return Route(draw, cost * (len(ranks) + 1), 4 * len(ranks))
 
 
-def in_pairs(features: Features, program: Program) -> Floats:
-    """As the small-sample kernel takes them: by (pair, row, member), after a row of zeros."""
-    pairs = np.zeros(((program.count * features.groups + 1) // 2, features.n + 1, 2))
-    small.fill_pairs(features.columns, features.scales, features.shifts, program.factors, pairs)
-    return pairs
+def gathering_cost(draws: int, features: int) -> float:
+    """Rough nanoseconds for a replicate in the small-sample kernel."""
+    return 8 + 3 * features + 0.21 * draws * (1 + math.ceil(features / 4))
 
 
-def _from_pairs(sums: Floats, program: Program, groups: int, size: int) -> Moments:
-    by_feature = sums[: program.count * groups].reshape(program.count, groups, -1)
-    return program.moments(by_feature.transpose(0, 2, 1), size)
+def gather_sums(
+    key: Key, start: int, draws: int, features: Features, program: Program, out: Floats
+) -> None:
+    """By the small-sample kernel, into `out`, by (feature, group, replicate)."""
+    small.gathered_sums(
+        key, start, draws, features.columns, features.scales, features.shifts, program.factors, out
+    )
 
 
 def counted_moments(

@@ -14,7 +14,7 @@ from ..._base.seeds import child_key
 from ..._base.types import Floats, Ints, Key
 from ..._core import groups as kernels
 from ..._core import small
-from .iid import IID, in_pairs
+from .iid import IID, gather_sums
 
 MOST_LISTED = kernels.most_listed_rows()
 MOST_BY_BLOCKS = 24  # rows; beyond it a group draws as any sample does, in the vector kernel
@@ -72,10 +72,9 @@ def moments_as_samples(
 ) -> Moments:
     """With the draws of `IID` for each group's own key."""
     program = features.program(spread)
-    tables = program.count + program.count % 2
-    with scratch(len(groups) * tables * count) as buffer:
-        sums = buffer.reshape(len(groups), tables, count)
+    with scratch(len(groups) * program.count * count) as buffer:
+        sums = buffer.reshape(len(groups), program.count, 1, count)
         for j, group in enumerate(groups.tolist()):
-            pairs = in_pairs(features.of_group(j), program)
-            small.gathered_sums(child_key(child_key(key, group), 0), 0, features.n, pairs, sums[j])
-        return program.moments(sums[:, : program.count].transpose(1, 2, 0), features.n)
+            own = child_key(child_key(key, group), 0)
+            gather_sums(own, 0, features.n, features.of_group(j), program, sums[j])
+        return program.moments(sums[:, :, 0].transpose(1, 2, 0), features.n)

@@ -10,17 +10,19 @@ from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
 from ..._base.seeds import fixed_generator
 from ..._base.types import Arrays, Floats, Ints
+from ..._core.summaries import response
 from .callables import BatchedEstimator, PlainEstimator
 
 _EPSILON = float(np.finfo(float).eps)
-_MOST_ROWS = 1000  # a longer sample's trials are resamples of this many of its rows
+_MOST_ROWS = 1000  # a long sample's trials are resamples of this many of its rows
+_LONG = 5000  # with fewer rows, to bind a shorter sample would cost more than it saves
 
 
 class Trials:
     """The function's own values on the data and on four resamples, which no seed changes."""
 
-    def __init__(self, plain: PlainEstimator, most_rows: float = _MOST_ROWS) -> None:
-        self.plain, self.most_rows = plain, most_rows
+    def __init__(self, plain: PlainEstimator, most_rows: float = _LONG) -> None:
+        self.plain = plain
         self.are_shortened = any(each.n > most_rows for each in plain.samples)
 
     @lazy
@@ -64,12 +66,8 @@ class Trials:
     @property
     def _precision(self) -> float:
         """Data far from 0 hold fewer digits of their spread, for the function as for us."""
-        response = max(
-            sample.n**0.5 * max(-low, high) / (high - low) if high > low else 0.0
-            for sample in self.samples
-            for low, high in sample.ranges
-        )
-        return float(min(1e-9 + 256 * _EPSILON * response, 1e-3))
+        most = max(response(low, high, x.n) for x in self.samples for low, high in x.ranges)
+        return float(min(1e-9 + 256 * _EPSILON * most, 1e-3))
 
     def match_batches(self, batched: BatchedEstimator) -> bool:
         """At full length, since such a function may pick values by position."""

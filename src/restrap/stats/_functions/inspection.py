@@ -41,6 +41,7 @@ _MUTATORS = frozenset(
     """append extend insert remove pop popitem clear sort reverse update setdefault add discard fill
     put resize partition copyto place putmask at out""".split()  # noqa: SIM905
 )
+_COPYING = frozenset(["append", "insert", "sort", "resize", "partition"])  # as NumPy's functions
 _VALUES = (type(None), type(...), bool, int, float, str, bytes, range, slice, frozenset, np.generic)
 _MOST_ITEMS, _MOST_FUNCTIONS = 1000, 24
 
@@ -68,6 +69,7 @@ class _Code(NamedTuple):
     branches: bool
     tests_identity: bool
     mutates: bool
+    receivers: frozenset[str]  # global names that it changes too, unless they stand for NumPy
 
 
 def inspect_code(function: Callable[..., Any]) -> Findings:
@@ -155,6 +157,7 @@ def _visit_function(function: types.FunctionType, found: Findings) -> None:
     for flag in ("catches", "branches", "tests_identity", "mutates"):
         setattr(found, flag, getattr(found, flag) or getattr(code, flag))
     for name, value in _outside_values(function):
+        found.mutates = found.mutates or (name in code.receivers and value is not np)
         _visit(value, name, found)
 
 
@@ -176,7 +179,7 @@ def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
 @functools.lru_cache(maxsize=256)
 def _read(code: types.CodeType) -> _Code:
     names: dict[str, None] = {}
-    effects, mutates, ops = None, False, []
+    effects, mutates, ops, receivers, last = None, False, [], set(), None
     for each in _instructions(code):
         op, value = each.opname, each.argval
         ops.append(op)
@@ -188,13 +191,22 @@ def _read(code: types.CodeType) -> _Code:
             effects = effects or f"changes {value}"
         elif op in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM"):
             effects = effects or (f"uses {value}" if _has_effects(value) else None)
-            mutates = mutates or value in _MUTATORS
+            if (
+                value in _COPYING
+                and last
+                and last.opname == "LOAD_GLOBAL"
+                and not each.is_jump_target
+            ):
+                receivers.add(last.argval)
+            else:
+                mutates = mutates or value in _MUTATORS
         elif op == "IMPORT_NAME" and not _is_library(value):
             effects = effects or f"imports {value}"
         elif op in ("STORE_SUBSCR", "DELETE_SUBSCR", "STORE_SLICE"):
             mutates = True
         elif op == "BINARY_OP":
             mutates = mutates or each.argrepr.endswith("=")
+        last = each
     keywords = (name for each in code.co_consts if isinstance(each, tuple) for name in each)
     return _Code(
         tuple(names),
@@ -205,4 +217,5 @@ def _read(code: types.CodeType) -> _Code:
         any(op.startswith(("POP_JUMP", "JUMP_IF")) and not op.endswith("NONE") for op in ops),
         any(op == "IS_OP" or op.endswith("_NONE") for op in ops),
         mutates or any(each == "out" or str(each).startswith("overwrite") for each in keywords),
+        frozenset(receivers),
     )

@@ -15,7 +15,7 @@ from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats, Ints, Key
 from ..._core import reductions
 from .formula import MomentFormula, stacked
-from .units import CANCELLATION, Units
+from .units import Units
 
 _BEND = 1e-3  # standard errors, the step for differentiating the gradient
 _MOST_FLAGS, _MOST_CELLS = 12, 16
@@ -292,5 +292,5 @@ def _delta_method(gradient: Floats, moments: Sequence[Moments]) -> Floats:
         own, gradient = gradient[: len(means)], gradient[len(means) :]
         errors.append(np.empty(own.shape[1:]))
         rows = float(size.max() if isinstance(size, np.ndarray) else size)
-        reductions.delta_errors(own, means, covariance, rows, CANCELLATION, errors[-1])
+        reductions.delta_errors(own, means, covariance, rows, errors[-1])
     return functools.reduce(np.hypot, errors)

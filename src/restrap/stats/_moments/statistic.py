@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 from typing import ClassVar
 
 import numpy as np
@@ -21,9 +23,15 @@ class MomentStatistic(MomentFormula, Statistic):
     _label: ClassVar[str]
     _monomials: ClassVar[tuple[Monomial, ...]] = ((0,),)  # starting with the columns themselves
     _bounds: ClassVar[tuple[float, float]] = (-math.inf, math.inf)
+    _binary_bounds: ClassVar[tuple[float, float] | None] = None
     _scale: ClassVar[str | None] = None
     _estimator: ClassVar[type[MomentEstimator]] = MomentEstimator
     _keep_zero: ClassVar[bool] = False  # see Features
+    _kind: ClassVar[formulas.Kind | None] = None  # of its formula in `_core/formulas.pxd`
+
+    @property
+    def _option(self) -> float:
+        return 0.0
 
     def _features(self, sample: Sample) -> Features:
         columns = self._columns(tuple(array[np.newaxis] for array in sample.arrays))[0]
@@ -31,7 +39,13 @@ class MomentStatistic(MomentFormula, Statistic):
 
     def _traits(self, sample: Sample) -> Traits:
         names = output_names(sample, self._width)
-        return Traits(self._label, "smooth", self._bounds, self._scale, names)
+        traits = self._plain_traits()
+        return traits if names is None else replace(traits, names=names)
+
+    @classmethod
+    @cache
+    def _plain_traits(cls) -> Traits:
+        return Traits(cls._label, "smooth", cls._bounds, cls._scale, None, cls._binary_bounds)
 
     _by_column = True
     _is_of_means = True
@@ -49,10 +63,6 @@ class CompiledStatistic(MomentStatistic):
     """Its formula is in `_core/formulas.pxd`, which the C API shares."""
 
     _kind: ClassVar[formulas.Kind]
-
-    @property
-    def _option(self) -> float:
-        return 0.0
 
     def _evaluate(self, m: Floats, units: Units, slopes: int) -> Floats:
         out, sizes = np.empty((1 + slopes, *m.shape[1:])), np.array(units.size, float, ndmin=2)

@@ -7,7 +7,7 @@ import numpy as np
 from ..._base.types import Bools, Floats
 
 # A difference of moments this much smaller than its terms is rounding error.
-CANCELLATION = 2e-13
+_CANCELLATION = 2e-13
 
 
 class Units(NamedTuple):
@@ -26,7 +26,7 @@ class Units(NamedTuple):
 def central_square(mean: Floats, square: Floats, if_constant: float = 0.0) -> Floats:
     """The variance from the first two moments."""
     variance = square - mean * mean
-    return replaced(variance <= CANCELLATION * square, if_constant, variance)
+    return replaced(variance <= _CANCELLATION * square, if_constant, variance)
 
 
 def replaced(seldom: Bools, instead: float, values: Floats) -> Floats:

@@ -8,38 +8,19 @@ import numpy as np
 
 from ..._base.arguments import check_count
 from ..._base.contracts import Draws, Route, Sampler, Statistic, Traits
-from ..._base.contracts.features import Features, Moments
+from ..._base.contracts.features import Features
 from ..._base.data.sample import Sample
-from ..._base.lazy import lazy
 from ..._base.types import Arrays, Floats
-from ..._core import reductions
 from ..._core.formulas import Kind
-from .._layout import output_names
 from .estimator import MomentEstimator
 from .statistic import CompiledStatistic, MomentStatistic
-from .units import CANCELLATION, Units, central_square
+from .units import Units, central_square
 
 
 class MeanEstimator(MomentEstimator):
     """The commonest statistic is linear, which saves the general machinery much of its work."""
 
     linear = True
-
-    @lazy
-    def _may_overflow(self) -> bool:
-        return max(self.units.unit.ravel().tolist()) > 1e290
-
-    def from_moments(self, moments: Sequence[Moments]) -> Draws:
-        ((means, size, covariance),) = moments
-        if isinstance(size, np.ndarray) or self._may_overflow:
-            return super().from_moments(moments)
-        values = means[0] * self.units.unit[0]
-        values += self.offset
-        if covariance is None:
-            return Draws(values)
-        errors, units = np.empty(values.shape), self.units.unit.ravel()
-        reductions.mean_errors(means[0], covariance[0, 0], units, size, CANCELLATION, errors)
-        return Draws(values, errors)
 
     def leave_one_out(self, which: int, rows: slice) -> Floats:
         (features,), (observed,) = self.features, self.observed
@@ -72,6 +53,8 @@ class MeanEstimator(MomentEstimator):
 @dataclass(frozen=True)
 class Mean(MomentStatistic):
     _label = "mean"
+    _kind = Kind.MEAN
+    _binary_bounds = (0.0, 1.0)
     _keep_zero = True
     _estimator = MeanEstimator
 
@@ -85,9 +68,6 @@ class Mean(MomentStatistic):
 
     def _gradient(self, m: Floats, units: Units) -> Sequence[Floats]:
         return [units.unit[0]]
-
-    def _traits(self, sample: Sample) -> Traits:
-        return Traits("mean", "smooth", names=output_names(sample, 1), binary_bounds=(0.0, 1.0))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -109,6 +110,11 @@ class Interpolation:
         return out
 
 
+@lru_cache(maxsize=16)
+def _interpolation(levels: tuple[float, ...], size: int, nearest: bool) -> Interpolation:
+    return Interpolation(np.array(levels), size, nearest)
+
+
 class OrderEstimator(ReadsWindows):
     takes_counts = True
 
@@ -123,7 +129,7 @@ class OrderEstimator(ReadsWindows):
         self.columns = [SortedColumn(column) for column in sample_columns(sample, 1)[:, 0]]
 
     def _plan(self, size: int) -> Interpolation:
-        return Interpolation(self.levels, size, self.formula.nearest)
+        return _interpolation(tuple(self.levels.tolist()), size, self.formula.nearest)
 
     @lazy
     def windows(self) -> list[SortedWindows]:
