@@ -56,7 +56,8 @@ cdef inline double spread(const Formula *f, const double *m, double *slopes) noe
         value, slopes[1] = value * unit * unit, correction * unit * unit
     else:  # a constant has no error
         value = sqrt(value)
-        value, slopes[1] = value * unit, 0.5 * unit * correction / (INFINITY if value == 0 else value)
+        slopes[1] = 0.5 * unit * correction / (INFINITY if value == 0 else value)
+        value *= unit
     slopes[0] = -2 * m[0] * slopes[1]
     return value
 

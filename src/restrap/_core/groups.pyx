@@ -1,10 +1,10 @@
-"""Resamples of many small groups of n rows, each group with draws of its own.
+"""Resamples of many tiny groups of n rows, each group with draws of its own.
 
 A stream serves a group for a block of replicates, as seeding one costs more than a replicate.
 """
 
 from libc.stdint cimport int64_t, uint64_t
-from libc.stdlib cimport calloc, free, malloc
+from libc.stdlib cimport calloc, free
 
 from .pcg cimport (
     as_key, rs_accepted_word, rs_bounded, rs_bounded_by, rs_key, rs_pcg, rs_stream, rs_take_digit
@@ -13,7 +13,7 @@ from .pcg cimport (
 
 cdef enum:
     BLOCK = 512
-    LISTED = 6  # up to this many rows, a whole resample is one draw from n^n
+    LISTED = 6  # the most rows; a whole resample is one draw from n^n
 
 
 def block() -> int:
@@ -45,64 +45,22 @@ cdef inline void draw(
         done += bounds.per_word
 
 
-cdef void draw_rows(
-    rs_key key, int64_t group, int64_t number, int64_t n, Py_ssize_t count, int64_t *out
-) noexcept nogil:
-    cdef Py_ssize_t b, i
-    cdef int64_t digits
-    if n > LISTED:
-        draw(key, group, number, rs_bounded_by(n), count * n, out)
-        return
-    draw(key, group, number, rs_bounded_by(sequences(n)), count, out)
-    for b in range(count - 1, -1, -1):
-        digits = out[b]
-        for i in range(n - 1, -1, -1):
-            out[b * n + i] = digits % n
-            digits //= n
-
-
 def fill_indices(tuple key, int64_t group, int64_t start, int64_t[:, ::1] out):
     """Row b becomes the group's rows in replicate start + b."""
     cdef rs_key family = as_key(key)
     cdef Py_ssize_t b, i, place, n = out.shape[1]
-    cdef int64_t *rows = <int64_t *>malloc((BLOCK * n + 8) * sizeof(int64_t))
-    if rows == NULL:
-        raise MemoryError
+    cdef rs_bounded bounds = rs_bounded_by(sequences(n))
+    cdef int64_t digits
+    cdef int64_t drawn[BLOCK + 8]
     with nogil:
         for b in range(out.shape[0]):
             place = (start + b) % BLOCK
             if b == 0 or place == 0:
-                draw_rows(family, group, (start + b) // BLOCK, n, BLOCK, rows)
-            for i in range(n):
-                out[b, i] = rows[place * n + i]
-        free(rows)
-
-
-def fill_sums(
-    tuple key, const int64_t[::1] groups, const double[:, :, ::1] features, double[:, :, ::1] out
-):
-    """out[j, g, b] = features[g, j, rows].sum(), for the rows of `fill_indices`."""
-    cdef rs_key family = as_key(key)
-    cdef Py_ssize_t g, number, first, count, b, i, j, n = features.shape[2]
-    cdef double total
-    cdef const double *values
-    cdef int64_t *rows = <int64_t *>malloc((BLOCK * n + 8) * sizeof(int64_t))
-    if rows == NULL:
-        raise MemoryError
-    with nogil:
-        for g in range(groups.shape[0]):
-            for number in range((out.shape[2] + BLOCK - 1) // BLOCK):
-                first = number * BLOCK
-                count = min(out.shape[2] - first, <Py_ssize_t>BLOCK)
-                draw_rows(family, groups[g], number, n, count, rows)
-                for j in range(features.shape[1]):
-                    values = &features[g, j, 0]
-                    for b in range(count):
-                        total = 0
-                        for i in range(n):
-                            total += values[rows[b * n + i]]
-                        out[j, g, first + b] = total
-        free(rows)
+                draw(family, group, (start + b) // BLOCK, bounds, BLOCK, drawn)
+            digits = drawn[place]
+            for i in range(n - 1, -1, -1):
+                out[b, i] = digits % n
+                digits //= n
 
 
 def tally(

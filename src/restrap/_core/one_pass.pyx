@@ -122,7 +122,7 @@ cdef class OnePass:
     cdef double[::1] values, errors
     cdef double means[MOST_FEATURES]
     cdef double estimate, own_error, response
-    cdef readonly bint binary  # whether the data hold nothing but 0 and 1
+    cdef bint binary  # whether the data hold nothing but 0 and 1
     cdef readonly bint regular  # whether the estimate is finite, and no denominator can cancel
 
     def __cinit__(
@@ -199,15 +199,18 @@ cdef class OnePass:
             free(sums)
 
     def summary(self):
-        """The estimate, its own error, and the replicates' shift, error, spread and tolerance."""
+        """The fields of `Summary` in _engine/one_pass.py."""
         cdef Py_ssize_t count = self.values.shape[0]
         cdef Summary found = summary_of(&self.values[0], 1, count, self.estimate)
         cdef double typical = typical_deviation(&self.values[0], 1, count, self.estimate)
         cdef double tame = tamed(found.error, typical)
         cdef double tolerance = tolerance_of(self.estimate, tame, self.response)
-        return self.estimate, self.own_error, found.shift, found.error, tame, tolerance
+        return (
+            self.estimate, self.own_error, found.shift, found.error, tame, tolerance, self.binary,
+            self.acceleration(tame),
+        )
 
-    def acceleration(self, double unit):
+    cdef object acceleration(self, double unit):
         """As `leave_one_out` gives it; None if a row dwarfs the rest, which takes more care."""
         cdef Py_ssize_t i, j, n = self.table.n, p = self.recipe.p
         cdef Formula f = self.formula

@@ -94,7 +94,7 @@ cpdef double response(double low, double high, double n) noexcept nogil:
 
 cdef double tolerance_of(double estimate, double spread, double response) noexcept nogil:
     cdef double tie = 32 * DBL_EPSILON, own = tie * fabs(estimate)
-    if spread > own / 10:  # less where it would swallow a spread of a few last places, which is real
+    if spread > own / 10:  # less where it would swallow a real spread of a few last places
         own = min(max(spread / 100, own / 64), own)
     return own + min(tie * response, 0.01) * spread
 

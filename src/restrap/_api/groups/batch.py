@@ -8,10 +8,15 @@ from ..._base.contracts import Replicates, Statistic, Studentizing
 from ..._base.contracts.forms import Form, Size, of_a_rate
 from ..._base.data.sample import Sample
 from ..._base.lazy import lazy
+from ..._base.seeds import Purpose, child_key
 from ..._base.types import Floats, Ints, Key
+from ..._engine import one_pass
 from ..._engine.analysis import summaries
 from ..._engine.analysis.acceleration import jackknife_acceleration
 from ..._schemes.rows import small_groups
+from ...stats._moments.statistic import MomentStatistic
+
+_NO_SUMMARY = [np.nan] * len(one_pass.Summary._fields)
 
 
 class GroupBatch:
@@ -20,24 +25,43 @@ class GroupBatch:
     def __init__(
         self, table: Sample, groups: Ints, streams: Ints, statistic: Statistic, key: Key, count: int
     ) -> None:
-        """A group is looked up by its number, and draws from its stream."""
+        """A group is looked up by its number, and draws from its stream of the seed's `key`."""
         self.table, self.groups, self.statistic, self.count = table, groups, statistic, count
-        estimator = statistic._bind([table])
-        self.traits, self.estimate = estimator.traits, estimator.estimate
         self.repeats: Floats | None = None
+        if table.n > small_groups.MOST_LISTED and one_pass.has_recipe(statistic):
+            self._in_one_pass(statistic, [child_key(key, each) for each in streams.tolist()])
+        else:
+            self._as_a_table(streams, key)
+
+    def _in_one_pass(self, statistic: MomentStatistic, keys: Sequence[Key]) -> None:
+        shape, self.traits = (len(keys), self.count), statistic._traits(self.table)
+        self.values = np.empty(shape)
+        self.errors: Floats | None = (errors := np.empty(shape))
+        found = one_pass.of_groups(statistic, self.table, keys, self.values, errors)
+        # The others need the full account of their failures that a run by themselves gives.
+        self.regular = np.array([each is not None for each in found])
+        table = np.array([each or _NO_SUMMARY for each in found], float).T
+        self.estimate, self.own_error, self.bias, self.standard_error = table[:4]
+        self.spread, self.tolerance = table[4:6]
+        self.binary: list[bool] = (table[6] == 1).tolist()
+        self.acceleration: list[float] = table[7].tolist()
+
+    def _as_a_table(self, streams: Ints, key: Key) -> None:
+        table, count = self.table, self.count
+        estimator = self.statistic._bind([table])
+        self.traits, self.estimate = estimator.traits, estimator.estimate
         with_errors = estimator.has_errors and estimator.cheap_errors
         if table.n <= small_groups.MOST_LISTED:
+            key = child_key(key, Purpose.GROUPING)
             vectors, self.repeats = small_groups.tally(key, streams, table.n, count)
             draws = estimator.at_counts([vectors], with_errors)
         else:
-            (features,) = estimator.features
-            few = table.n <= small_groups.MOST_BY_BLOCKS
-            moments = small_groups.moments if few else small_groups.moments_as_samples
-            found = moments(key, streams, features, count, with_errors)
-            draws = estimator.from_moments([found])
+            keys, (features,) = [child_key(key, x) for x in streams.tolist()], estimator.features
+            draws = estimator.from_moments(
+                [small_groups.moments(keys, features, count, with_errors)]
+            )
         self.values = np.ascontiguousarray(draws.values.T)
         self.errors = None if draws.errors is None else np.ascontiguousarray(draws.errors.T)
-        # The others need the full account of their failures that a run by themselves gives.
         self.regular = np.isfinite(self.values).all(axis=1) & np.isfinite(self.estimate)
         self.regular &= estimator.divisor is None
         with np.errstate(all="ignore"):
@@ -53,7 +77,7 @@ class GroupBatch:
             assert own is not None
             self.own_error = own[0]
         binary = np.all([((a == 0) | (a == 1)).all(axis=0) for a in table.arrays], axis=0)
-        self.binary: list[bool] = binary.tolist()
+        self.binary = binary.tolist()
 
     @lazy
     def in_order(self) -> tuple[Floats, Floats, Floats]:

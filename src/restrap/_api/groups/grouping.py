@@ -18,7 +18,7 @@ from ..._results.assumptions import Assumptions, assumed_of
 from ..._results.replicates.from_one_pass import replicates_of
 from ..._results.replicates.from_rows import FromRows
 from ..._schemes.rows.iid import IID
-from ..._schemes.rows.small_groups import MOST_BY_BLOCKS, MOST_LISTED, MOST_ROWS, OneOfMany
+from ..._schemes.rows.small_groups import MOST_LISTED, MOST_ROWS, OneOfMany
 from ..arguments import for_data
 from ..weighting import carries_anything, with_what_rows_carry
 from .batch import GroupBatch
@@ -73,7 +73,7 @@ class Grouping:
             for each, split in zip(taken, self.splits, strict=True)
         ]
         stream = int(self.splits[0].streams[group])
-        if self.sizes[group] <= min(self.most_in_a_batch, MOST_BY_BLOCKS):
+        if self.sizes[group] <= min(self.most_in_a_batch, MOST_LISTED):
             schemes: list[Scheme] = [OneOfMany(stream)]
             key = child_key(root_key(self.seed), Purpose.GROUPING)
         else:
@@ -104,7 +104,5 @@ class Grouping:
         split = self.splits[0]
         rows = split.order[split.edges[groups] + np.arange(self.sizes[groups[0]])[:, np.newaxis]]
         table = Sample(tuple(column[rows] for column in self.samples[0].columns))
-        key = root_key(self.seed)
-        key = child_key(key, Purpose.GROUPING) if table.n <= MOST_BY_BLOCKS else key
-        streams = split.streams[groups]
+        streams, key = split.streams[groups], root_key(self.seed)
         return GroupBatch(table, groups, streams, self.statistic, key, self.options.count)

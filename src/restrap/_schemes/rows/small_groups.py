@@ -1,6 +1,7 @@
 """The ordinary bootstrap of many small groups at once, or of one of them with the same draws."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -17,7 +18,6 @@ from ..._core import small
 from .iid import IID, gather_sums
 
 MOST_LISTED = kernels.most_listed_rows()
-MOST_BY_BLOCKS = 24  # rows; beyond it a group draws as any sample does, in the vector kernel
 MOST_ROWS = small.most_rows()
 
 
@@ -59,22 +59,11 @@ def tally(key: Key, groups: Ints, n: int, count: int) -> tuple[Floats, Floats]:
     return vectors, repeats.astype(float)
 
 
-def moments(key: Key, groups: Ints, features: Features, count: int, spread: bool) -> Moments:
+def moments(keys: Sequence[Key], features: Features, count: int, spread: bool) -> Moments:
+    """With the draws of `IID` in the job that has each group's key."""
     program = features.program(spread)
-    rows = np.ascontiguousarray(features.of_rows(monomials=program.monomials).transpose(2, 0, 1))
-    sums = np.empty((program.count, len(groups), count))
-    kernels.fill_sums(child_key(key, 0), groups, rows, sums)
-    return program.moments(sums.transpose(0, 2, 1), features.n)
-
-
-def moments_as_samples(
-    key: Key, groups: Ints, features: Features, count: int, spread: bool
-) -> Moments:
-    """With the draws of `IID` for each group's own key."""
-    program = features.program(spread)
-    with scratch(len(groups) * program.count * count) as buffer:
-        sums = buffer.reshape(len(groups), program.count, 1, count)
-        for j, group in enumerate(groups.tolist()):
-            own = child_key(child_key(key, group), 0)
-            gather_sums(own, 0, features.n, features.of_group(j), program, sums[j])
+    with scratch(len(keys) * program.count * count) as buffer:
+        sums = buffer.reshape(len(keys), program.count, 1, count)
+        for j, key in enumerate(keys):
+            gather_sums(child_key(key, 0), 0, features.n, features.of_group(j), program, sums[j])
         return program.moments(sums[:, :, 0].transpose(1, 2, 0), features.n)
