@@ -109,6 +109,9 @@ def main():
     if options.time_of is not None:
         return report_time(ROWS[options.time_of])
 
+    # Until glibc has freed a large block it returns memory at once, and SciPy's small calls then
+    # spend most of their time in page faults.
+    np.ones(3 * MEGABYTE)
     lanes, scalar = nanoseconds_per_word()
     print(f"Instruction set: {rs.instruction_set()}")
     print(f"A random word: {lanes:.2f} ns from the lanes, {scalar:.2f} ns from the scalar one\n")

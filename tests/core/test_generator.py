@@ -4,7 +4,7 @@ from oracles import FALSE_ALARM, assert_frequencies
 from scipy import stats
 
 from restrap._base.seeds import numpy_generator, root_key
-from restrap._core import gather, isa, pcg, variates
+from restrap._core import gather, isa, pcg, small, variates
 
 KEY = root_key(7)
 
@@ -29,6 +29,29 @@ def test_lanes_are_pcg_rxs_m_xs():
             word = ((state >> (state >> 59) + 5) ^ state) * 12605985483714917081 % 2**64
             assert found == word ^ word >> 43
             state = (state * 6364136223846793005 + (increment | 1)) % 2**64
+
+
+def rows_of_a_small_resample(replicate, n, draws):
+    """16 bits of a lane for each; one that would be biased is drawn again from another stream."""
+    whole = pcg.stream_state(KEY, replicate)[0]
+    state, increment, rows = whole >> 64, whole % 2**64 | 1, []
+    for first in range(0, draws, 4):
+        word = ((state >> (state >> 59) + 5) ^ state) * 12605985483714917081 % 2**64
+        word ^= word >> 43
+        state = (state * 6364136223846793005 + increment) % 2**64
+        products = [(word >> 16 * j) % 2**16 * n for j in range(min(4, draws - first))]
+        rows += [each >> 16 for each in products if each % 2**16 >= 2**16 % n]
+    again = words(pcg.child_key(KEY, 0), replicate, (1, draws))[0, : draws - len(rows)]
+    return rows + [word * n >> 64 for word in again.tolist()]
+
+
+@pytest.mark.parametrize(("n", "draws"), [(2, 1), (7, 7), (30, 30), (241, 241), (241, 2), (9, 256)])
+def test_the_small_kernel_sums_the_rows_that_its_lanes_draw(n, draws):
+    ones, counts = np.ones((n, 1)), np.empty((1, n, 150))
+    flags, no_products = np.eye(n)[:, np.newaxis], np.empty((0, 2), np.int64)
+    small.gathered_sums(KEY, 11, draws, flags, ones, 0 * ones, no_products, counts)
+    twin = [np.bincount(rows_of_a_small_resample(11 + b, n, draws), None, n) for b in range(150)]
+    np.testing.assert_array_equal(counts[0].T, twin)
 
 
 def test_neighbouring_seeds_and_replicates_differ_in_state_and_increment():

@@ -17,6 +17,12 @@ cdef extern from "vector/vector.h" nogil:
         uint64_t state[RS_MAX_LANES]
         uint64_t increment[RS_MAX_LANES]
 
+    ctypedef struct rs_draws:
+        rs_lanes rng
+        uint64_t missing[RS_MAX_LANES]
+        uint16_t n, count
+        int any_missing
+
     ctypedef struct rs_products:
         Py_ssize_t width, count
         const int64_t *factors
@@ -40,12 +46,9 @@ cdef extern from "vector/vector.h" nogil:
             double *sums, double *scratch
         ) noexcept nogil
         void seed_lanes(rs_lanes *rng, uint64_t high, uint64_t low, uint64_t first) noexcept nogil
-        int random_offsets(
-            const rs_lanes *rng, uint16_t n, Py_ssize_t draws, uint64_t *offsets, int64_t *missing
-        ) noexcept nogil
         void sum_rows(
-            const uint64_t *offsets, Py_ssize_t words, const double *table, Py_ssize_t features,
-            double *out, Py_ssize_t stride
+            const rs_draws *drawn, const double *table, Py_ssize_t features, double *out,
+            Py_ssize_t stride, rs_draws *next
         ) noexcept nogil
         void add_patterns(
             const uint64_t *codes, Py_ssize_t replicates, const double *halves, double *sums,

@@ -5,7 +5,7 @@ from .pcg cimport rs_key
 
 
 cdef enum:
-    LONGEST = 256
+    LONGEST = 256  # as RS_MOST_DRAWS
 
 
 # The features of n rows, RS_ROW of them side by side, after a row of zeros.

@@ -1,14 +1,10 @@
 """Sums of features for small samples, where drawing rows is quicker than drawing counts."""
 
-from libc.stdint cimport int64_t, uint16_t, uint64_t
+from libc.stdint cimport int64_t, uint16_t
 from libc.stdlib cimport calloc, free
 
-from .isa cimport RS_MAX_LANES, RS_ROW, chosen_loops, rs_lanes, rs_loops
+from .isa cimport RS_MAX_LANES, RS_ROW, chosen_loops, rs_draws, rs_loops
 from .pcg cimport as_key, key_of_child, rs_below, rs_key, rs_pcg, rs_stream
-
-
-cdef enum:
-    MOST_WORDS = LONGEST >> 2
 
 
 def most_rows() -> int:
@@ -50,40 +46,46 @@ cdef void sum_gathered(
     double *out, Py_ssize_t stride,
 ) noexcept nogil:
     """out[place * stride + b] = that feature's sum in replicate start + b."""
-    cdef Py_ssize_t first = 0, lane, active, place, j, _, row, side, words = (draws + 3) // 4
+    cdef Py_ssize_t first = 0, lane, active, place, j, _, row, side
     cdef const rs_loops *loops = chosen_loops()
     cdef const double *entries
-    cdef rs_lanes generators
     cdef rs_pcg rng
     cdef rs_key retries = key_of_child(key, 0)
-    cdef uint64_t offsets[MOST_WORDS * RS_MAX_LANES]
-    cdef int64_t missing[RS_MAX_LANES]
+    cdef rs_draws both[2]  # one vector's rows are drawn while the last one's are summed
+    cdef rs_draws *drawn = &both[0]
+    cdef rs_draws *ahead
     cdef double spare[RS_ROW * RS_MAX_LANES]
-    cdef bint some_missing
+    for j in range(2):
+        both[j].n, both[j].count = <uint16_t>table.n, <uint16_t>draws
+    loops.seed_lanes(&drawn.rng, key.high, key.low, start)
+    loops.sum_rows(NULL, NULL, 0, NULL, 0, drawn)
     while first < count:
-        active = min(count - first, <Py_ssize_t>loops.lanes)
-        loops.seed_lanes(&generators, key.high, key.low, start + first)
-        some_missing = loops.random_offsets(&generators, <uint16_t>table.n, draws, offsets, missing)
-        place = 0
+        active, place, ahead = min(count - first, <Py_ssize_t>loops.lanes), 0, NULL
+        if first + active < count:
+            ahead = &both[drawn == &both[0]]
+            loops.seed_lanes(&ahead.rng, key.high, key.low, start + first + active)
         while place < table.features:
             side = min(table.features - place, <Py_ssize_t>RS_ROW)
             entries = feature_of(table, place) - RS_ROW
             if active == loops.lanes:
-                loops.sum_rows(offsets, words, entries, side, out + place * stride + first, stride)
+                loops.sum_rows(
+                    drawn, entries, side, out + place * stride + first, stride,
+                    NULL if place else ahead,
+                )
             else:
-                loops.sum_rows(offsets, words, entries, side, spare, RS_MAX_LANES)
+                loops.sum_rows(drawn, entries, side, spare, RS_MAX_LANES, NULL)
                 for j in range(side):
                     for lane in range(active):
                         out[(place + j) * stride + first + lane] = spare[j * RS_MAX_LANES + lane]
             place += RS_ROW
-        for lane in range(active if some_missing else 0):
-            if missing[lane]:
+        for lane in range(active if drawn.any_missing else 0):
+            if drawn.missing[lane]:
                 rng = rs_stream(retries, start + first + lane)
-            for _ in range(missing[lane]):
+            for _ in range(<Py_ssize_t>drawn.missing[lane]):
                 row = RS_ROW * rs_below(&rng, table.n)
                 for place in range(table.features):
                     out[place * stride + first + lane] += feature_of(table, place)[row]
-        first += active
+        first, drawn = first + active, ahead
 
 
 def gathered_sums(

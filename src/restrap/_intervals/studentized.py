@@ -80,7 +80,8 @@ def pivots(moves: Floats, errors: Floats, deviations: Floats, tolerance: float) 
     """moves / errors. Where that is undefined it is infinite, and where the deviation is within
     the tolerance it is 0."""
     out = np.empty(len(moves))
-    fill_pivots(*map(np.ascontiguousarray, (moves, errors, deviations)), tolerance, out)
+    moves, errors, deviations = map(np.ascontiguousarray, (moves, errors, deviations))
+    fill_pivots(moves, errors, deviations, tolerance, out)
     return out
 
 

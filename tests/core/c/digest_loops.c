@@ -46,13 +46,20 @@ static void run(const rs_loops *loops, int first, int rows, int features) {
     }
     loops->build_tile(&products, columns, RS_TILE, scales, shifts, rows, tile);
     loops->add_weighted(counts, words, tile, features, sums, scratch);
-    loops->seed_lanes(&rng, key.high, key.low, (uint64_t)first);
-    loops->random_offsets(&rng, (uint16_t)((rows + 1) / 2), 4 * WORDS - rows % 4, counts, totals);
-    loops->sum_rows(counts, WORDS, columns, 1 + features % RS_ROW, row_sums, lanes);
+    static rs_draws drawn, next;
+    drawn.n = next.n = (uint16_t)((rows + 1) / 2);
+    drawn.count = next.count = (uint16_t)(RS_MOST_DRAWS - rows);
+    loops->seed_lanes(&drawn.rng, key.high, key.low, (uint64_t)first);
+    loops->seed_lanes(&next.rng, key.low, key.high + 1, (uint64_t)first);
+    loops->sum_rows(NULL, NULL, 0, NULL, 0, &drawn);
+    loops->sum_rows(&drawn, columns, 1, row_sums, lanes, &next);
+    for (int r = 0; r < lanes; r++) absorb(first + r, row_sums + r);
+    loops->sum_rows(&next, columns, 1 + features % RS_ROW, row_sums, lanes, NULL);
     loops->random_words(&rng, counts, 1);
     for (int r = 0; r < lanes; r++) {
         for (int j = 0; j < features; j++) absorb(first + r, sums + j * lanes + r);
-        absorb(first + r, totals + r);
+        absorb(first + r, drawn.missing + r);
+        absorb(first + r, next.missing + r);
         for (int j = 0; j < RS_ROW; j++) absorb(first + r, row_sums + j * lanes + r);
         absorb(first + r, counts + r);
     }

@@ -174,58 +174,68 @@ RS_TARGET static void seed_lanes(rs_lanes *rng, uint64_t high, uint64_t low, uin
     }
 }
 
-/* Lemire's multiply and reject, in 16 bits. */
-RS_TARGET static int random_offsets(const rs_lanes *rng, uint16_t n, ptrdiff_t draws,
-                                    uint64_t *offsets, int64_t *missing) {
-    const uint64_t each = 0x0001000100010001ULL;
+enum { ABREAST = WIDTH > 4 ? WIDTH : 4 }; /* lanes whose sums are kept in registers */
+
+/* Sums the rows of `drawn`, and draws those of `next`; either may be a constant NULL. The one is
+ * limited by loads and the other by multiplies, so together they take little longer than one. */
+RS_TARGET RS_INLINE void sum_and_draw(const rs_draws *drawn, const double *table,
+                                      double sums[LANES][ENTRY], rs_draws *next) {
+    const uint64_t each = 0x0001000100010001ULL, n = (drawn ? drawn : next)->n;
+    const ptrdiff_t count = (drawn ? drawn : next)->count, words = (count + 3) / 4;
     const bits bound = bits_of(n * each), least = bits_of(65536u % n * each), ones = bits_of(each);
-    bits state[VECTORS], accepted[VECTORS];
-    for (int v = 0; v < VECTORS; v++) {
-        state[v] = bits_load(rng->state + v * WIDTH);
-        accepted[v] = bits_of(0);
+    const uint64_t wanted = ~(uint64_t)0 >> 16 * (4 * words - count); /* of the last word */
+    const double zeros[ENTRY] = {0};
+    for (int r = 0; r < LANES; r += ABREAST) {
+        bits state[ABREAST / WIDTH], accepted[ABREAST / WIDTH];
+        entry sum[ABREAST];
+        for (int k = 0; k < ABREAST; k++) sum[k] = entry_load(zeros);
+        for (int v = 0; v < ABREAST / WIDTH; v++) {
+            state[v] = next ? bits_load(next->rng.state + r + v * WIDTH) : ones;
+            accepted[v] = bits_of(0);
+        }
+        for (ptrdiff_t w = 0; w < words; w++) {
+            RS_UNROLL
+            for (int k = 0; k < ABREAST; k++) {
+                if (!drawn) break;
+                const uint64_t word = drawn->offsets[w * LANES + r + k];
+#define ROW(offset) entry_load((const double *)((const char *)table + (offset)))
+                entry first = entry_add(ROW((uint16_t)word), ROW((uint32_t)word >> 16));
+                entry second = entry_add(ROW((uint16_t)(word >> 32)), ROW(word >> 48));
+                sum[k] = entry_add(sum[k], entry_add(first, second));
+            }
+            RS_UNROLL
+            for (int v = 0; v < ABREAST / WIDTH; v++) { /* Lemire's multiply and reject, in 16 bits */
+                if (!next) break;
+                bits word = next_word(&state[v], bits_load(next->rng.increment + r + v * WIDTH));
+                bits fair = at_least16(multiply_low16(word, bound), least);
+                bits row = bits_and(bits_add(multiply_high16(word, bound), ones), fair);
+                bits_store(next->offsets + w * LANES + r + v * WIDTH, shift_left(row, 5));
+                accepted[v] = bits_add(accepted[v], bits_and(fair, ones));
+            }
+        }
+        for (int k = 0; drawn && k < ABREAST; k++) entry_store(sums[r + k], sum[k]);
+        for (int v = 0; next && v < ABREAST / WIDTH; v++) {
+            /* The last word's surplus draws are dropped, and none of them counts as missing. */
+            uint64_t *last = next->offsets + (words - 1) * LANES + r + v * WIDTH;
+            bits refused = bits_xor(at_least16(bits_load(last), ones), bits_of(~(uint64_t)0));
+            bits all = bits_add(accepted[v], bits_and(refused, bits_of(each & ~wanted)));
+            bits_store(last, bits_and(bits_load(last), bits_of(wanted)));
+            bits_store(next->missing + r + v * WIDTH, shift_right(times(all, each), 48));
+        }
     }
-#define DRAW_WORD(wanted) \
-    RS_UNROLL \
-    for (int v = 0; v < VECTORS; v++, offsets += WIDTH) { \
-        bits word = next_word(&state[v], bits_load(rng->increment + v * WIDTH)); \
-        bits fair = bits_and(at_least16(multiply_low16(word, bound), least), bits_of(wanted)); \
-        bits row = bits_and(bits_add(multiply_high16(word, bound), ones), fair); \
-        bits_store(offsets, shift_left(row, 5)); \
-        accepted[v] = bits_add(accepted[v], bits_and(fair, ones)); \
-    }
-    for (ptrdiff_t w = 0; w < draws / 4; w++) { DRAW_WORD(~(uint64_t)0) }
-    if (draws % 4) { DRAW_WORD(((uint64_t)1 << 16 * (draws % 4)) - 1) }
-    int64_t any = 0;
-    for (int v = 0; v < VECTORS; v++)
-        bits_store((uint64_t *)missing + v * WIDTH, shift_right(times(accepted[v], each), 48));
-    for (int r = 0; r < LANES; r++) any |= missing[r] = draws - missing[r];
-    return any != 0;
+    if (!next) return;
+    uint64_t any = 0;
+    for (int r = 0; r < LANES; r++) any |= next->missing[r] = 4 * (uint64_t)words - next->missing[r];
+    next->any_missing = any != 0;
 }
 
-/* Loads are the limit, so each word of offsets is read once; two lanes hide the adds' latency. */
-RS_TARGET static void sum_rows(const uint64_t *offsets, ptrdiff_t words, const double *table,
-                               ptrdiff_t features, double *out, ptrdiff_t stride) {
-    const double zeros[ENTRY] = {0};
+RS_TARGET static void sum_rows(const rs_draws *drawn, const double *table, ptrdiff_t features,
+                               double *out, ptrdiff_t stride, rs_draws *next) {
     double sums[LANES][ENTRY];
-    for (; features > 0; features -= ENTRY, table += ENTRY) {
-        for (int r = 0; r < LANES; r += 2) {
-            entry sum[2][4];
-            for (int j = 0; j < 4; j++) sum[0][j] = sum[1][j] = entry_load(zeros);
-            for (ptrdiff_t w = 0; w < words; w++) {
-                RS_UNROLL
-                for (int k = 0; k < 2; k++) {
-                    const uint64_t word = offsets[w * LANES + r + k];
-                    RS_UNROLL
-                    for (int j = 0; j < 4; j++) {
-                        const char *row = (const char *)table + (uint16_t)(word >> 16 * j);
-                        sum[k][j] = entry_add(sum[k][j], entry_load((const double *)row));
-                    }
-                }
-            }
-            for (int k = 0; k < 2; k++)
-                entry_store(sums[r + k], entry_add(entry_add(sum[k][0], sum[k][1]),
-                                                   entry_add(sum[k][2], sum[k][3])));
-        }
+    if (!drawn && next) sum_and_draw(NULL, NULL, NULL, next);
+    for (; drawn && features > 0; features -= ENTRY, table += ENTRY, next = NULL) {
+        if (next) sum_and_draw(drawn, table, sums, next);
+        else sum_and_draw(drawn, table, sums, NULL);
         RS_UNROLL
         for (int j = 0; j < ENTRY; j++, out += stride) {
             if (j == features) return;

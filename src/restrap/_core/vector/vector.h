@@ -16,6 +16,7 @@
 enum {
     RS_MAX_LANES = 32,
     RS_NIBBLES = 16,
+    RS_MOST_DRAWS = 256, /* and rows, in `rs_draws` */
     RS_ROW = 4, /* features side by side in a table that `sum_rows` reads */
     RS_BAND = 16, /* features that `add_patterns` sums at a time */
     RS_TILE = 128 /* rows summed at a time; part of the order of summation */
@@ -32,6 +33,15 @@ enum {
 typedef struct {
     uint64_t state[RS_MAX_LANES], increment[RS_MAX_LANES];
 } rs_lanes;
+
+/* Each lane's `count` draws from n rows, four to a word, as 16-bit offsets into a table whose row
+ * 0 is zeros. A draw that would be biased points there, and is counted as missing. */
+typedef struct {
+    rs_lanes rng;
+    uint64_t offsets[RS_MOST_DRAWS / 4 * RS_MAX_LANES], missing[RS_MAX_LANES];
+    uint16_t n, count;
+    int any_missing;
+} rs_draws;
 
 /* Features of `width` standardised columns: first the columns, then products of earlier features. */
 typedef struct {
@@ -58,14 +68,10 @@ typedef struct {
                          ptrdiff_t features, double *sums, double *scratch);
     /* Lane r takes the state of `rs_stream` for replicate first + r, as its state and increment. */
     void (*seed_lanes)(rs_lanes *rng, uint64_t key_high, uint64_t key_low, uint64_t first);
-    /* Draws from n <= 2047 rows, four to a word, as 16-bit offsets into a table whose row 0 is
-     * zeros. A draw that would be biased points there, and is counted in missing[r]. It returns
-     * whether any is. */
-    int (*random_offsets)(const rs_lanes *rng, uint16_t n, ptrdiff_t draws, uint64_t *offsets,
-                          int64_t *missing);
-    /* out[j * stride + r] = sum over lane r's offsets of column j of a table of RS_ROW columns */
-    void (*sum_rows)(const uint64_t *offsets, ptrdiff_t words, const double *table,
-                     ptrdiff_t features, double *out, ptrdiff_t stride);
+    /* out[j * stride + r] = sum over lane r's rows in `drawn` of column j of a table of RS_ROW
+     * columns. Meanwhile it fills `next`, which has the same n and count. Either may be NULL. */
+    void (*sum_rows)(const rs_draws *drawn, const double *table, ptrdiff_t features, double *out,
+                     ptrdiff_t stride, rs_draws *next);
     /* Byte g of codes[b] is 8 * high + low. To sums[b * RS_BAND + j] it adds, for each g,
      * halves[((2 g) * 8 + low) * RS_BAND + j] + halves[((2 g + 1) * 8 + high) * RS_BAND + j];
      * `scratch` holds 256 * RS_BAND numbers */
@@ -75,7 +81,7 @@ typedef struct {
 
 #define RS_LOOPS(name) \
     {name, LANES, random_words, random_counts, total_counts, build_tile, add_weighted, \
-     seed_lanes, random_offsets, sum_rows, add_patterns}
+     seed_lanes, sum_rows, add_patterns}
 
 /* Versions that this CPU and operating system can run, slowest first; NULL past the last. */
 const rs_loops *rs_supported_loops(int index);
