@@ -42,6 +42,7 @@ bench: $(VENV)/built $(VENV)/group-bench
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/partitioned.py
 	$(BIN)/python benchmarks/off_the_path.py
+	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/cliffs.py
 	$(BIN)/python benchmarks/weights.py
 	$(BIN)/python benchmarks/regression.py

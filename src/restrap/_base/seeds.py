@@ -44,9 +44,9 @@ def resolve_seed(rng: Rng) -> int:
 
 
 def root_key(seed: int) -> Key:
-    key = (0, 0)
-    for shift in range(0, max(seed.bit_length(), 1), 64):
-        key = pcg.child_key(key, seed >> shift & 2**64 - 1)
+    key = pcg.child_key((0, 0), seed % 2**64)
+    while seed := seed >> 64:
+        key = pcg.child_key(key, seed % 2**64)
     return key
 
 

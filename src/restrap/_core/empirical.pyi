@@ -3,7 +3,13 @@ from ._types import Floats
 def normal_cdf(z: float) -> float: ...
 def normal_density(z: float) -> float: ...
 def fill_pivots(
-    moves: Floats, errors: Floats, deviations: Floats, tolerance: float, out: Floats
+    moved: Floats,
+    origin: float,
+    errors: Floats,
+    values: Floats,
+    centre: float,
+    tolerance: float,
+    out: Floats,
 ) -> None: ...
 
 class Ordered:

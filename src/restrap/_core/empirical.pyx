@@ -35,16 +35,16 @@ def normal_density(double z) -> float:
 
 
 def fill_pivots(
-    const double[::1] moves, const double[::1] errors, const double[::1] deviations,
-    double tolerance, double[::1] out,
+    const double[::1] moved, double origin, const double[::1] errors, const double[::1] values,
+    double centre, double tolerance, double[::1] out,
 ):
     """See `pivots` in _intervals/studentized.py."""
     cdef Py_ssize_t b
-    cdef double pivot
+    cdef double pivot, deviation
     for b in range(out.shape[0]):
-        pivot = moves[b] / errors[b]
-        pivot = pivot if pivot == pivot else copysign(INFINITY, deviations[b])
-        out[b] = 0 if fabs(deviations[b]) <= tolerance else pivot
+        pivot, deviation = (moved[b] - origin) / errors[b], values[b] - centre
+        pivot = pivot if pivot == pivot else copysign(INFINITY, deviation)
+        out[b] = 0 if fabs(deviation) <= tolerance else pivot
 
 
 cdef struct Bins:
@@ -99,6 +99,14 @@ cdef inline void deal(
         places[homes[i]] += 1
 
 
+cdef inline bint any_nan(const double *values, Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(size):
+        if isnan(values[i]):
+            return True
+    return False
+
+
 cdef class Ordered:
     """Values by rank. `exact` ones are free of Monte Carlo error.
 
@@ -149,10 +157,11 @@ cdef class Ordered:
         cdef Py_ssize_t first = self.starts[home], size = self.starts[home + 1] - first
         if self.is_sorted[home] or size < 2:
             return 0
-        if size > LONGEST_INSERTION or home == self.bins.last:  # which may hold NaN
+        cdef double *own = <double *>&self.ordered[first]
+        if size > LONGEST_INSERTION or any_nan(own, size):
             self.room[first:first + size].sort()
         else:
-            insertion_sort(<double *>&self.ordered[first], size)
+            insertion_sort(own, size)
         self.is_sorted[home] = True
         return 0
 

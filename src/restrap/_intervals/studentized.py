@@ -32,7 +32,8 @@ def unbounded_studentized(component: Component, scale: Scale) -> ConfidenceLimit
 
 def _equal_tailed(component: Component, scale: Scale, most_infinite: float) -> ConfidenceLimits:
     centre, error, distribution = _pivots(component, scale)
-    _check_finite(max(distribution.shares(0, _LARGEST)), most_infinite)
+    if most_infinite < 1:
+        _check_finite(max(distribution.shares(0, _LARGEST)), most_infinite)
 
     def limit(level: float) -> Limit:
         return _limit(quantile_limit(distribution, 1 - level), centre, -error, scale)
@@ -60,28 +61,40 @@ def _pivots(component: Component, scale: Scale) -> tuple[float, float, Distribut
     """On the scale: the estimate, its standard error, and the pivots."""
     centre = estimate_on_scale(component, scale)
     values, errors, target, error, probabilities, repeats = component.studentizing()
-    deviations = moves = values - target
+    on_scale = None
     if scale is not IDENTITY:
         step, moved = 1e-5 * component.spread, scale.forward(values)
         outside = np.isnan(moved)
         if outside.any() and np.average(outside, weights=repeats) > MOST_INFINITE:
             raise Undefined(f"some replicates are outside the {scale.name} scale's domain", "bca")
         error *= float(scale.slope(component.estimate, step))
-        origin = centre if target == component.estimate else scale.forward(target)
+        origin = centre if target == component.estimate else float(scale.forward(target))
         with np.errstate(all="ignore"):
-            moves, errors = moved - origin, errors * scale.slope(values, step)
+            on_scale, errors = (moved, origin), errors * scale.slope(values, step)
     if not 0 < error < math.inf:
         raise Undefined("the estimate's own standard error is zero or undefined", "bca")
-    t = pivots(moves, errors, deviations, component.tolerance)
+    t = pivots(values, errors, target, component.tolerance, on_scale)
     return centre, error, Distribution(t, probabilities, component.distribution.exact, repeats)
 
 
-def pivots(moves: Floats, errors: Floats, deviations: Floats, tolerance: float) -> Floats:
-    """moves / errors. Where that is undefined it is infinite, and where the deviation is within
-    the tolerance it is 0."""
-    out = np.empty(len(moves))
-    moves, errors, deviations = map(np.ascontiguousarray, (moves, errors, deviations))
-    fill_pivots(moves, errors, deviations, tolerance, out)
+def pivots(
+    values: Floats,
+    errors: Floats,
+    centre: float,
+    tolerance: float,
+    on_scale: tuple[Floats, float] | None = None,
+) -> Floats:
+    """(values - centre) / errors, where `on_scale` may stand in for the values and the centre.
+
+    Where that is undefined it is infinite, and within the tolerance of the centre it is 0.
+    """
+    values, errors, out = (
+        np.ascontiguousarray(values),
+        np.ascontiguousarray(errors),
+        np.empty(len(values)),
+    )
+    moved, origin = on_scale or (values, centre)
+    fill_pivots(np.ascontiguousarray(moved), origin, errors, values, centre, tolerance, out)
     return out
 
 

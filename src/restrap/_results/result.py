@@ -439,7 +439,8 @@ class Result(Summary[Value]):
         )
 
     def _rows(self, request: Request, **given: Floats) -> tuple[list[Row | None], Interval]:
-        notes, rows = self._begin(request), list[Row | None]()
+        notes = self._begin(request)
+        rows: list[Row | None] = []
         for j, component in enumerate(components_of(self._replicates, request.inner)):
             for name, values in given.items():
                 setattr(component, name, float(values[j]))

@@ -62,12 +62,12 @@ BY_NAME: dict[str, Statistic] = {
 
 
 def as_statistic(statistic: StatisticLike, name: str = "statistic") -> Statistic:
+    if isinstance(statistic, str):
+        return BY_NAME[check_choice(statistic, name, BY_NAME)]
     if isinstance(statistic, Statistic):
         return statistic
     if statistic is median_survival:  # which takes no arguments
         return KaplanMeier()
-    if isinstance(statistic, str):
-        return BY_NAME[check_choice(statistic, name, BY_NAME)]
     if isinstance(statistic, list | Mapping) or type(statistic) is tuple:
         if not statistic:
             raise ValueError(f"{name} is an empty {type(statistic).__name__}; give at least one")

@@ -109,8 +109,7 @@ def null_from_replicates(
     if replicates.has_errors and (replicates.own_error > 0).all():
         values, errors, _ = replicates.with_errors
         assert errors is not None
-        deviations = values - replicates.centre
-        columns = zip(deviations.T, errors.T, deviations.T, tolerance, strict=True)
+        columns = zip(values.T, errors.T, replicates.centre, tolerance, strict=True)
         null = np.column_stack([pivots(*each) for each in columns])
         observed, tolerance = observed / replicates.own_error, tolerance / replicates.own_error
         tolerance = tolerance + 1e-11 * np.abs(observed)  # the errors have their own rounding

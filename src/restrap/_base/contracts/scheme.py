@@ -35,9 +35,11 @@ class Partition:
 
     def centred(self, values: Floats, sizes: Floats | None = None) -> Floats:
         """Within strata, from (unit, component). A unit may stand for `sizes` units."""
-        weights = np.ones((len(values), 1)) if sizes is None else sizes[:, np.newaxis]
-        means = _sums_by(self.strata, values) / _sums_by(self.strata, weights)
-        return values - weights * means[self.strata]
+        means = _sums_by(self.strata, values) / np.bincount(self.strata, sizes)[:, np.newaxis]
+        expected = means[self.strata]
+        if sizes is not None:
+            expected *= sizes[:, np.newaxis]
+        return np.subtract(values, expected, out=expected)
 
 
 def _sums_by(codes: Ints, values: Floats, least: int = 0) -> Floats:

@@ -8,6 +8,8 @@ from ..types import Floats
 from .dates import fault_in_dates
 from .sample import Sample
 
+_STRETCH = 2**15  # rows
+
 
 def standardised(series: Floats) -> tuple[Floats, Floats, Floats]:
     """Along the last axis: (series - mean) / unit, the mean and the unit, a power of two.
@@ -33,9 +35,16 @@ def autocovariances(centred: Floats, lags: int) -> Floats:
         return direct
     from scipy import fft
 
-    length = fft.next_fast_len(n + lags, real=True)
-    spectrum = fft.rfft(centred, length)
-    covariances: Floats = fft.irfft(spectrum.real**2 + spectrum.imag**2, length)[..., : lags + 1]
+    # A stretch at a time, against itself and the lags that follow it, so that memory stays small.
+    step = min(n, max(_STRETCH, 8 * lags))
+    length = fft.next_fast_len(step + lags, real=True)
+    power = np.zeros((*centred.shape[:-1], length // 2 + 1), complex)
+    for first in range(0, n, step):
+        own = ahead = fft.rfft(centred[..., first : first + step], length)
+        if first + step < n:
+            ahead = fft.rfft(centred[..., first : first + step + lags], length)
+        power += own.conj() * ahead
+    covariances: Floats = fft.irfft(power, length)[..., : lags + 1]
     covariances /= n
     return covariances
 

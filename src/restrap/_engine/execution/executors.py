@@ -18,11 +18,11 @@ _WORKERS_TO_COME = 4  # assumed of a cluster that has none yet
 
 def read_executor(executor: Any) -> Any:
     """A Dask client stands for its executor."""
+    if executor is None:
+        return None
     if hasattr(type(executor), "get_executor"):
         return executor.get_executor()
-    if executor is None or (
-        callable(getattr(executor, "submit", None)) and not isinstance(executor, type)
-    ):
+    if callable(getattr(executor, "submit", None)) and not isinstance(executor, type):
         return executor
     raise TypeError(
         f"executor must be a concurrent.futures.Executor or a Dask client; got {executor!r:.60}"

@@ -36,8 +36,10 @@ def of_the_data(samples: Sequence[Sample], traits: Traits, shape: tuple[int, ...
     for sample in samples:
         _, _, columns, lost, notes, _ = sample.reading
         yield from notes
+        if not lost:
+            continue
         needs_both = len(lost) == 2 and not shape and traits.route == "built-in"  # as "corr" does
-        most = max(lost, default=0)
+        most = max(lost)
         if most >= _COSTLY_SHARE * (most + sample.population) and not needs_both:
             yield (
                 f"nan_policy='omit' leaves out whole rows, so gaps in other columns cost "

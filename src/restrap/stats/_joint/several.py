@@ -113,6 +113,16 @@ def side_by_side_traits(
     )
 
 
+def _stack(parts: Sequence[Features]) -> Features:
+    """The parts then look into its columns where they can, and keep no copies of their own."""
+    whole, first = Features.beside(*parts).of_others(), 0
+    whole.sees_length = any(each.sees_length for each in parts)
+    for each in parts if whole.groups == 1 else ():
+        each.columns = whole.columns[:, first : first + each.width]
+        first += each.width
+    return whole
+
+
 class SideBySide(Estimator):
     def __init__(self, members: Sequence[Member], samples: Sequence[Sample]) -> None:
         self.members, self.samples = members, samples
@@ -146,10 +156,7 @@ class SideBySide(Estimator):
         kinds = [{(x.groups, x.has_weights) for x in own} for own in by_sample]
         if any(len(each) != 1 for each in kinds):
             return []
-        stacked = [Features.beside(*own).of_others() for own in by_sample]
-        for features, own in zip(stacked, by_sample, strict=True):
-            features.sees_length = any(each.sees_length for each in own)
-        return stacked
+        return [_stack(own) for own in by_sample]
 
     def _joined(self, draws: Sequence[Draws]) -> Draws:
         errors = [each.errors for each in draws if each.errors is not None]
