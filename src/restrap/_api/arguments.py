@@ -81,7 +81,8 @@ def read_rows(
 ) -> Rows:
     """With `mixed`, rows will move from one array to another. `reading` is for `read_samples`."""
     chosen, others = as_statistic(statistic), dict(others or {})
-    columns, names = None, dict[str, str]()
+    columns = None
+    names: dict[str, str] = {}
     if scheme is not None or weights is not None or counts is not None or others:
         columns = NamedColumns(data)
         names = _column_names(len(columns.parts), scheme, weights=weights, counts=counts, **others)
