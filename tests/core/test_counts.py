@@ -133,7 +133,7 @@ def test_repeated_rows_take_their_share():
 def small_sums(columns, replicates, draws):
     ones, out = np.ones((len(columns), 1)), np.empty((1, len(columns), replicates))
     table = np.ascontiguousarray(columns[:, np.newaxis], float)
-    small.gathered_sums(KEY, 0, draws, table, ones, 0 * ones, np.empty((0, 2), np.int64), out)
+    small.Gatherer(table, ones, 0 * ones, np.empty((0, 2), np.int64)).sums(KEY, 0, draws, out)
     return out[0]
 
 

@@ -49,7 +49,7 @@ def rows_of_a_small_resample(replicate, n, draws):
 def test_the_small_kernel_sums_the_rows_that_its_lanes_draw(n, draws):
     ones, counts = np.ones((n, 1)), np.empty((1, n, 150))
     flags, no_products = np.eye(n)[:, np.newaxis], np.empty((0, 2), np.int64)
-    small.gathered_sums(KEY, 11, draws, flags, ones, 0 * ones, no_products, counts)
+    small.Gatherer(flags, ones, 0 * ones, no_products).sums(KEY, 11, draws, counts)
     twin = [np.bincount(rows_of_a_small_resample(11 + b, n, draws), None, n) for b in range(150)]
     np.testing.assert_array_equal(counts[0].T, twin)
 

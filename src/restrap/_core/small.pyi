@@ -1,13 +1,7 @@
 from ._types import Floats, Ints, Key
 
 def most_rows() -> int: ...
-def gathered_sums(
-    key: Key,
-    start: int,
-    draws: int,
-    columns: Floats,
-    scales: Floats,
-    shifts: Floats,
-    factors: Ints,
-    out: Floats,
-) -> None: ...
+
+class Gatherer:
+    def __init__(self, columns: Floats, scales: Floats, shifts: Floats, factors: Ints) -> None: ...
+    def sums(self, key: Key, start: int, draws: int, out: Floats) -> None: ...

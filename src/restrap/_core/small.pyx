@@ -88,27 +88,36 @@ cdef void sum_gathered(
         first, drawn = first + active, ahead
 
 
-def gathered_sums(
-    tuple key, int64_t start, Py_ssize_t draws, const double[:, :, ::1] columns,
-    const double[:, ::1] scales, const double[:, ::1] shifts, const int64_t[:, ::1] factors,
-    double[:, :, ::1] out,
-):
-    """out[j, g, b] = the sum of group g's feature j over replicate start + b's uniform indices.
+cdef class Gatherer:
+    """The features of some groups of columns, which are as in `counts.feature_sums`."""
 
-    The features are as in `counts.feature_sums`.
-    """
-    cdef rs_key family = as_key(key)
-    cdef Py_ssize_t width = columns.shape[1], n = columns.shape[2], count = out.shape[2]
-    cdef rs_products products = rs_products(width, width + factors.shape[0], NULL)
     cdef SmallTable table
-    if max(n, draws) > LONGEST:
-        raise ValueError(f"at most {LONGEST} rows and draws")
-    if factors.shape[0]:
-        products.factors = &factors[0, 0]
-    if open_table(
-        &table, &products, &columns[0, 0, 0], columns.shape[0], n, &scales[0, 0], &shifts[0, 0]
+
+    def __cinit__(
+        self, const double[:, :, ::1] columns, const double[:, ::1] scales,
+        const double[:, ::1] shifts, const int64_t[:, ::1] factors,
     ):
-        raise MemoryError
-    with nogil:
-        sum_gathered(family, start, count, draws, &table, &out[0, 0, 0], count)
-        free(table.memory)
+        cdef Py_ssize_t width = columns.shape[1], n = columns.shape[2]
+        cdef rs_products products = rs_products(width, width + factors.shape[0], NULL)
+        if n > LONGEST:
+            raise ValueError(f"at most {LONGEST} rows")
+        if factors.shape[0]:
+            products.factors = &factors[0, 0]
+        if open_table(
+            &self.table, &products, &columns[0, 0, 0], columns.shape[0], n, &scales[0, 0],
+            &shifts[0, 0],
+        ):
+            raise MemoryError
+
+    def __dealloc__(self):
+        free(self.table.memory)
+
+    def sums(self, tuple key, int64_t start, Py_ssize_t draws, double[:, :, ::1] out):
+        """out[j, g, b] = the sum of group g's feature j over replicate start + b's draws."""
+        cdef rs_key family = as_key(key)
+        if not 0 < draws <= LONGEST:
+            raise ValueError(f"from 1 to {LONGEST} draws")
+        with nogil:
+            sum_gathered(
+                family, start, out.shape[2], draws, &self.table, &out[0, 0, 0], out.shape[2]
+            )

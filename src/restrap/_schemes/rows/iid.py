@@ -1,6 +1,5 @@
 """The ordinary bootstrap."""
 
-import copy
 import functools
 import math
 from collections.abc import Callable, Sequence
@@ -114,12 +113,12 @@ class IndependentRows(Sampler):
 
     def _gathered_moments(self, features: Features, spread: bool) -> Route[Moments]:
         program = features.program(spread)
-        total = program.count * features.groups
+        total, table = program.count * features.groups, gatherer(features, program)
 
         def draw(start: int, stop: int) -> Moments:
             with scratch(total * (stop - start)) as buffer:
                 sums = buffer.reshape(program.count, features.groups, -1)
-                gather_sums(self.key, start, self.size, features, program, sums)
+                table.sums(self.key, start, self.size, sums)
                 return program.moments(sums.transpose(0, 2, 1), self.size)
 
         return Route(draw, 10 * total + gathering_cost(self.size, total), 8 * total, isa.lanes())
@@ -131,10 +130,8 @@ class IndependentRows(Sampler):
             return None
         program = features.program()
         out = np.empty((len(keys), program.count, features.groups, inner))
-        rows, own = self.indices(start, start + len(keys)), copy.copy(features)
-        for key, drawn, sums in zip(keys, rows, out, strict=True):
-            own.columns = features.columns.take(drawn, axis=2)
-            gather_sums(key, 0, self.size, own, program, sums)
+        for key, rows, sums in zip(keys, self.indices(start, start + len(keys)), out, strict=True):
+            gatherer(features, program, rows).sums(key, 0, self.size, sums)
         joined = out.transpose(1, 0, 3, 2).reshape(program.count, -1, features.groups)
         return program.moments(joined, self.size)
 
@@ -169,13 +166,10 @@ def gathering_cost(draws: int, features: int) -> float:
     return 8 + 3 * features + 0.21 * draws * (1 + math.ceil(features / 4))
 
 
-def gather_sums(
-    key: Key, start: int, draws: int, features: Features, program: Program, out: Floats
-) -> None:
-    """By the small-sample kernel, into `out`, by (feature, group, replicate)."""
-    small.gathered_sums(
-        key, start, draws, features.columns, features.scales, features.shifts, program.factors, out
-    )
+def gatherer(features: Features, program: Program, rows: Ints | None = None) -> small.Gatherer:
+    """The small-sample kernel's table, of all the rows or of those."""
+    columns = features.columns if rows is None else features.columns.take(rows, axis=2)
+    return small.Gatherer(columns, features.scales, features.shifts, program.factors)
 
 
 def counted_moments(

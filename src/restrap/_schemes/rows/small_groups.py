@@ -15,7 +15,7 @@ from ..._base.seeds import child_key
 from ..._base.types import Floats, Ints, Key
 from ..._core import groups as kernels
 from ..._core import small
-from .iid import IID, gather_sums
+from .iid import IID, gatherer
 
 MOST_LISTED = kernels.most_listed_rows()
 MOST_ROWS = small.most_rows()
@@ -65,5 +65,5 @@ def moments(keys: Sequence[Key], features: Features, count: int, spread: bool) -
     with scratch(len(keys) * program.count * count) as buffer:
         sums = buffer.reshape(len(keys), program.count, 1, count)
         for j, key in enumerate(keys):
-            gather_sums(child_key(key, 0), 0, features.n, features.of_group(j), program, sums[j])
+            gatherer(features.of_group(j), program).sums(child_key(key, 0), 0, features.n, sums[j])
         return program.moments(sums[:, :, 0].transpose(1, 2, 0), features.n)
