@@ -55,10 +55,13 @@ class Function(Plain):
         )
         if why := "takes clusters" if plain._takes_clusters else findings.obstacle:
             return replace(plain, why=why)
+        before = findings.checksums()
         try:
             trials = Trials(plain._called(samples))
         except Exception:  # which whoever binds it will meet again
             return replace(plain, why="fails on some of the data")
+        for name, _ in sorted(set(findings.checksums()).difference(before)):
+            return replace(plain, why=f"changes {name}")
         try:
             return traced_and_checked(trials)
         except Untraceable as refusal:

@@ -195,3 +195,32 @@ def test_scikit_learns_functions_are_known_by_themselves():
         assert rs.bootstrap((X, Y), function, paired=True, **FEW).route == route
     accuracy = rs.bootstrap((X > 1, Y > 1), metrics.accuracy_score, paired=True, **FEW)
     assert accuracy.interval().method == "wilson (adjusted)"
+
+
+def test_a_function_that_writes_to_an_outside_array_by_position_is_called_on_each_resample():
+    calls = np.zeros(1)
+
+    def counting(v, axis=-1):
+        np.subtract(calls, -1, calls)
+        return np.sort(v, axis=axis)[..., 5]
+
+    result = rs.bootstrap(np.arange(40.0), counting, n_resamples=199, rng=1)
+    assert result.route == "plain: the function changes calls"
+    assert calls[0] >= 199
+
+
+def test_numpys_sort_changes_nothing_but_an_arrays_own_does():
+    places = np.array([2, -3])
+
+    def copying(v, axis=-1):
+        return np.sort(v, axis=axis)[..., places].mean(axis=-1)
+
+    def in_place(v, axis=-1):
+        v.sort(axis=axis)
+        return v[..., places].mean(axis=-1)
+
+    x = np.random.default_rng(0).normal(size=30)
+    quick, slow = (rs.bootstrap(x, f, n_resamples=199, rng=1) for f in (copying, in_place))
+    assert quick.route.startswith("batched")
+    assert slow.route == "plain: the function may change places"
+    np.testing.assert_array_equal(quick.replicates, slow.replicates)

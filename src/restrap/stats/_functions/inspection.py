@@ -9,6 +9,7 @@ import dis
 import functools
 import sys
 import types
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -43,7 +44,7 @@ _MUTATORS = frozenset(
 )
 _COPYING = frozenset(["append", "insert", "sort", "resize", "partition"])  # as NumPy's functions
 _VALUES = (type(None), type(...), bool, int, float, str, bytes, range, slice, frozenset, np.generic)
-_MOST_ITEMS, _MOST_FUNCTIONS = 1000, 24
+_MOST_ITEMS, _MOST_FUNCTIONS, _MOST_CHECKED = 1000, 24, 2**16
 
 
 @dataclass
@@ -54,12 +55,19 @@ class Findings:
     tests_identity: bool = False  # as with `is None`
     mutates: bool = False  # something, which may be its own
     mutable: str | None = None  # an outside name for a list, a dict or an array
+    arrays: list[tuple[str, np.ndarray[Any, Any]]] = field(default_factory=list)  # outside ones
     seen: set[int] = field(default_factory=set)
 
     @property
     def obstacle(self) -> str | None:
         """Why it must be called on every resample."""
         return self.effects or ("catches errors, or matches on types" if self.catches else None)
+
+    def checksums(self) -> list[tuple[str, int]]:
+        """Of the outside arrays. Code does not show a write such as `np.square(a, a)`."""
+        return [
+            (name, zlib.crc32(each.flat[:_MOST_CHECKED].tobytes())) for name, each in self.arrays
+        ]
 
 
 class _Code(NamedTuple):
@@ -124,6 +132,7 @@ def _visit(value: Any, name: str, found: Findings) -> None:
         harmless = _is_library(value.__name__)
     elif isinstance(value, np.ndarray | list | dict | set | tuple):
         found.mutable = found.mutable or (None if isinstance(value, tuple) else name)
+        found.arrays += [(name, value)] if isinstance(value, np.ndarray) else []
         items = () if isinstance(value, np.ndarray) and value.dtype != object else value
         harmless = type(value).__module__ in ("builtins", "numpy") and len(items) <= _MOST_ITEMS
         found.seen.add(id(value))

@@ -119,7 +119,8 @@ class Expression:
     given: frozenset[int] = frozenset()  # nodes whose values come from elsewhere
 
     def of(self, outputs: Iterable[int], given: Iterable[int] = ()) -> "Expression":
-        return Expression(self.nodes, tuple(outputs), frozenset(given))
+        wanted = tuple(outputs), frozenset(given)
+        return self if wanted == (self.outputs, self.given) else Expression(self.nodes, *wanted)
 
     @lazy
     def steps(self) -> dict[int, list[int]]:

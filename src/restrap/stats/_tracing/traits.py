@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
+from typing import Any
 
 from ..._base.contracts import Traits
 from ..._base.data.sample import Sample
@@ -22,13 +24,15 @@ def of_a_function_of_means(trace: Trace, samples: Sequence[Sample], traits: Trai
     ops = {nodes[place].op for place in trace.values}
     averaged = [nodes[nodes[x].args[0]] for x in expression.steps if nodes[x].op in ("sum", "mean")]
     counts = all(rows.op == "as_number" for rows in averaged)
-    traits = replace(traits, kind="smooth", only_counts=counts)
+    found: dict[str, Any] = {}
     if ops == {"correlation"}:
-        return replace(traits, bounds=(-1.0, 1.0), scale="fisher")
-    if all(nodes[x].op == "mean" and not nodes[nodes[x].args[0]].varies for x in trace.values):
+        found = {"bounds": (-1.0, 1.0), "scale": "fisher"}
+    elif all(nodes[x].op == "mean" and not nodes[nodes[x].args[0]].varies for x in trace.values):
         plain = counts or all(rows.op == "column" for rows in averaged)
-        return replace(traits, binary_bounds=(0.0, 1.0) if plain else None)
-    return _if_never_negative(expression, samples, traits)
+        found = {"binary_bounds": (0.0, 1.0) if plain else None}
+    elif _never_negative(expression, _columns_never_negative(expression, samples)):
+        found = {"bounds": (0.0, math.inf), "scale": "log"}
+    return replace(traits, kind="smooth", only_counts=counts, **found)
 
 
 def of_parts(trace: Trace, traits: Traits, parts: Sequence[Traits]) -> Traits:
@@ -42,25 +46,30 @@ def of_parts(trace: Trace, traits: Traits, parts: Sequence[Traits]) -> Traits:
     return replace(traits, kind=kinds.pop()) if kinds in ({"quantile"}, {"rank"}) else traits
 
 
-def _if_never_negative(expression: Expression, samples: Sequence[Sample], traits: Traits) -> Traits:
-    """Data that happen to be positive count only inside a quotient, as for the built-in ratio."""
-    by_form: set[int] = set()
-    by_data: set[int] = set()
-    for place in expression.steps:
-        node = expression.nodes[place]
-        if node.op == "column" and samples:
+def _columns_never_negative(expression: Expression, samples: Sequence[Sample]) -> frozenset[int]:
+    found = set()
+    for place in expression.steps if samples else ():
+        if (node := expression.nodes[place]).op == "column":
             assert node.sample is not None
             sample, (array, j) = samples[node.sample], node.detail
             first = sum(math.prod(each.shape[1:]) for each in sample.arrays[:array])
-            by_data |= {place} if sample.ranges[first + j][0] >= 0 else set()
-            continue
+            if sample.ranges[first + j][0] >= 0:
+                found.add(place)
+    return frozenset(found)
+
+
+@lru_cache(maxsize=64)
+def _never_negative(expression: Expression, columns: frozenset[int]) -> bool:
+    """Data that happen to be positive count only inside a quotient, as for the built-in ratio."""
+    by_form: set[int] = set()
+    by_data = set(columns)
+    for place in expression.steps:
+        node = expression.nodes[place]
         for known in (by_form, by_data):
             signs = [arg in (by_data if node.op == "divide" else known) for arg in node.args]
             if _is_never_negative(node, signs):
                 known.add(place)
-    if not by_form.issuperset(expression.outputs):
-        return traits
-    return replace(traits, bounds=(0.0, math.inf), scale="log")
+    return by_form.issuperset(expression.outputs)
 
 
 def _is_never_negative(node: Node, signs: Sequence[bool]) -> bool:
