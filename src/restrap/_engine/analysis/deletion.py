@@ -29,7 +29,7 @@ def without_rows(estimator: Estimator, which: int, kept: Iterable[Bools]) -> Dra
     for rows in _equal_sized_batches(kept, estimator.samples[which].width):
         resamples = [
             sample.gather(
-                np.nonzero(np.array(rows))[1].reshape(len(rows), -1)
+                _positions(rows)
                 if position == which
                 else np.tile(np.arange(sample.n), (len(rows), 1))
             )
@@ -38,7 +38,15 @@ def without_rows(estimator: Estimator, which: int, kept: Iterable[Bools]) -> Dra
         draws = estimator.evaluate(resamples)
         values.append(draws.values)
         exception = exception or draws.exception
+        del resamples  # before the next are made
     return Draws(np.concatenate(values), exception=exception)
+
+
+def _positions(masks: list[Bools]) -> Ints:
+    """By (mask, row that it keeps)."""
+    positions = np.flatnonzero(masks).reshape(len(masks), -1)
+    positions -= len(masks[0]) * np.arange(len(masks))[:, np.newaxis]
+    return positions
 
 
 def _with_zero_counts(estimator: Estimator, which: int, kept: Iterable[Bools]) -> Draws:

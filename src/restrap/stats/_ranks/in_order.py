@@ -106,10 +106,16 @@ class _Gini(_WithDeletions):
     def _without_each(self, *columns: Floats) -> Floats:
         n, unit = len(columns[0]), columns[0][-1] or 1.0
         least, x = columns[0][0] / unit, (columns[0] - columns[0][0]) / unit
-        through = x.cumsum()
-        distances = x * (2 * np.arange(1, n + 1) - n) + through[-1] - 2 * through
-        amounts = through[-1] - x + (n - 1) * least
-        values: Floats = (distances.sum() / 2 - distances) / ((n - 1) * amounts)
+        distances = x.cumsum()  # in place from here on, to hold few copies of a long column
+        total = float(distances[-1])
+        distances *= -2
+        distances += total
+        distances += x * np.arange(2.0 - n, n + 1, 2)
+        amounts = np.subtract(total, x, out=x)
+        amounts += (n - 1) * least
+        amounts *= n - 1
+        values: Floats = np.subtract(distances.sum() / 2, distances, out=distances)
+        values /= amounts
         return values
 
 
