@@ -62,7 +62,7 @@ class Experiment:
         order = control_first(self.variants, control)
         self.variants = tuple(self.variants[j] for j in order)
         self.variant = np.argsort(order)[self.variant]
-        self.segments, self.segment = (None,), np.zeros(self.whole.n, np.int64)
+        self.segments, self.segment = (None,), np.broadcast_to(np.int64(0), self.whole.n)
         if "within" in labels:
             self.segments, self.segment = _in_order(labels["within"], given["within"], self.whole)
         self.cluster, self.pair = (
