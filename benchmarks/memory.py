@@ -9,7 +9,7 @@ import sys
 import warnings
 
 import numpy as np
-import scipy.special  # noqa: F401  (which the first interval would otherwise import)
+from speed import MEGABYTE, peak_resident_bytes
 
 import restrap as rs
 
@@ -55,20 +55,15 @@ JOBS = {
 }
 
 
-def peak_bytes():
-    with open("/proc/self/status") as status:
-        return next(1024 * int(line.split()[1]) for line in status if line.startswith("VmHWM"))
-
-
 def report(name):
     call, *makers = JOBS[name]
     arrays = [make() for make in makers]
-    before, size = peak_bytes(), sum(each.nbytes for each in arrays)
+    before, size = peak_resident_bytes(), sum(each.nbytes for each in arrays)
     arguments, options = call(*arrays)
     warnings.simplefilter("ignore")
     rs.bootstrap(*arguments, n_resamples=99, rng=1, workers=2, **options).interval()
-    used = peak_bytes() - before
-    print(f"| {name} | {used / 2**20:.0f} MB | {used / size:.1f} |")
+    used = peak_resident_bytes() - before
+    print(f"| {name} | {used / MEGABYTE:.0f} MB | {used / size:.1f} |")
 
 
 if __name__ == "__main__":

@@ -13,15 +13,14 @@ from .._base.data.sample import Sample
 from .._base.limits import check_room
 from .._base.seeds import child_key
 from .._base.types import Floats, Key
-from .._core import isa, small
+from .._core import isa
 from .._core.one_pass import OnePass, Recipe
 from .._schemes.rows.iid import IID, gathering_cost
+from .._schemes.rows.small_groups import MOST_ROWS
 from ..stats._layout import single_sample
 from ..stats._moments.statistic import MomentStatistic
 from .job import Job
 from .replication import run
-
-_MOST_ROWS = small.most_rows()
 
 
 class Summary(NamedTuple):
@@ -67,7 +66,7 @@ def of_a_job(job: Job) -> Passed | None:
     sample, scheme, statistic, options = job.samples[0], job.schemes[0], job.statistic, job.options
     if not has_recipe(statistic) or type(scheme) is not IID or scheme.size:
         return None
-    if (n := sample.n) > _MOST_ROWS or sample.weights is not None or sample.counts is not None:
+    if (n := sample.n) > MOST_ROWS or sample.weights is not None or sample.counts is not None:
         return None
     if options.rule or options.std_error or options.strict or options.executor is not None:
         return None

@@ -60,8 +60,8 @@ class Function(Plain):
             trials = Trials(plain._called(samples))
         except Exception:  # which whoever binds it will meet again
             return replace(plain, why="fails on some of the data")
-        for name, _ in sorted(set(findings.checksums()).difference(before)):
-            return replace(plain, why=f"changes {name}")
+        if changed := set(findings.checksums()).difference(before):
+            return replace(plain, why=f"changes {min(changed)[0]}")
         try:
             return traced_and_checked(trials)
         except Untraceable as refusal:

@@ -44,7 +44,7 @@ def auto(component: Component, scale: Scale) -> ConfidenceLimits:
             return Limit(value, error, warning=warning)
         return Limit(value, error, 0.5 if component.distribution.exact else min(level, 1 - level))
 
-    return ConfidenceLimits(name, limit, (), (low, high), *found[4:])
+    return found._replace(method=name, limit=limit, notes=(), bounds=(low, high))
 
 
 def by_form(component: Component) -> ConfidenceLimits | None:
